@@ -1,0 +1,1 @@
+"""The solver: it steers the bees, and the kernels search."""

@@ -1,0 +1,1 @@
+"""What is asked: the problem, its stops, vehicles, times and travel models."""

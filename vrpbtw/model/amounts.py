@@ -1,0 +1,66 @@
+"""Demands, capacities and loads: a plain number, or named dimensions."""
+
+from collections.abc import Iterator, Mapping
+from typing import Final, SupportsFloat, TypeAlias
+
+from vrpbtw.model.checks import as_number
+from vrpbtw.model.errors import ModelError, shown
+
+Amount: TypeAlias = float | Mapping[str, float]
+AmountLike: TypeAlias = SupportsFloat | Mapping[str, SupportsFloat]
+
+UNNAMED: Final = ""
+"""The one dimension of a problem whose amounts are plain numbers."""
+
+
+class NamedAmounts(Mapping[str, float]):
+    """A read-only mapping that, unlike `MappingProxyType`, can be hashed and pickled."""
+
+    def __init__(self, amounts: Mapping[str, float]) -> None:
+        self._amounts = dict(amounts)
+
+    def __getitem__(self, dimension: str) -> float:
+        return self._amounts[dimension]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._amounts)
+
+    def __len__(self) -> int:
+        return len(self._amounts)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._amounts.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._amounts)
+
+
+def as_amount(value: object, what: str, *, unbounded: bool = False) -> Amount:
+    if not isinstance(value, Mapping):
+        return as_number(value, what, unbounded=unbounded)
+    for dimension in value:
+        if not isinstance(dimension, str) or not dimension.strip():
+            raise ModelError(f"{what} has the dimension {shown(dimension)}; name it, as in 'kg'")
+    return NamedAmounts(
+        {
+            str(dimension): as_number(amount, f"{what} {dimension!r}", unbounded=unbounded)
+            for dimension, amount in value.items()
+        }
+    )
+
+
+def by_dimension(amount: Amount) -> Mapping[str, float]:
+    return amount if isinstance(amount, Mapping) else {UNNAMED: amount}
+
+
+def format_number(number: float) -> str:
+    """A number for people to read: two decimals at most, unless it is tiny or huge."""
+    if number != 0 and not 0.1 <= abs(number) < 1e15:
+        return f"{number:.3g}"
+    return f"{number:.2f}".rstrip("0").rstrip(".")
+
+
+def format_amount(amount: Amount) -> str:
+    """`30`, or `300 kg, 2 pallets`."""
+    parts = (f"{format_number(size)} {name}" for name, size in by_dimension(amount).items())
+    return ", ".join(part.rstrip() for part in parts)

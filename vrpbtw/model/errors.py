@@ -1,0 +1,44 @@
+"""The library's exceptions, and the phrases their messages share."""
+
+import difflib
+import reprlib
+from collections.abc import Iterable
+
+
+class VrpbtwError(Exception):
+    """Base of every error that the library raises on purpose."""
+
+
+class ModelError(VrpbtwError, ValueError):
+    """A problem or a setting makes no sense. The message names the culprit and the remedy."""
+
+
+class FormatError(VrpbtwError, ValueError):
+    """A file or table cannot be read or written. The message names the place and the remedy."""
+
+
+class MissingExtraError(VrpbtwError, ImportError):
+    """An optional package is not installed. The message says how to install it."""
+
+
+_SHORT = reprlib.Repr()
+_SHORT.maxstring = _SHORT.maxother = 80
+
+
+def shown(value: object) -> str:
+    """`repr(value)`, cut short so that a huge value cannot flood a message."""
+    return _SHORT.repr(value)
+
+
+def listed(values: Iterable[object], most: int = 8) -> str:
+    """The first few values, separated by commas."""
+    items = list(values)
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(shown, items[:most])) + rest if items else "none"
+
+
+def did_you_mean(value: object, known: Iterable[object]) -> str:
+    """` (did you mean 'x'?)` if a known value is spelt much like `value`, else nothing."""
+    by_text = {str(candidate).casefold(): candidate for candidate in known}
+    close = difflib.get_close_matches(str(value).casefold()[:200], by_text, n=1, cutoff=0.75)
+    return f" (did you mean {shown(by_text[close[0]])}?)" if close else ""

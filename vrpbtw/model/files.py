@@ -1,0 +1,68 @@
+"""Writing files whole or not at all."""
+
+import os
+import shutil
+import uuid
+from pathlib import Path
+from typing import TypeAlias
+
+from vrpbtw.model.errors import FormatError, shown
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def check_writable(path: PathLike) -> Path:
+    """The file that `path` leads to, once it is seen that it can be written."""
+    if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path):
+        raise FormatError(f"cannot write to {shown(path)}; give a file's path, or none to get text")
+    try:
+        target = Path(path).expanduser().resolve()
+        if target.is_dir():
+            obstacle = "it is a folder; add a file name"
+        elif not target.parent.is_dir():
+            obstacle = f"there is no folder {target.parent}; create it, or choose another"
+        elif target.exists() and not target.is_file():
+            obstacle = "it is not a regular file; choose another"
+        elif target.exists() and not os.access(target, os.W_OK):
+            obstacle = "it is read-only; choose another"
+        else:
+            probe = _beside(target)
+            probe.touch(exist_ok=False)
+            probe.unlink()
+            return target
+    except (OSError, RuntimeError) as error:
+        obstacle = f"{getattr(error, 'strerror', error)}; choose another place"
+    raise FormatError(f"cannot write {path}: {obstacle}")
+
+
+def write_whole(path: PathLike, content: bytes) -> None:
+    """Replace the file in one step, so that a failure leaves what was there before."""
+    target = check_writable(path)
+    draft = _beside(target)
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise FormatError(
+            f"cannot write {path}: {error.strerror}; close it in other programs, free some "
+            "space, or choose another place"
+        ) from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def deliver(text: str, path: PathLike | None, encoding: str = "utf-8") -> str | None:
+    """How every `to_*` writer ends: the text if there is no path, else the file."""
+    if path is None:
+        return text
+    write_whole(path, text.encode(encoding, errors="backslashreplace"))
+    return None
+
+
+def _beside(target: Path) -> Path:
+    return target.with_name(f".vrpbtw-{uuid.uuid4().hex}.tmp")

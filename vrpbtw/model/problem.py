@@ -1,0 +1,335 @@
+"""The fluent builder."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, Self, SupportsFloat, SupportsIndex
+
+import attrs
+
+from vrpbtw.model import checks, times
+from vrpbtw.model.amounts import AmountLike, as_amount
+from vrpbtw.model.checks import Id, limit, optional
+from vrpbtw.model.errors import ModelError, shown
+from vrpbtw.model.fleet import Lock, VehicleType
+from vrpbtw.model.limits import MAX_SITES, MAX_VEHICLE_TYPES
+from vrpbtw.model.sites import Depot, Stop, as_place, as_stop
+from vrpbtw.model.snapshot import Precedence, Snapshot, Statement
+from vrpbtw.model.times import TimeLike, TimeUnit, WindowLike
+from vrpbtw.model.travel.base import Travel, as_travel
+
+
+class Problem:
+    """A routing problem, built call by call.
+
+    Each call changes the problem and returns it, so chains and loops both work, in any order.
+    Single values are checked at once; references between parts when the problem is first used.
+
+    Args:
+        name: Shown in results and exports.
+        precedence: `"strict"`: on a route no linehaul follows a backhaul. `"mixed"`: any order.
+        backhaul_only_routes: Whether a route may have no linehaul.
+        time_unit: `"seconds"`, `"minutes"` or `"hours"`. With one, times may also be given as
+            `"08:30"`, `datetime.time` or `timedelta`, and print as clock times.
+    """
+
+    def __init__(
+        self,
+        name: str = "",
+        *,
+        precedence: Precedence = "strict",
+        backhaul_only_routes: bool = True,
+        time_unit: TimeUnit | None = None,
+    ) -> None:
+        orders: tuple[Precedence, ...] = ("strict", "mixed")
+        self._name = str(name)
+        self._precedence = checks.as_choice(precedence, orders, "precedence")
+        self._backhaul_only_routes = checks.as_flag(backhaul_only_routes, "backhaul_only_routes")
+        self._time_unit = times.as_time_unit(time_unit, "time_unit")
+        self._sites: dict[Id, Depot | Stop] = {}
+        self._vehicles: dict[Id, VehicleType] = {}
+        self._locks: list[Lock] = []
+        self._travel: Travel | None = None
+        self._frozen: Snapshot | None = None
+
+    def add_depot(
+        self,
+        id: Id,
+        *,
+        x: SupportsFloat | None = None,
+        y: SupportsFloat | None = None,
+        lat: SupportsFloat | None = None,
+        lon: SupportsFloat | None = None,
+        node: Hashable | None = None,
+        window: WindowLike | None = None,
+    ) -> Self:
+        """Add a depot. Its `window` bounds leaving and returning; its place is as for a stop."""
+        id = checks.as_id(id, "the depot id")
+        who = f"depot {shown(id)}"
+        hours = times.as_window(window, self._time_unit, f"{who}: window")
+        return self._add_site(Depot(id=id, window=hours, **as_place(who, x, y, lat, lon, node)))
+
+    def add_linehaul(
+        self,
+        id: Id,
+        *,
+        x: SupportsFloat | None = None,
+        y: SupportsFloat | None = None,
+        lat: SupportsFloat | None = None,
+        lon: SupportsFloat | None = None,
+        node: Hashable | None = None,
+        demand: AmountLike = 0,
+        window: WindowLike | Sequence[WindowLike] | None = None,
+        service: TimeLike = 0,
+        penalty: SupportsFloat | None = None,
+        skills: Iterable[str] = (),
+        vehicles: Iterable[Id] | None = None,
+    ) -> Self:
+        """Add a delivery, whose goods are loaded at the start depot.
+
+        Args:
+            id: Your own id, unique among stops and depots.
+            x: Planar coordinate. Give `x, y`, or `lat, lon`, or `node`, or with a `Matrix` or
+                `Callback` none of them.
+            y: Planar coordinate.
+            lat: Latitude in degrees.
+            lon: Longitude in degrees.
+            node: A node of the `RoadNetwork`'s graph.
+            demand: A number, or named dimensions such as `{"kg": 300, "pallets": 2}`.
+            window: `(open, close)` or a list of such pairs. It bounds the start of service, both
+                ends included; an early vehicle waits.
+            service: How long the vehicle stays.
+            penalty: Makes the stop optional, at this cost for skipping it.
+            skills: What a vehicle must have to serve the stop.
+            vehicles: The vehicle types that may serve it; all by default.
+        """
+        place = (x, y, lat, lon, node)
+        terms = (demand, window, service, penalty, skills, vehicles)
+        return self._add_site(as_stop("linehaul", id, place, self._time_unit, *terms))
+
+    def add_backhaul(
+        self,
+        id: Id,
+        *,
+        x: SupportsFloat | None = None,
+        y: SupportsFloat | None = None,
+        lat: SupportsFloat | None = None,
+        lon: SupportsFloat | None = None,
+        node: Hashable | None = None,
+        demand: AmountLike = 0,
+        window: WindowLike | Sequence[WindowLike] | None = None,
+        service: TimeLike = 0,
+        penalty: SupportsFloat | None = None,
+        skills: Iterable[str] = (),
+        vehicles: Iterable[Id] | None = None,
+    ) -> Self:
+        """Add a collection, whose goods ride to the route's end. Arguments as `add_linehaul`."""
+        place = (x, y, lat, lon, node)
+        terms = (demand, window, service, penalty, skills, vehicles)
+        return self._add_site(as_stop("backhaul", id, place, self._time_unit, *terms))
+
+    def add_vehicles(
+        self,
+        name: Id,
+        *,
+        count: SupportsIndex | None = None,
+        capacity: AmountLike | None = None,
+        start: Id | None = None,
+        end: Id | None = None,
+        open_route: bool = False,
+        shift: WindowLike | None = None,
+        max_duration: TimeLike | None = None,
+        max_distance: SupportsFloat | None = None,
+        max_stops: SupportsIndex | None = None,
+        fixed_cost: SupportsFloat = 0,
+        distance_cost: SupportsFloat = 1,
+        time_cost: SupportsFloat = 0,
+        skills: Iterable[str] = (),
+        travel: Travel | None = None,
+    ) -> Self:
+        """Add a type of vehicle.
+
+        A used vehicle costs `fixed_cost + distance_cost * distance + time_cost * duration`.
+
+        Args:
+            name: Your own name for the type.
+            count: How many there are; as many as needed by default.
+            capacity: A number, or every named dimension that a stop uses; no limit by default.
+            start: The depot they leave from; the only depot by default.
+            end: The depot they return to; `start` by default.
+            open_route: Whether a route ends at its last stop instead.
+            shift: `(begin, end)`: leave no earlier, finish no later.
+            max_duration: The longest time from departure to the end, with waiting and service.
+            max_distance: The longest distance.
+            max_stops: The most stops on one route.
+            fixed_cost: The cost of using one vehicle at all.
+            distance_cost: The cost per distance unit.
+            time_cost: The cost per time unit of duration.
+            skills: What these vehicles have.
+            travel: Their own travel model; the problem's by default.
+        """
+        name = checks.as_id(name, "the vehicle type name")
+        who, unit = f"vehicle type {shown(name)}:", self._time_unit
+        if name in self._vehicles:
+            raise ModelError(f"{who} the name is taken; give each type its own, or raise count")
+        if len(self._vehicles) == MAX_VEHICLE_TYPES:
+            raise ModelError(
+                f"{who} over the limit of {MAX_VEHICLE_TYPES:,} types; "
+                "add vehicles that are alike as one type with a count"
+            )
+        if checks.as_flag(open_route, f"{who} open_route") and end is not None:
+            raise ModelError(f"{who} an open route has no end depot; drop end or open_route")
+        self._vehicles[name] = VehicleType(
+            name=name,
+            count=optional(checks.as_count, count, f"{who} count"),
+            capacity=optional(as_amount, capacity, f"{who} capacity", unbounded=True),
+            start=optional(checks.as_id, start, f"{who} start"),
+            end=optional(checks.as_id, end, f"{who} end"),
+            open_route=bool(open_route),
+            shift=times.as_window(shift, unit, f"{who} shift"),
+            max_duration=limit(times.as_time, max_duration, unit, f"{who} max_duration"),
+            max_distance=limit(checks.as_number, max_distance, f"{who} max_distance"),
+            max_stops=optional(checks.as_count, max_stops, f"{who} max_stops"),
+            fixed_cost=checks.as_number(fixed_cost, f"{who} fixed_cost"),
+            distance_cost=checks.as_number(distance_cost, f"{who} distance_cost"),
+            time_cost=checks.as_number(time_cost, f"{who} time_cost"),
+            skills=checks.as_names(skills, f"{who} skills"),
+            travel=optional(as_travel, travel, f"{who} travel"),
+        )
+        return self._changed()
+
+    def set_travel(self, travel: Travel) -> Self:
+        """Set the travel model of every vehicle type that has none of its own."""
+        self._travel = as_travel(travel, "set_travel: travel")
+        return self._changed()
+
+    def lock(self, vehicle: Id, stops: Iterable[Id]) -> Self:
+        """Commit one vehicle of the type `vehicle` to begin with exactly these stops."""
+        name = checks.as_id(vehicle, "lock: the vehicle type")
+        who = f"lock on {shown(name)}"
+        ids = checks.as_ids(stops, f"{who}: the stop id")
+        if not ids:
+            raise ModelError(f"{who} lists no stops; give at least one, or drop the lock")
+        taken = {id for lock in self._locks for id in lock.stops}
+        for id in ids:
+            if id in taken:
+                raise ModelError(f"{who}: stop {shown(id)} is locked twice; lock each stop once")
+            taken.add(id)
+        self._locks.append(Lock(name, ids))
+        return self._changed()
+
+    def copy(self) -> Self:
+        """An independent problem with the same content."""
+        return self._from_statement(self._statement())
+
+    __copy__ = copy
+
+    @property
+    def name(self) -> str:
+        """The problem's name."""
+        return self._name
+
+    @property
+    def precedence(self) -> Precedence:
+        """`"strict"` or `"mixed"`."""
+        return self._precedence
+
+    @property
+    def backhaul_only_routes(self) -> bool:
+        """Whether a route may have no linehaul."""
+        return self._backhaul_only_routes
+
+    @property
+    def time_unit(self) -> TimeUnit | None:
+        """The unit of all times, if one was given."""
+        return self._time_unit
+
+    @property
+    def depots(self) -> tuple[Depot, ...]:
+        """The depots, in the order added."""
+        return tuple(site for site in self._sites.values() if isinstance(site, Depot))
+
+    @property
+    def stops(self) -> tuple[Stop, ...]:
+        """The linehauls and backhauls, in the order added."""
+        return tuple(site for site in self._sites.values() if isinstance(site, Stop))
+
+    @property
+    def vehicles(self) -> tuple[VehicleType, ...]:
+        """The vehicle types, in the order added."""
+        return tuple(self._vehicles.values())
+
+    @property
+    def locks(self) -> tuple[Lock, ...]:
+        """The locks, in the order added."""
+        return tuple(self._locks)
+
+    @property
+    def travel(self) -> Travel | None:
+        """The model given to `set_travel`; None stands for `Euclidean()`."""
+        return self._travel
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and self._statement() == other._statement()
+
+    def __repr__(self) -> str:
+        backhauls = sum(stop.kind == "backhaul" for stop in self.stops)
+        return (
+            f"<Problem {self._name!r}: linehauls={len(self.stops) - backhauls}, "
+            f"backhauls={backhauls}, depots={len(self.depots)}, "
+            f"vehicle types={len(self._vehicles)}>"
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Freezing shows a Callback every id, so that it can pickle answers in place of a lambda.
+        with contextlib.suppress(ModelError):
+            self._snapshot()
+        return {**vars(self), "_frozen": None}
+
+    def _add_site(self, site: Depot | Stop) -> Self:
+        if site.id in self._sites:
+            raise ModelError(
+                f"{site}: duplicate id, already used by {self._sites[site.id]}; "
+                "give each stop and depot its own id"
+            )
+        if len(self._sites) == MAX_SITES:
+            raise ModelError(
+                f"{site}: over the limit of {MAX_SITES:,} stops and depots; split the problem"
+            )
+        self._sites[site.id] = site
+        return self._changed()
+
+    def _changed(self) -> Self:
+        self._frozen = None
+        return self
+
+    def _statement(self) -> Statement:
+        return Statement(**{name: getattr(self, name) for name in attrs.fields_dict(Statement)})
+
+    def _snapshot(self) -> Snapshot:
+        if self._frozen is None:
+            self._frozen = Snapshot(self._statement())
+        return self._frozen
+
+    @classmethod
+    def _from_statement(cls, statement: Statement) -> Self:
+        problem = cls(
+            statement.name,
+            precedence=statement.precedence,
+            backhaul_only_routes=statement.backhaul_only_routes,
+            time_unit=statement.time_unit,
+        )
+        problem._sites = {site.id: site for site in statement.depots + statement.stops}
+        problem._vehicles = {vehicle.name: vehicle for vehicle in statement.vehicles}
+        problem._locks = list(statement.locks)
+        problem._travel = statement.travel
+        return problem
+
+
+def snapshot_of(problem: Problem) -> Snapshot:
+    if not isinstance(problem, Problem):
+        raise ModelError(
+            f"the problem is {shown(problem)}; give a Problem, or read one with read_problem"
+        )
+    return problem._snapshot()

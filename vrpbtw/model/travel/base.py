@@ -1,0 +1,83 @@
+"""What every travel model provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from math import inf
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrpbtw.model.errors import ModelError, shown
+from vrpbtw.model.sites import Site
+from vrpbtw.model.times import TimeUnit
+
+Floats: TypeAlias = NDArray[np.float64]
+Point: TypeAlias = tuple[float, float]
+"""`(x, y)` or `(lon, lat)`."""
+
+
+class Legs(ABC):
+    """A travel model applied to one problem's sites, which it knows by their position.
+
+    Where there is no road, distance and duration are both infinite. From a site to itself both
+    are 0.
+    """
+
+    shortcut: tuple[float, float] = (inf, inf)
+    """The most distance, and the most time, that going by way of one more site can save."""
+
+    def __init__(self, sites: Sequence[Site]) -> None:
+        self.sites = sites
+
+    @abstractmethod
+    def leg(self, origin: int, destination: int) -> tuple[float, float]:
+        """Distance and duration."""
+
+    @abstractmethod
+    def matrices(self) -> tuple[Floats, Floats]:
+        """All distances and all durations, read-only; the same array twice if they are equal."""
+
+    def outward(self, origin: int) -> tuple[Floats, Floats]:
+        """Distances and durations from `origin` to every site."""
+        distance, duration = self.matrices()
+        return distance[origin], duration[origin]
+
+    def inward(self, destination: int) -> tuple[Floats, Floats]:
+        """Distances and durations from every site to `destination`."""
+        distance, duration = self.matrices()
+        return distance[:, destination], duration[:, destination]
+
+    def position(self, site: int) -> Point | None:
+        """Where to draw a site, if that is known."""
+        place = self.sites[site]
+        if place.lon is not None and place.lat is not None:
+            return place.lon, place.lat
+        if place.x is not None and place.y is not None:
+            return place.x, place.y
+        return None
+
+    def is_geographic(self, site: int) -> bool:
+        """Whether `position` gives longitude and latitude."""
+        return self.sites[site].lat is not None
+
+    def waypoints(self, origin: int, destination: int) -> list[Point]:
+        """The points that a leg passes between the positions of its two ends."""
+        return []
+
+
+class Travel(ABC):
+    """Base of the travel models, for type annotations. It is not meant to be subclassed."""
+
+    @abstractmethod
+    def _bind(self, sites: Sequence[Site], time_unit: TimeUnit | None) -> Legs:
+        """Check that the model covers these sites, and apply it to them."""
+
+
+def as_travel(value: object, what: str) -> Travel:
+    if not isinstance(value, Travel):
+        raise ModelError(
+            f"{what} is {shown(value)}; give Euclidean(), GreatCircle(speed_kmh), "
+            "Matrix(ids, distance), Callback(function) or RoadNetwork(graph)"
+        )
+    return value

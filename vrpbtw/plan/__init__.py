@@ -1,0 +1,1 @@
+"""What is answered: the solution, its schedule, validation and reasons."""

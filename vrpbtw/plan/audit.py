@@ -1,0 +1,160 @@
+"""Checking a whole plan against its problem. It shares no code with the search."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from vrpbtw.model.checks import Id
+from vrpbtw.model.errors import did_you_mean, listed, shown
+from vrpbtw.model.snapshot import Snapshot, Vehicle
+from vrpbtw.plan.assignment import Fit, assign_vehicles
+from vrpbtw.plan.draft import Draft, DraftRoute
+from vrpbtw.plan.report import Report, Violation, ViolationKind
+from vrpbtw.plan.route import Route
+from vrpbtw.plan.route_rules import Fault, route_faults
+from vrpbtw.plan.schedule import schedule_route
+
+# Looking for a likely spelling is slow, and a plan of another problem has only unknown ids.
+_MOST_SPELLING_HINTS = 5
+
+
+class Audit(NamedTuple):
+    routes: Mapping[int, Route]
+    """The routes that have stops, scheduled, by their index in the draft."""
+    report: Report
+
+
+def audit(snapshot: Snapshot, draft: Draft) -> Audit:
+    drafts = {index: route for index, route in enumerate(draft.routes) if route.stops}
+    trials = [_try_vehicles(snapshot, route) for route in drafts.values()]
+    chosen = assign_vehicles(snapshot, [_fits(snapshot, trial) for trial in trials])
+    routes: dict[int, Route] = {}
+    violations: list[Violation] = []
+    for index, trial, name in zip(drafts, trials, chosen, strict=True):
+        routes[index], faults = trial[name]
+        violations += [on_route(index, routes[index], fault) for fault in faults]
+    violations += _visits(snapshot, routes)
+    violations += _fleet(snapshot, routes)
+    violations += _locks(snapshot, routes)
+
+    served = {id for route in routes.values() for id in route.stops}
+    skipped = [stop for stop in snapshot.stops if stop.id not in served]
+    violations += [
+        Violation(kind=ViolationKind.MISSING, stop=stop.id, message=f"{stop} is on no route")
+        for stop in skipped
+        if stop.penalty is None
+    ]
+    violations.sort(key=lambda violation: math.inf if violation.route is None else violation.route)
+    penalties = [stop.penalty for stop in skipped if stop.penalty is not None]
+    report = Report(
+        violations=tuple(violations),
+        cost=math.fsum([*(route.cost for route in routes.values()), *penalties]),
+        distance=math.fsum(route.distance for route in routes.values()),
+        duration=math.fsum(route.duration for route in routes.values()),
+    )
+    return Audit(routes, report)
+
+
+def on_route(index: int, route: Route, fault: Fault) -> Violation:
+    return Violation(
+        kind=fault.kind,
+        route=index,
+        stop=fault.stop,
+        amount=float(fault.amount),
+        message=f"route {shown(route.name)}: {fault.text}",
+    )
+
+
+def _try_vehicles(snapshot: Snapshot, draft: DraftRoute) -> dict[Id, tuple[Route, list[Fault]]]:
+    """The route as each vehicle type that could be meant would drive it."""
+    named = snapshot.vehicles.get(draft.vehicle) if draft.vehicle is not None else None
+    naming: list[Fault] = []
+    if draft.vehicle is not None and named is None:
+        hint = did_you_mean(draft.vehicle, snapshot.vehicles)
+        text = (
+            f"there is no vehicle type {shown(draft.vehicle)}{hint}; "
+            f"the fleet has {listed(snapshot.vehicles)}"
+        )
+        naming.append(Fault(ViolationKind.VEHICLE, None, 1, text))
+    trials = {}
+    for vehicle in snapshot.vehicles.values() if named is None else [named]:
+        route = schedule_route(snapshot, vehicle, draft.stops, draft.name)
+        faults = [*naming, *_depots(draft, vehicle, route), *route_faults(snapshot, vehicle, route)]
+        trials[vehicle.type.name] = (route, faults)
+    return trials
+
+
+def _fits(snapshot: Snapshot, trials: Mapping[Id, tuple[Route, list[Fault]]]) -> dict[Id, Fit]:
+    return {
+        name: Fit(
+            len(faults)
+            + sum(
+                lock.vehicle != name and lock.stops[0] == route.stops[0]
+                for lock in snapshot.statement.locks
+            ),
+            route.cost,
+        )
+        for name, (route, faults) in trials.items()
+    }
+
+
+def _depots(draft: DraftRoute, vehicle: Vehicle, route: Route) -> Iterator[Fault]:
+    # Tools without open routes model one as a free return, so its end depot says nothing.
+    for verb, stated, actual in (
+        ("starts", draft.start_depot, route.start_depot),
+        ("ends", draft.end_depot, route.end_depot),
+    ):
+        if stated is not None and actual is not None and stated != actual:
+            text = f"it {verb} at {shown(stated)}, but {vehicle.type} {verb} at {shown(actual)}"
+            yield Fault(ViolationKind.VEHICLE, stated, 1, text)
+
+
+def _visits(snapshot: Snapshot, routes: Mapping[int, Route]) -> Iterator[Violation]:
+    first_route: dict[Id, Route] = {}
+    hints_left = _MOST_SPELLING_HINTS
+    for index, route in routes.items():
+        for id in route.stops:
+            if id in first_route:
+                text = f"stop {shown(id)} was already served on route {shown(first_route[id].name)}"
+                yield on_route(index, route, Fault(ViolationKind.DUPLICATE, id, 1, text))
+            elif snapshot.stop_index(id) is not None:
+                first_route[id] = route
+            elif id in snapshot.site_of:
+                text = f"{shown(id)} is a depot, and a route cannot call at one between its stops"
+                yield on_route(index, route, Fault(ViolationKind.UNKNOWN, id, 1, text))
+            else:
+                hint = did_you_mean(id, snapshot.site_of) if hints_left > 0 else ""
+                hints_left -= 1
+                text = f"{shown(id)} is not a stop of the problem{hint}"
+                yield on_route(index, route, Fault(ViolationKind.UNKNOWN, id, 1, text))
+
+
+def _fleet(snapshot: Snapshot, routes: Mapping[int, Route]) -> Iterator[Violation]:
+    for name, used in Counter(route.vehicle for route in routes.values()).items():
+        terms = snapshot.vehicles[name].type
+        if terms.count is not None and used > terms.count:
+            yield Violation(
+                kind=ViolationKind.FLEET,
+                amount=float(used - terms.count),
+                message=f"{used} routes use {terms}, but the fleet has only {terms.count}",
+            )
+
+
+def _locks(snapshot: Snapshot, routes: Mapping[int, Route]) -> Iterator[Violation]:
+    beginning_with = {(route.vehicle, route.stops[0]): index for index, route in routes.items()}
+    for lock in snapshot.statement.locks:
+        index = beginning_with.get((lock.vehicle, lock.stops[0]))
+        stops = () if index is None else routes[index].stops
+        astray = [id for at, id in enumerate(lock.stops) if stops[at : at + 1] != (id,)]
+        if astray:
+            yield Violation(
+                kind=ViolationKind.LOCK,
+                route=index,
+                stop=astray[0],
+                amount=float(len(astray)),
+                message=(
+                    f"a vehicle of type {shown(lock.vehicle)} is locked to begin with "
+                    f"{listed(lock.stops)}, but none does"
+                ),
+            )

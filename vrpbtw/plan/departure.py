@@ -1,0 +1,61 @@
+"""When a vehicle should leave: the earliest time that gives the shortest duration."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from vrpbtw.model.times import Window
+from vrpbtw.model.tolerance import TOLERANCE, exceeds
+
+
+class Call(NamedTuple):
+    """A drive, then a stay that must start within one of the windows."""
+
+    travel: float
+    windows: Sequence[Window]
+    service: float
+
+
+class _Span(NamedTuple):
+    """Leaving at t, from `first` to `last`, a vehicle is done at max(t + busy, `not_before`)."""
+
+    first: float
+    last: float
+    not_before: float
+
+
+def best_departure(leaving: Window, calls: Iterable[Call]) -> float:
+    """The best time to leave; the earliest allowed if no time keeps every window."""
+    earliest, latest = leaving
+    spans = [_Span(earliest, max(earliest, latest), -math.inf)]
+    busy = 0.0
+    for call in calls:
+        busy += call.travel
+        spans = _after_call(spans, busy, call)
+        busy += call.service
+    best, least_wait = earliest, math.inf
+    for span in spans:
+        departure = min(max(span.not_before - busy, span.first), span.last)
+        wait = max(span.not_before - busy - departure, 0.0)
+        if wait < least_wait - TOLERANCE * span.not_before or least_wait == math.inf:
+            best, least_wait = departure, wait
+    return best
+
+
+def _after_call(spans: list[_Span], busy: float, call: Call) -> list[_Span]:
+    """Split each span by the window that it reaches, and drop what comes too late for all."""
+    after: list[_Span] = []
+    for first, last, not_before in spans:
+        soonest_arrival = not_before + call.travel
+        for opens, closes in call.windows:
+            if exceeds(max(first + busy, soonest_arrival), closes):
+                continue
+            until = max(first, min(last, closes - busy))
+            done = max(soonest_arrival, opens) + call.service
+            if after and after[-1].not_before == done:
+                first = after.pop().first
+            after.append(_Span(first, until, done))
+            if until == last:
+                break
+            first = until
+    return after

@@ -1,0 +1,77 @@
+"""A plan as someone gave it, before anything in it is believed."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import attrs
+import numpy as np
+
+from vrpbtw.model.checks import Id
+from vrpbtw.model.errors import ModelError, shown
+from vrpbtw.model.snapshot import Snapshot
+
+RoutesLike: TypeAlias = Iterable[Sequence[Id] | tuple[Id, Sequence[Id]]]
+
+
+@attrs.frozen(kw_only=True)
+class DraftRoute:
+    name: Id
+    stops: tuple[Id, ...]
+    """May hold anything: unknown ids, repeats, depots."""
+    vehicle: Id | None = None
+    """The vehicle type, if the plan names it."""
+    start_depot: Id | None = None
+    end_depot: Id | None = None
+
+
+@attrs.frozen
+class Draft:
+    routes: tuple[DraftRoute, ...]
+
+
+def draft_route(
+    snapshot: Snapshot, name: Id, ids: Iterable[object], vehicle: Id | None = None
+) -> DraftRoute:
+    """A route from ids that may have a depot at either end, as OR-Tools users hold them."""
+    stops = [_as_given(id) for id in ids]
+
+    def depot_at(end: int) -> Id | None:
+        is_depot = stops and snapshot.site_of.get(stops[end], -1) >= len(snapshot.stops)
+        return stops.pop(end) if is_depot else None
+
+    start_depot, end_depot = depot_at(0), depot_at(-1)
+    return DraftRoute(
+        name=name, stops=tuple(stops), vehicle=vehicle, start_depot=start_depot, end_depot=end_depot
+    )
+
+
+def as_draft(snapshot: Snapshot, routes: object) -> Draft:
+    """Lists of ids, `(vehicle type, ids)` pairs or `Route` records, as a draft."""
+    shape = "give [[id, ...], ...] or [(vehicle type, [id, ...]), ...]"
+    if not _is_list(routes):
+        raise ModelError(f"the routes are {shown(routes)}; {shape}, or use read_solution on a file")
+    drafts = []
+    for number, route in enumerate(routes, 1):  # type: ignore[var-annotated, arg-type]
+        if hasattr(route, "stops") and hasattr(route, "vehicle"):
+            route = (route.vehicle, route.stops)
+        if not _is_list(route):
+            raise ModelError(f"route {number} is {shown(route)}, not a list of ids; {shape}")
+        items = list(route)
+        if len(items) == 2 and _is_list(items[1]) and not _is_list(items[0]):
+            vehicle = None if items[0] is None else _as_given(items[0])
+            drafts.append(draft_route(snapshot, number, items[1], vehicle))
+        else:
+            drafts.append(draft_route(snapshot, number, items))
+    return Draft(tuple(drafts))
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+
+
+def _as_given(id: object) -> Id:
+    """An id as it is; anything else as text, to be reported as unknown."""
+    plain = id.item() if isinstance(id, np.generic) else id
+    if isinstance(plain, float) and plain.is_integer():
+        return int(plain)
+    return plain if isinstance(plain, str | int) and not isinstance(plain, bool) else shown(plain)

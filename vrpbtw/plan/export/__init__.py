@@ -1,0 +1,1 @@
+"""Writers of solutions, one module for each format."""

@@ -1,0 +1,99 @@
+"""The outcome of validation."""
+
+import enum
+
+import attrs
+
+from vrpbtw.model.amounts import format_number
+from vrpbtw.model.checks import Id
+
+
+class ViolationKind(enum.StrEnum):
+    """The rule that a plan breaks, and what `Violation.amount` then holds."""
+
+    MISSING = "missing"
+    """A required stop is on no route. Amount: 1."""
+    DUPLICATE = "duplicate"
+    """A stop is visited again. Amount: 1 for each visit after the first."""
+    UNKNOWN = "unknown"
+    """An id is not a stop of the problem. Amount: 1."""
+    PRECEDENCE = "precedence"
+    """A linehaul follows a backhaul. Amount: the backhauls before it."""
+    BACKHAUL_ONLY = "backhaul_only"
+    """A route has no linehaul, where that is forbidden. Amount: its backhauls."""
+    CAPACITY = "capacity"
+    """The load does not fit. Amount: the excess at its peak."""
+    WINDOW = "window"
+    """Service starts, or a route leaves or ends, too late. Amount: the lateness."""
+    DURATION = "duration"
+    """A route takes too long. Amount: the excess."""
+    DISTANCE = "distance"
+    """A route is too long. Amount: the excess."""
+    STOPS = "stops"
+    """A route has too many stops. Amount: the excess."""
+    VEHICLE = "vehicle"
+    """The vehicle type is unknown, has other depots, or may not serve a stop. Amount: 1."""
+    FLEET = "fleet"
+    """More vehicles of a type are used than there are. Amount: the excess."""
+    UNREACHABLE = "unreachable"
+    """A leg has no road. Amount: 1."""
+    LOCK = "lock"
+    """No route of the type begins with the locked stops. Amount: the stops out of place."""
+    CLAIM = "claim"
+    """The file states a cost or a time that is not true. Amount: the size of the difference."""
+
+
+@attrs.frozen(kw_only=True)
+class Violation:
+    """One broken rule.
+
+    Attributes:
+        kind: Which rule.
+        route: The route's index, from 0, in the list or in the `solution.routes` that was
+            validated; None if no one route is at fault. Messages use the route's name.
+        stop: The id of the stop or depot at fault, if there is one.
+        amount: By how much, in the problem's units.
+        message: A plain sentence.
+    """
+
+    kind: ViolationKind
+    route: int | None = None
+    stop: Id | None = None
+    amount: float = 1.0
+    message: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@attrs.frozen(kw_only=True)
+class Report:
+    """Every rule that a plan breaks, and what the plan really costs. It is true if `ok`.
+
+    Attributes:
+        violations: Route by route, then those of the plan as a whole.
+        cost: The routes' costs plus the penalties of skipped stops.
+        distance: The routes' total distance.
+        duration: The routes' total duration.
+    """
+
+    violations: tuple[Violation, ...]
+    cost: float
+    distance: float
+    duration: float
+
+    @property
+    def ok(self) -> bool:
+        """Whether the plan serves every required stop and breaks no rule."""
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __str__(self) -> str:
+        figures = f"cost {format_number(self.cost)}, distance {format_number(self.distance)}"
+        if self.ok:
+            return f"valid: {figures}"
+        count = len(self.violations)
+        heading = f"not valid: {count} violation{'s' * (count != 1)}; {figures}"
+        return "\n".join([heading, *(f"  {v.kind}: {v.message}" for v in self.violations)])

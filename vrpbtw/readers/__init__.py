@@ -1,0 +1,1 @@
+"""Readers of problems and plans, one module for each format."""
