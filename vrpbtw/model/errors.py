@@ -21,6 +21,10 @@ class MissingExtraError(VrpbtwError, ImportError):
     """An optional package is not installed. The message says how to install it."""
 
 
+class InputWarning(UserWarning):
+    """A file was read on a guess, which the message names along with how to overrule it."""
+
+
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = _SHORT.maxother = 80
 

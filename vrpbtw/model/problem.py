@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Hashable, Iterable, Sequence
-from typing import Any, Self, SupportsFloat, SupportsIndex
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, Self, SupportsFloat, SupportsIndex, TypedDict, Unpack, overload
 
 import attrs
 
@@ -12,12 +12,27 @@ from vrpbtw.model import checks, times
 from vrpbtw.model.amounts import AmountLike, as_amount
 from vrpbtw.model.checks import Id, limit, optional
 from vrpbtw.model.errors import ModelError, shown
+from vrpbtw.model.files import PathLike, deliver
 from vrpbtw.model.fleet import Lock, VehicleType
+from vrpbtw.model.graph_sites import graph_sites
+from vrpbtw.model.json_values import to_text
 from vrpbtw.model.limits import MAX_SITES, MAX_VEHICLE_TYPES
+from vrpbtw.model.saved_problem import dump_problem
 from vrpbtw.model.sites import Depot, Stop, as_place, as_stop
 from vrpbtw.model.snapshot import Precedence, Snapshot, Statement
+from vrpbtw.model.tables.build import problem_from_tables
+from vrpbtw.model.tables.numerals import DecimalMark
 from vrpbtw.model.times import TimeLike, TimeUnit, WindowLike
 from vrpbtw.model.travel.base import Travel, as_travel
+from vrpbtw.model.travel.road_graph import Graph, check_graph
+from vrpbtw.model.travel.road_network import RoadNetwork
+
+
+class Settings(TypedDict, total=False):
+    name: str
+    precedence: Precedence
+    backhaul_only_routes: bool
+    time_unit: TimeUnit | None
 
 
 class Problem:
@@ -218,6 +233,72 @@ class Problem:
             taken.add(id)
         self._locks.append(Lock(name, ids))
         return self._changed()
+
+    @classmethod
+    def from_graph(
+        cls,
+        graph: Graph,
+        *,
+        distance: str = "weight",
+        duration: str | None = None,
+        duration_unit: TimeUnit | None = None,
+        **options: Unpack[Settings],
+    ) -> Self:
+        """A problem from a networkx graph whose nodes carry the model. Add vehicles to it.
+
+        A node with the attribute `kind` (`"depot"`, `"linehaul"` or `"backhaul"`) is a site, and
+        may have `demand`, `window`, `service`, `penalty`, `skills` and `vehicles`. Other nodes are
+        junctions. A site's id is its node, as text if that is neither text nor a whole number.
+
+        Args:
+            graph: Of any networkx class. Legs follow its fastest paths, as in `RoadNetwork`.
+            distance: The edge attribute that holds the length.
+            duration: The edge attribute that holds the travel time; the distance by default.
+            duration_unit: That attribute's unit, if it is not the problem's.
+            **options: The arguments of `Problem`.
+        """
+        check_graph(graph, "from_graph")
+        problem = cls(**{"name": graph.name, **options})  # type: ignore[arg-type]
+        for kind, arguments in graph_sites(graph):
+            getattr(problem, f"add_{kind}")(**arguments)
+        return problem.set_travel(RoadNetwork(graph, distance, duration, duration_unit))
+
+    @classmethod
+    def from_table(
+        cls,
+        rows: Iterable[Mapping[str, Any]] | Any,
+        *,
+        fleet: Iterable[Mapping[str, Any]] | Any = None,
+        depot: Id | None = None,
+        columns: Mapping[str, str] | None = None,
+        ignore: Iterable[str] = (),
+        decimal: DecimalMark | None = None,
+        **options: Unpack[Settings],
+    ) -> Self:
+        """A problem from a table with one row for each stop and depot.
+
+        The headers are the builder's arguments or common synonyms. With clock times in the table,
+        `time_unit` is minutes by default.
+
+        Args:
+            rows: An iterable of mappings, or a DataFrame.
+            fleet: A second table, with one row for each vehicle type. Without it, add vehicles
+                to the result.
+            depot: The id of the depot's row, where no `kind` column says so.
+            columns: What to read your own headers as, such as `{"Kunde": "id"}`.
+            ignore: Headers to skip. An unknown column that might hold a rule is an error.
+            decimal: `"."` or `","`, where the table's own numbers leave it open.
+            **options: The arguments of `Problem`.
+        """
+        return problem_from_tables(cls, rows, fleet, depot, columns, ignore, decimal, options)
+
+    @overload
+    def to_json(self, path: None = None) -> str: ...
+    @overload
+    def to_json(self, path: PathLike) -> None: ...
+    def to_json(self, path: PathLike | None = None) -> str | None:
+        """Save the whole problem for `read_problem`; a `Callback` is saved as its matrix."""
+        return deliver(to_text(dump_problem(self._statement())), path)
 
     def copy(self) -> Self:
         """An independent problem with the same content."""

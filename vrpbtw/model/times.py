@@ -116,7 +116,7 @@ def as_windows(value: object, unit: TimeUnit | None, what: str) -> tuple[Window,
     return tuple(windows)
 
 
-def format_time(time: float, unit: TimeUnit | None) -> str:
+def format_time(time: float, unit: TimeUnit | None, *, with_seconds: bool = False) -> str:
     """`08:30`, `08:30:15`, `26:00` or a UTC date and time; without a unit, the plain number."""
     if unit is None or not 0 <= time * SECONDS_IN[unit] < _EPOCH_SECONDS[1]:
         return format_number(time)
@@ -125,7 +125,7 @@ def format_time(time: float, unit: TimeUnit | None) -> str:
         moment = dt.datetime(1970, 1, 1) + dt.timedelta(seconds=seconds)
         return f"{moment.isoformat()}Z"
     clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}"
-    return f"{clock}:{seconds % 60:02}" if seconds % 60 else clock
+    return f"{clock}:{seconds % 60:02}" if seconds % 60 or with_seconds else clock
 
 
 def format_duration(duration: float, unit: TimeUnit | None) -> str:

@@ -1,0 +1,1 @@
+"""Stop lists and fleets from rows and columns, as people really write them."""

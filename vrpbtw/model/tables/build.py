@@ -1,0 +1,58 @@
+"""A problem from a stop list and a fleet table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from vrpbtw.model import checks
+from vrpbtw.model.checks import Id
+from vrpbtw.model.errors import FormatError, listed, shown
+from vrpbtw.model.tables.cells import Cells
+from vrpbtw.model.tables.fleet_list import FLEET_COLUMNS, add_fleet_rows
+from vrpbtw.model.tables.headers import read_headers, words_of
+from vrpbtw.model.tables.numerals import DecimalMark
+from vrpbtw.model.tables.stop_list import STOP_COLUMNS, add_stop_rows, without_unit_notes
+from vrpbtw.model.tables.table import as_table
+
+if TYPE_CHECKING:
+    from vrpbtw.model.problem import Problem
+
+_Problem = TypeVar("_Problem", bound="Problem")
+
+
+def problem_from_tables(
+    problem_class: type[_Problem],
+    rows: Any,
+    fleet: Any,
+    depot: Id | None,
+    columns: Mapping[str, str] | None,
+    ignore: Iterable[str],
+    decimal: DecimalMark | None,
+    settings: Mapping[str, Any],
+) -> _Problem:
+    renamed, ignored = columns or {}, checks.as_names(ignore, "ignore")
+    mark = checks.optional(checks.as_choice, decimal, (".", ","), "decimal")
+    stops = as_table(rows, "the table")
+    headers = without_unit_notes(read_headers(stops, STOP_COLUMNS, renamed, ignored))
+    sheets = [Cells(stops, headers, mark)]
+    if fleet is not None:
+        vehicles = as_table(fleet, "the fleet table")
+        sheets.append(
+            Cells(vehicles, read_headers(vehicles, FLEET_COLUMNS, renamed, ignored), mark)
+        )
+    present = [header for cells in sheets for header in cells.table.headers]
+    for old in renamed:
+        if words_of(old) not in map(words_of, present):
+            raise FormatError(
+                f"there is no column {shown(old)} to rename; there are {listed(present)}"
+            )
+
+    natural = next(filter(None, (cells.natural_time_unit() for cells in sheets)), None)
+    problem = problem_class(**{**settings, "time_unit": settings.get("time_unit") or natural})
+    for cells in sheets:
+        cells.time_unit = problem.time_unit
+    add_stop_rows(problem, sheets[0], depot)
+    if fleet is not None:
+        add_fleet_rows(problem, sheets[1])
+    return problem

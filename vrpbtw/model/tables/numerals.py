@@ -1,0 +1,36 @@
+"""Numbers typed with either decimal mark, and with or without thousands separators."""
+
+import re
+from collections.abc import Iterable
+from typing import Final, Literal, TypeAlias
+
+DecimalMark: TypeAlias = Literal[".", ","]
+
+_GROUPING_SPACE: Final = re.compile(r"(?<=\d)[ '’\xa0\u202f\u2009](?=\d{3}(?!\d))")
+_SPELLINGS: Final[dict[DecimalMark, re.Pattern[str]]] = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+)(?:{point}\d*)?|{point}\d+)"
+        r"(?:[eE][+-]?\d{1,3})?",
+        re.ASCII,
+    )
+    for mark, point, group in ((".", r"\.", ","), (",", ",", r"\."))
+}
+
+
+def readings(text: str) -> dict[DecimalMark, float]:
+    """The value under each decimal mark that the text allows: `1,234` has two."""
+    bare = _GROUPING_SPACE.sub("", text[:400]).replace("−", "-")
+    return {
+        mark: float(bare.replace("," if mark == "." else ".", "").replace(",", "."))
+        for mark, spelling in _SPELLINGS.items()
+        if spelling.fullmatch(bare)
+    }
+
+
+def evident_mark(cells: Iterable[object]) -> DecimalMark | None:
+    """The mark that some cell can only be read with, unless another cell needs the other."""
+    marks: set[DecimalMark] = set()
+    for cell in cells:
+        if isinstance(cell, str) and not cell.isdecimal() and len(found := readings(cell)) == 1:
+            marks.update(found)
+    return marks.pop() if len(marks) == 1 else None

@@ -1,0 +1,104 @@
+"""Rows and columns that know where they came from."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, Final, NamedTuple
+
+import attrs
+
+from vrpbtw.model.errors import FormatError, shown
+from vrpbtw.model.limits import MAX_TABLE_ROWS
+
+# A spreadsheet runs a cell that begins with one of these as a formula.
+_FORMULA_STARTS: Final = ("=", "+", "-", "@", "\t", "\r", "\n")
+
+
+class CellNumber(float):
+    """A number that remembers how Excel shows it, for when its column turns out to hold ids."""
+
+    text: str
+
+
+class Row(NamedTuple):
+    number: int
+    """Its line in the file, or its place among the rows, from 1."""
+    cells: list[Any]
+    """One for each header; None where empty."""
+
+
+@attrs.frozen
+class Table:
+    source: str
+    """What messages call it, as in "stops.csv"."""
+    headers: list[str]
+    rows: list[Row]
+    row_word: str = "row"
+    point_is_likely: bool = True
+    """Whether `1.234` may be read as a fraction when nothing else in the table settles it."""
+
+    def where(self, row: Row, column: int | None = None) -> str:
+        place = f"{self.source}, {self.row_word} {row.number}"
+        if column is None:
+            return place
+        return f"{place}, column {column + 1} ({shown(self.headers[column])})"
+
+
+def cleaned(cell: Any) -> Any:
+    """A cell without its padding; None for every kind of empty."""
+    if isinstance(cell, str):
+        return cell.strip(" \t\r\n\xa0\u200b\ufeff") or None
+    is_nan = isinstance(cell, float) and math.isnan(cell)
+    return None if is_nan or type(cell).__name__ in ("NAType", "NaTType") else cell
+
+
+def as_text_cell(text: str) -> str:
+    """Text with an apostrophe in front, if a spreadsheet would otherwise run it."""
+    return f"'{text}" if text.lstrip("' ").startswith(_FORMULA_STARTS) else text
+
+
+def id_in(cell: Any) -> Any:
+    """The id that a cell stands for. It undoes `as_text_cell`."""
+    if isinstance(cell, str):
+        return cell[1:] if cell.startswith("'") and as_text_cell(cell) != cell else cell
+    if isinstance(cell, CellNumber):
+        return cell.text
+    # pandas turns a column of whole numbers into floats if one cell is empty.
+    return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
+
+
+def as_table(rows: Any, source: str) -> Table:
+    """A DataFrame, or an iterable of mappings."""
+    if isinstance(rows, Table):
+        return rows
+    if hasattr(rows, "to_dicts"):
+        rows = rows.to_dicts()
+    elif hasattr(rows, "to_dict") and hasattr(rows, "columns"):
+        if not rows.columns.is_unique:
+            raise FormatError(f"{source}: two columns have the same name; rename one")
+        has_named_index = rows.index.name is not None and rows.index.name not in rows.columns
+        rows = (rows.reset_index() if has_named_index else rows).to_dict("records")
+    if not isinstance(rows, Iterable) or isinstance(rows, str | bytes | Mapping):
+        raise FormatError(
+            f"{source} is {shown(rows)}; give a DataFrame or a list of mappings, one for each "
+            "row. For a file use read_problem"
+        )
+    records = []
+    for number, record in enumerate(rows, 1):
+        if not isinstance(record, Mapping):
+            raise FormatError(
+                f"{source}, row {number} is {shown(record)}; give a mapping of column to value"
+            )
+        check_row_count(number, source)
+        records.append(record)
+    keys = list({key: None for record in records for key in record})
+    filled = (
+        Row(number, [cleaned(record.get(key)) for key in keys])
+        for number, record in enumerate(records, 1)
+    )
+    kept = [row for row in filled if any(cell is not None for cell in row.cells)]
+    return Table(source, [str(key) for key in keys], kept)
+
+
+def check_row_count(count: int, source: str) -> None:
+    if count > MAX_TABLE_ROWS:
+        raise FormatError(f"{source} has over {MAX_TABLE_ROWS:,} rows, the limit; split it")

@@ -1,0 +1,197 @@
+"""Fastest paths on a road graph."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, Self, SupportsFloat
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrpbtw.model import checks
+from vrpbtw.model.errors import ModelError
+from vrpbtw.model.limits import check_matrix_size
+from vrpbtw.model.sites import Site
+from vrpbtw.model.times import SECONDS_IN, TimeUnit, as_time_unit
+from vrpbtw.model.travel.base import Floats, Legs, Point, Travel
+from vrpbtw.model.travel.road_graph import Graph, RoadGraph, as_road_graph, check_graph
+from vrpbtw.model.travel.snapping import nodes_of
+
+
+class RoadNetwork(Travel):
+    """A leg follows the fastest path in a networkx graph, and its distance is that path's length.
+
+    The graph may be of any class, and is copied. A site given by coordinates snaps to the nearest
+    node that is connected both ways with the rest; the way to that node is free.
+
+    Args:
+        graph: Its nodes may have `x` and `y`, `lon` and `lat`, or `pos`; its edges a `geometry`.
+        distance: The edge attribute that holds the length.
+        duration: The edge attribute that holds the travel time; None takes the distance.
+        duration_unit: That attribute's unit, to convert it to the problem's `time_unit`. An OSMnx
+            graph is known to be in seconds.
+        max_snap_distance: A site farther than this from every node is an error. By default it is
+            1,000 m or half the longest edge, and on a planar graph half the graph's diagonal.
+    """
+
+    def __init__(
+        self,
+        graph: Graph,
+        distance: str = "length",
+        duration: str | None = "travel_time",
+        duration_unit: TimeUnit | None = None,
+        *,
+        max_snap_distance: SupportsFloat | None = None,
+    ) -> None:
+        check_graph(graph, "RoadNetwork")
+        is_osmnx = str(graph.graph.get("created_with")).lower().startswith("osmnx")
+        self._graph = as_road_graph(graph, distance, duration or distance)
+        self._unit = as_time_unit(duration_unit, "RoadNetwork: duration_unit")
+        self._needs_time_unit = self._unit is not None
+        if self._unit is None and is_osmnx and duration not in (None, distance):
+            self._unit = "seconds"
+        what = "RoadNetwork: max_snap_distance"
+        self._reach = checks.optional(checks.as_number, max_snap_distance, what, unbounded=True)
+        self._latest_paths: _Paths | None = None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, RoadNetwork) and (
+            (self._graph, self._unit, self._reach) == (other._graph, other._unit, other._reach)
+        )
+
+    def __hash__(self) -> int:
+        return len(self._graph.nodes)
+
+    def __repr__(self) -> str:
+        return f"RoadNetwork({len(self._graph.nodes)} nodes, {len(self._graph.tails)} edges)"
+
+    @classmethod
+    def _from_arrays(cls, graph: RoadGraph, unit: TimeUnit | None, reach: float | None) -> Self:
+        network = cls.__new__(cls)
+        network._graph, network._unit, network._reach = graph, unit, reach
+        network._needs_time_unit, network._latest_paths = False, None
+        return network
+
+    def _bind(self, sites: Sequence[Site], time_unit: TimeUnit | None) -> Legs:
+        from scipy.sparse import csr_array
+
+        check_matrix_size(len(sites), "RoadNetwork")
+        if self._needs_time_unit and time_unit is None:
+            raise ModelError(
+                f"RoadNetwork has duration_unit={self._unit!r}, but the problem has no time unit "
+                "to convert to; give one, as in Problem(time_unit='minutes')"
+            )
+        graph = self._graph
+        in_degrees = graph.is_geographic
+        if in_degrees is None:
+            fits_globe = not (np.abs(graph.points) > (180, 90)).any()
+            in_degrees = fits_globe and any(site.lat is not None for site in sites)
+        # Built from its parts, because arithmetic on a sparse matrix drops edges of no length.
+        firsts = np.searchsorted(graph.tails, np.arange(len(graph.nodes) + 1)).astype(np.int32)
+        roads = csr_array((graph.durations, graph.heads, firsts), shape=(len(graph.nodes),) * 2)
+        nodes = nodes_of(sites, graph, roads, in_degrees, self._reach)
+        paths = self._latest_paths
+        if paths is None or not paths.column_of.keys() >= set(nodes):
+            paths = self._latest_paths = _Paths(graph, roads, nodes)
+        units = SECONDS_IN[self._unit] if self._unit and time_unit else 1.0
+        per = SECONDS_IN[time_unit] if self._unit and time_unit else 1.0
+        return _RoadLegs(sites, paths, nodes, (units, per), in_degrees)
+
+
+class _Paths:
+    """Fastest paths among some nodes, found as they are asked for and then remembered."""
+
+    def __init__(self, graph: RoadGraph, roads: Any, nodes: list[int]) -> None:
+        self.graph, self._roads = graph, roads
+        self._targets = np.unique(nodes)
+        self.column_of = {node: column for column, node in enumerate(self._targets.tolist())}
+        self._rows: dict[int, tuple[Floats, Floats]] = {}
+
+    def row(self, source: int) -> tuple[Floats, Floats]:
+        """Distances and durations to the nodes, by column."""
+        if source not in self._rows:
+            all_durations, parents = self._tree(source, math.inf)
+            durations = all_durations[self._targets]
+            distances = self._lengths(parents, source)[self._targets]
+            self._rows[source] = np.where(np.isinf(durations), np.inf, distances), durations
+        return self._rows[source]
+
+    def nodes_between(self, source: int, target: int) -> list[int]:
+        """The path with both its ends; just those if there is no road."""
+        _, parents = self._tree(source, self.row(source)[1][self.column_of[target]] * (1 + 1e-9))
+        path = [target]
+        while path[-1] != source:
+            path.append(source if parents[path[-1]] < 0 else int(parents[path[-1]]))
+        return path[::-1]
+
+    def _tree(self, source: int, limit: float) -> tuple[Floats, NDArray[np.int32]]:
+        from scipy.sparse.csgraph import dijkstra
+
+        return dijkstra(self._roads, indices=source, return_predecessors=True, limit=limit)
+
+    def _lengths(self, parents: NDArray[np.int32], source: int) -> Floats:
+        """Sum lengths up the tree by pointer doubling, in log(depth) array steps."""
+        graph = self.graph
+        in_tree = np.flatnonzero(parents.take(graph.heads) == graph.tails)
+        lengths = np.zeros(len(parents))
+        lengths[graph.heads[in_tree]] = graph.distances[in_tree]
+        ancestors = np.where(parents < 0, source, parents).astype(np.intp)
+        while (ancestors[self._targets] != source).any():
+            lengths += lengths.take(ancestors)
+            ancestors = ancestors.take(ancestors)
+        return lengths
+
+
+class _RoadLegs(Legs):
+    shortcut = (math.inf, 0.0)
+
+    def __init__(
+        self,
+        sites: Sequence[Site],
+        paths: _Paths,
+        nodes: list[int],
+        conversion: tuple[float, float],
+        in_degrees: bool,
+    ) -> None:
+        super().__init__(sites)
+        self._paths, self._nodes, self._in_degrees = paths, nodes, in_degrees
+        self._seconds_per_edge_unit, self._seconds_per_unit = conversion
+        self._columns = [paths.column_of[node] for node in nodes]
+        self._matrices: tuple[Floats, Floats] | None = None
+
+    def leg(self, origin: int, destination: int) -> tuple[float, float]:
+        distances, durations = self._paths.row(self._nodes[origin])
+        column = self._columns[destination]
+        duration = durations.item(column) * self._seconds_per_edge_unit / self._seconds_per_unit
+        return distances.item(column), duration
+
+    def matrices(self) -> tuple[Floats, Floats]:
+        if self._matrices is None:
+            distances, durations = zip(*map(self._paths.row, self._nodes), strict=True)
+            duration = np.array(durations)[:, self._columns] * self._seconds_per_edge_unit
+            self._matrices = (
+                np.array(distances)[:, self._columns],
+                duration / self._seconds_per_unit,
+            )
+        return self._matrices
+
+    def position(self, site: int) -> Point | None:
+        return super().position(site) or self._point(self._nodes[site])
+
+    def is_geographic(self, site: int) -> bool:
+        return self._in_degrees or super().is_geographic(site)
+
+    def waypoints(self, origin: int, destination: int) -> list[Point]:
+        if self.is_geographic(origin) != self._in_degrees:
+            return []
+        path = self._paths.nodes_between(self._nodes[origin], self._nodes[destination])
+        points = [self._point(path[0])]
+        for tail, head in pairwise(path):
+            points += [*self._paths.graph.bends(tail, head), self._point(head)]
+        return [point for point in points if point is not None]
+
+    def _point(self, node: int) -> Point | None:
+        x, y = self._paths.graph.points[node].tolist()
+        return None if math.isnan(x) else (x, y)
