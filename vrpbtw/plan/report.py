@@ -1,11 +1,14 @@
 """The outcome of validation."""
 
 import enum
+from typing import overload
 
 import attrs
 
 from vrpbtw.model.amounts import format_number
 from vrpbtw.model.checks import Id
+from vrpbtw.model.files import PathLike, deliver
+from vrpbtw.model.json_values import plain, to_text
 
 
 class ViolationKind(enum.StrEnum):
@@ -86,6 +89,15 @@ class Report:
     def ok(self) -> bool:
         """Whether the plan serves every required stop and breaks no rule."""
         return not self.violations
+
+    @overload
+    def to_json(self, path: None = None) -> str: ...
+    @overload
+    def to_json(self, path: PathLike) -> None: ...
+    def to_json(self, path: PathLike | None = None) -> str | None:
+        """Write the report as JSON; without a path, return the text."""
+        document = {"ok": self.ok, **attrs.asdict(self)}
+        return deliver(to_text(plain(document)), path)
 
     def __bool__(self) -> bool:
         return self.ok

@@ -61,3 +61,9 @@ class Route:
     distance: float
     duration: float
     cost: float
+
+
+def route_ids(route: Route) -> list[Id]:
+    """The sites that a route drives through, its depots included."""
+    ids = [route.start_depot, *(visit.stop for visit in route.visits)]
+    return ids if route.end_depot is None else [*ids, route.end_depot]

@@ -13,7 +13,7 @@ from vrpbtw.model.snapshot import Snapshot, Vehicle
 from vrpbtw.model.times import format_duration, format_time
 from vrpbtw.model.tolerance import exceeds
 from vrpbtw.plan.report import ViolationKind
-from vrpbtw.plan.route import Route
+from vrpbtw.plan.route import Route, route_ids
 
 
 class Fault(NamedTuple):
@@ -62,8 +62,7 @@ def _suitability(vehicle: Vehicle, stops: list[Stop]) -> Iterator[Fault]:
 def _roads(snapshot: Snapshot, vehicle: Vehicle, route: Route) -> Iterator[Fault]:
     if route.distance < math.inf:
         return
-    ids = [route.start_depot, *(visit.stop for visit in route.visits), route.end_depot]
-    for here, there in pairwise(id for id in ids if id is not None):
+    for here, there in pairwise(route_ids(route)):
         if vehicle.legs.leg(snapshot.site_of[here], snapshot.site_of[there])[0] == math.inf:
             text = f"there is no road from {shown(here)} to {shown(there)}"
             yield Fault(ViolationKind.UNREACHABLE, there, 1, text)

@@ -4,19 +4,34 @@ from __future__ import annotations
 
 import enum
 from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, overload
 
 import attrs
 
 from vrpbtw.model.checks import Id
+from vrpbtw.model.files import PathLike, deliver
+from vrpbtw.model.json_values import to_text
 from vrpbtw.model.problem import Problem, snapshot_of
 from vrpbtw.model.snapshot import Snapshot
-from vrpbtw.plan.audit import audit
+from vrpbtw.model.tables.numerals import DecimalMark
+from vrpbtw.plan.audit import Audit, audit
+from vrpbtw.plan.claims import false_claims
 from vrpbtw.plan.draft import Draft, RoutesLike, as_draft
+from vrpbtw.plan.export import pictures
+from vrpbtw.plan.export.csv_file import CsvRows, csv_text
+from vrpbtw.plan.export.geojson import feature_collection
+from vrpbtw.plan.export.graph import plan_graph
+from vrpbtw.plan.export.html_map import map_page
+from vrpbtw.plan.export.json_file import dump_solution
+from vrpbtw.plan.export.vrplib import sol_text
 from vrpbtw.plan.report import Report, ViolationKind
 from vrpbtw.plan.route import Route
 from vrpbtw.plan.stats import Stats
 from vrpbtw.plan.table import format_solution
 from vrpbtw.plan.unserved import Reason, Unserved
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 class Status(enum.StrEnum):
@@ -98,6 +113,103 @@ class Solution:
         """Check the plan afresh against its problem."""
         return validate(self.problem, self)
 
+    @overload
+    def to_csv(
+        self, path: None = None, *, rows: CsvRows = "visits", decimal: DecimalMark = "."
+    ) -> str: ...
+    @overload
+    def to_csv(
+        self, path: PathLike, *, rows: CsvRows = "visits", decimal: DecimalMark = "."
+    ) -> None: ...
+    def to_csv(
+        self, path: PathLike | None = None, *, rows: CsvRows = "visits", decimal: DecimalMark = "."
+    ) -> str | None:
+        """Write a table for spreadsheets. Like every `to_*`, it returns the text without a path.
+
+        Args:
+            path: The file, which is written whole or not at all.
+            rows: One row for each of the `"visits"`, the `"routes"` or the `"unserved"` stops.
+            decimal: `","` writes decimal commas and semicolons, as Excel expects in many countries.
+        """
+        # Excel reads a file as UTF-8 only if it has a byte-order mark.
+        return deliver(csv_text(self, rows, decimal), path, "utf-8-sig")
+
+    @overload
+    def to_geojson(self, path: None = None) -> str: ...
+    @overload
+    def to_geojson(self, path: PathLike) -> None: ...
+    def to_geojson(self, path: PathLike | None = None) -> str | None:
+        """Write a line for each route, and a point for each depot and stop, served or not.
+
+        Longitude comes first. Planar coordinates are written as they are.
+        """
+        return deliver(to_text(feature_collection(self)), path)
+
+    @overload
+    def to_json(self, path: None = None) -> str: ...
+    @overload
+    def to_json(self, path: PathLike) -> None: ...
+    def to_json(self, path: PathLike | None = None) -> str | None:
+        """Save the whole solution, for `read_solution`. The problem is saved apart."""
+        return deliver(to_text(dump_solution(self)), path)
+
+    @overload
+    def to_vrplib(self, path: None = None) -> str: ...
+    @overload
+    def to_vrplib(self, path: PathLike) -> None: ...
+    def to_vrplib(self, path: PathLike | None = None) -> str | None:
+        """Write a VRPLIB `.sol` file, in which stops are numbered."""
+        return deliver(sol_text(self), path)
+
+    @overload
+    def to_html(
+        self,
+        path: None = None,
+        *,
+        tiles: str | None = "OpenStreetMap",
+        leaflet_url: str | None = None,
+    ) -> str: ...
+    @overload
+    def to_html(
+        self, path: PathLike, *, tiles: str | None = "OpenStreetMap", leaflet_url: str | None = None
+    ) -> None: ...
+    def to_html(
+        self,
+        path: PathLike | None = None,
+        *,
+        tiles: str | None = "OpenStreetMap",
+        leaflet_url: str | None = None,
+    ) -> str | None:
+        """Write an interactive map. It needs the `plot` extra.
+
+        Args:
+            path: The file.
+            tiles: A folium tile set to lay under geographic plans, or None for no background.
+            leaflet_url: A folder with `leaflet.js` and `leaflet.css`, in place of folium's CDN.
+        """
+        return deliver(map_page(self, tiles, leaflet_url), path)
+
+    def to_networkx(self) -> nx.MultiDiGraph[Any]:
+        """A node for each depot and stop, with its schedule, and an edge for each leg driven."""
+        return plan_graph(self)
+
+    def plot(self, path: PathLike | None = None, *, ax: Any = None) -> Any:
+        """Draw the routes, and return the matplotlib axes. It needs the `plot` extra.
+
+        Args:
+            path: A picture file to write, such as `"routes.png"`.
+            ax: Axes to draw on; by default those of a new figure.
+        """
+        return pictures.draw_routes(self, path, ax)
+
+    def plot_schedule(self, path: PathLike | None = None, *, ax: Any = None) -> Any:
+        """Draw each route's load, windows and service times. Arguments as `plot`."""
+        return pictures.draw_schedule(self, path, ax)
+
+    def plot_convergence(self, path: PathLike | None = None, *, ax: Any = None) -> Any:
+        """Draw the best cost against the search's time. Arguments as `plot`."""
+        return pictures.draw_convergence(self, path, ax)
+
     def __str__(self) -> str:
         return format_solution(self)
 
@@ -116,7 +228,7 @@ def validate(problem: Problem, routes_or_solution: Solution | RoutesLike) -> Rep
         routes_or_solution: A `Solution`, or routes as `Solution.from_routes` takes them.
     """
     snapshot = snapshot_of(problem)
-    return audit(snapshot, draft_of(snapshot, routes_or_solution)).report
+    return _judge(snapshot, draft_of(snapshot, routes_or_solution)).report
 
 
 def draft_of(snapshot: Snapshot, plan: Solution | RoutesLike) -> Draft:
@@ -128,7 +240,7 @@ def solution_from_draft(
 ) -> Solution:
     """Schedule and judge a draft. `reasons` says why stops were left out, where that is known."""
     draft = attrs.evolve(draft, routes=tuple(route for route in draft.routes if route.stops))
-    routes, report = audit(snapshot, draft)
+    routes, report = _judge(snapshot, draft)
     broken = {violation.kind for violation in report.violations}
     if broken - {ViolationKind.MISSING}:
         status = Status.INVALID
@@ -151,3 +263,9 @@ def solution_from_draft(
         snapshot=snapshot,
         draft=draft,
     )
+
+
+def _judge(snapshot: Snapshot, draft: Draft) -> Audit:
+    routes, report = found = audit(snapshot, draft)
+    violations = (*report.violations, *false_claims(snapshot, draft, found))
+    return Audit(routes, attrs.evolve(report, violations=violations))

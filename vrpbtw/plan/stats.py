@@ -1,11 +1,12 @@
 """What a search did."""
 
 from collections.abc import Mapping
-from typing import Literal, TypeAlias
+from typing import Final, Literal, TypeAlias, get_args
 
 import attrs
 
 StoppedBy: TypeAlias = Literal["iterations", "time_limit", "callback", "interrupt"]
+STOPPED_BY: Final[tuple[StoppedBy, ...]] = get_args(StoppedBy)
 
 
 @attrs.frozen(kw_only=True)

@@ -27,7 +27,7 @@ def format_solution(solution: Solution) -> str:
         lines.append(solution.proof_note)
     if solution.routes:
         lines += ["", *_route_lines(solution._snapshot, solution.routes[:_MOST_ROUTES])]
-        lines += _rest(len(solution.routes) - _MOST_ROUTES, "routes")
+        lines += _rest(len(solution.routes) - _MOST_ROUTES, "routes", "routes")
     if solution.unserved:
         # Required stops first: among many skipped optional ones they would be cut off.
         stops, site_of = solution._snapshot.stops, solution._snapshot.site_of
@@ -35,7 +35,7 @@ def format_solution(solution: Solution) -> str:
             solution.unserved, key=lambda u: stops[site_of[u.stop]].penalty is not None
         )
         lines += ["", "not served:", *(f"  {entry}" for entry in unserved[:_MOST_UNSERVED])]
-        lines += _rest(len(unserved) - _MOST_UNSERVED, "stops")
+        lines += _rest(len(unserved) - _MOST_UNSERVED, "stops", "unserved")
     if solution.status == "invalid":
         lines += ["", str(solution.validate())]
     return "\n".join(lines)
@@ -112,8 +112,10 @@ def _itinerary(snapshot: Snapshot, route: Route) -> str:
     return "\0> ".join(labels)
 
 
-def _rest(count: int, what: str) -> list[str]:
-    return [f"  and {count:,} more {what}; to_csv lists them all"] if count > 0 else []
+def _rest(count: int, what: str, rows: str) -> list[str]:
+    return (
+        [f"  and {count:,} more {what}; to_csv(rows={rows!r}) lists them all"] if count > 0 else []
+    )
 
 
 def _printable(id: Id) -> str:
