@@ -1,0 +1,54 @@
+"""Tables in CSV, with any of the usual separators."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import Final
+
+from vrpbtw.model.errors import FormatError
+from vrpbtw.model.tables.table import Table
+from vrpbtw.readers.grids import MOST_TITLE_ROWS, Recogniser, header_score, table_in
+
+_SEPARATORS: Final = ",;\t|"
+
+
+def read_csv(text: str, source: str, is_header: Recogniser) -> Table:
+    stated = re.match(r'"?sep=(.)"?\n', text)
+    if stated and stated[1] in _SEPARATORS:
+        separator, text = stated[1], text[stated.end() - 1 :]
+    else:
+        head = re.sub(r"\n[\s,;|]*\n", "\n", text[: 2**16])
+        separator = max(_SEPARATORS, key=lambda option: _best_score(head, option, is_header))
+    return table_in(_records(text, separator, source), source, "line", is_header, separator == ",")
+
+
+def _best_score(text: str, separator: str, is_header: Recogniser) -> int:
+    lines = islice(text.split("\n"), MOST_TITLE_ROWS)
+    return max(header_score(line.split(separator), is_header) for line in lines)
+
+
+def _records(text: str, separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
+    # Space before a quote is skipped, and space after one removed, so that strictness can catch
+    # a quote that is never closed.
+    padded_quote = rf'(?<=[^"{re.escape(separator)} \n]") +(?={re.escape(separator)}|$)'
+    tidy = re.sub(padded_quote, "", text, flags=re.MULTILINE)
+    reader = csv.reader(io.StringIO(tidy), delimiter=separator, skipinitialspace=True, strict=True)
+    first_line = 1
+    widths: list[int] = []
+    try:
+        for record in reader:
+            yield first_line, record
+            first_line = reader.line_num + 1
+            widths = [*widths[-2:], len(record)] if record else widths
+    except csv.Error as error:
+        raise FormatError(
+            f"{source}, line {first_line}: {error}; close each quote, and double a quote "
+            "inside a quoted cell"
+        ) from None
+    if len(widths) == 3 and widths[0] == widths[1] > widths[2] and not text.endswith("\n"):
+        raise FormatError(
+            f"{source}, line {reader.line_num} has {widths[2]} of {widths[1]} cells and no line "
+            "end; copy the file again if it is cut off, or else end the line"
+        )

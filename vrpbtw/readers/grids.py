@@ -1,0 +1,60 @@
+"""Finding the table in a grid of cells: below any title, and between any empty rows."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Final
+
+from vrpbtw.model.errors import FormatError, listed, shown
+from vrpbtw.model.limits import MAX_TABLE_COLUMNS
+from vrpbtw.model.tables.table import Row, Table, check_row_count, cleaned
+
+Recogniser = Callable[[str], bool]
+"""Whether a text is a header of the table that is looked for."""
+
+MOST_TITLE_ROWS: Final = 30
+
+
+def header_score(cells: Sequence[Any], is_header: Recogniser) -> int:
+    texts = {cell.strip() for cell in cells[:MAX_TABLE_COLUMNS] if isinstance(cell, str)}
+    return sum(map(is_header, texts))
+
+
+def table_in(
+    grid: Iterable[tuple[int, Sequence[Any]]],
+    source: str,
+    row_word: str,
+    is_header: Recogniser,
+    point_is_likely: bool,
+) -> Table:
+    rows: list[Row] = []
+    for number, given in grid:
+        cells = [cleaned(cell) for cell in given]
+        while cells and cells[-1] is None:
+            cells.pop()
+        if len(cells) > MAX_TABLE_COLUMNS:
+            raise FormatError(
+                f"{source}, {row_word} {number} has over {MAX_TABLE_COLUMNS} columns, the limit; "
+                "remove those that routing does not need"
+            )
+        if cells and not (len(cells) == 1 and str(cells[0]).startswith("# ")):
+            rows.append(Row(number, cells))
+            check_row_count(len(rows), source)
+    if not rows:
+        raise FormatError(f"{source} is empty; check that it was saved whole")
+    scores = [header_score(row.cells, is_header) for row in rows[:MOST_TITLE_ROWS]]
+    if not max(scores):
+        raise FormatError(
+            f"{source} has no row of known headers; it begins with {listed(rows[0].cells)}. "
+            "Add a header row, or check that this is the right file"
+        )
+    top = scores.index(max(scores))
+    headers = ["" if cell is None else str(cell) for cell in rows[top].cells]
+    body = [row for row in rows[top + 1 :] if row.cells != rows[top].cells]
+    for row in body:
+        if len(row.cells) > len(headers):
+            raise FormatError(
+                f"{source}, {row_word} {row.number}, column {len(row.cells)}: "
+                f"{shown(row.cells[-1])} has no header above it; add one, or put quotes around "
+                "any cell that holds the separator"
+            )
+        row.cells.extend([None] * (len(headers) - len(row.cells)))
+    return Table(source, headers, body, row_word, point_is_likely)

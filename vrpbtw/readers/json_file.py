@@ -1,0 +1,43 @@
+"""JSON text, parsed within the limits."""
+
+import json
+import re
+from itertools import accumulate
+from typing import Any
+
+from vrpbtw.model.errors import FormatError, shown
+from vrpbtw.model.limits import MAX_NESTING
+
+
+def is_json(text: str) -> bool:
+    return re.match(r'\s*(\{|\[\s*[\[\]{"\d])', text) is not None
+
+
+def read_json(text: str, source: str) -> Any:
+    too_deep = FormatError(f"{source} is nested over {MAX_NESTING} deep, the limit; check the file")
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        entries: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in entries:
+                raise FormatError(f"{source}: an object has the key {shown(key)} twice; keep one")
+            entries[key] = value
+        return entries
+
+    try:
+        document = json.loads(text, object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        raise FormatError(
+            f"{source}, line {error.lineno}, column {error.colno}: {error.msg}; "
+            "mend the JSON, or copy the file again if it is cut off"
+        ) from None
+    except RecursionError:
+        raise too_deep from None
+    except FormatError:
+        raise
+    except ValueError:
+        raise FormatError(f"{source} has a number with thousands of digits; mend it") from None
+    brackets = re.findall(r"[\[\]{}]", re.sub(r'"[^"\\]*(?:\\.[^"\\]*)*"', "", text))
+    if max(accumulate(1 if mark in "[{" else -1 for mark in brackets), default=0) > MAX_NESTING:
+        raise too_deep
+    return document

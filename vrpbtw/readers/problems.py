@@ -1,0 +1,153 @@
+"""`read_problem`: it tells a file's format by its content, and passes it to that reader."""
+
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, Final, Unpack
+
+import attrs
+
+from vrpbtw.model import checks, saved_problem
+from vrpbtw.model.checks import Id
+from vrpbtw.model.errors import FormatError, ModelError
+from vrpbtw.model.files import PathLike
+from vrpbtw.model.problem import Problem, Settings
+from vrpbtw.model.tables.fleet_list import FLEET_COLUMNS
+from vrpbtw.model.tables.headers import Vocabulary, interpret, words_of
+from vrpbtw.model.tables.numerals import DecimalMark
+from vrpbtw.model.tables.stop_list import STOP_COLUMNS
+from vrpbtw.model.tables.table import Table
+from vrpbtw.model.travel.euclidean import Euclidean, Rounding, as_rounding
+from vrpbtw.readers.csv_file import read_csv
+from vrpbtw.readers.grids import Recogniser
+from vrpbtw.readers.json_file import is_json, read_json
+from vrpbtw.readers.options import BenchmarkOptions
+from vrpbtw.readers.solomon import read_solomon
+from vrpbtw.readers.text import decode, read_bytes
+from vrpbtw.readers.vrplib import read_vrplib
+from vrpbtw.readers.xlsx import is_workbook, read_xlsx
+
+_VRPLIB: Final = re.compile(
+    r"^[ \t]*(?:(?:DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*[:= ]|[A-Z_]+_SECTION\b)|\A\s*NAME[ \t]*:[^,;]*$",
+    re.IGNORECASE | re.MULTILINE,
+)
+_SOLOMON: Final = re.compile(r"^[ \t]*NUMBER[ \t]+CAPACITY\b", re.IGNORECASE | re.MULTILINE)
+
+
+def read_problem(
+    path: PathLike,
+    *,
+    rounding: Rounding | None = None,
+    customers: int | None = None,
+    unlimited_fleet: bool = False,
+    encoding: str | None = None,
+    ignore: Iterable[str] = (),
+    fleet: PathLike | None = None,
+    depot: Id | None = None,
+    columns: Mapping[str, str] | None = None,
+    decimal: DecimalMark | None = None,
+    sheet: str | None = None,
+    **options: Unpack[Settings],
+) -> Problem:
+    """Read a VRPLIB or Solomon file, the JSON of `Problem.to_json`, or a CSV or xlsx stop list.
+
+    An argument that does not apply to the file's format is an error.
+
+    Args:
+        path: The file. Its content, not its suffix, tells the format.
+        rounding: Of Euclidean distances. By default `"nearest"` for `EUC_2D`, as TSPLIB defines
+            it; what a JSON file says; and otherwise `"none"`.
+        customers: VRPLIB and Solomon: keep only the first so many.
+        unlimited_fleet: VRPLIB and Solomon: ignore the file's number of vehicles.
+        encoding: By default it is detected, with an `InputWarning` if that takes a guess.
+        ignore: Unknown columns, keys or sections to skip instead of refusing the file.
+        fleet: Stop lists: a CSV or xlsx table of vehicle types; it may be the same workbook.
+        depot: Stop lists: as in `Problem.from_table`.
+        columns: Stop lists: as in `Problem.from_table`.
+        decimal: Stop lists: as in `Problem.from_table`.
+        sheet: The workbook's sheet with the stops; by default the one whose headers fit.
+        **options: The arguments of `Problem`, in place of what the file says.
+    """
+    if unknown := options.keys() - Settings.__annotations__.keys():
+        raise TypeError(f"read_problem() got an unexpected keyword argument {unknown.pop()!r}")
+    source, content = str(path), read_bytes(path)
+    rounding = checks.optional(as_rounding, rounding)
+    customers = checks.optional(checks.as_count, customers, "customers")
+    ignored = checks.as_names(ignore, "ignore")
+    for_tables = {"fleet": fleet, "depot": depot, "columns": columns or None, "decimal": decimal}
+    for_benchmarks = {"customers": customers, "unlimited_fleet": unlimited_fleet or None}
+    text = "" if is_workbook(content) else decode(content, source, encoding)
+    try:
+        if is_json(text):
+            _refuse(source, "JSON", sheet=sheet, **for_tables, **for_benchmarks)
+            return _rounded(_from_json(read_json(text, source), options), rounding)
+        benchmark = BenchmarkOptions(rounding, customers, unlimited_fleet, options)
+        if _VRPLIB.search(text, endpos=2**16):
+            _refuse(source, "VRPLIB", sheet=sheet, **for_tables)
+            return read_vrplib(text, source, benchmark, ignored)
+        if _SOLOMON.search(text, endpos=2**16):
+            _refuse(source, "Solomon", sheet=sheet, **for_tables)
+            return read_solomon(text, source, benchmark)
+        _refuse(source, "stop list", **for_benchmarks)
+        is_header = _recogniser(STOP_COLUMNS, columns)
+        if text:
+            _refuse(source, "CSV", sheet=sheet)
+        stops = (
+            read_csv(text, source, is_header)
+            if text
+            else read_xlsx(content, source, is_header, sheet)
+        )
+        vehicles = fleet and read_table(fleet, _recogniser(FLEET_COLUMNS, columns), encoding)
+        settings: Settings = {"name": Path(path).stem, **options}
+        problem = Problem.from_table(
+            stops,
+            fleet=vehicles,
+            depot=depot,
+            columns=columns,
+            ignore=ignored,
+            decimal=decimal,
+            **settings,
+        )
+        return _rounded(problem, rounding)
+    except ModelError as error:
+        raise FormatError(f"{source}: {error}") from None
+
+
+def read_table(path: PathLike, is_header: Recogniser, encoding: str | None) -> Table:
+    content = read_bytes(path)
+    if is_workbook(content):
+        return read_xlsx(content, str(path), is_header, None)
+    return read_csv(decode(content, str(path), encoding), str(path), is_header)
+
+
+def _recogniser(vocabulary: Vocabulary, renamed: Mapping[str, str] | None) -> Recogniser:
+    own = {words_of(header) for header in renamed or ()}
+    return lambda text: words_of(text[:200]) in own or interpret(text, vocabulary) is not None
+
+
+def _refuse(source: str, format: str, **arguments: object) -> None:
+    for name, value in arguments.items():
+        if value is not None:
+            raise FormatError(
+                f"{source} is a {format} file, to which {name} does not apply; drop it"
+            )
+
+
+def _from_json(document: Any, options: Settings) -> Problem:
+    if not isinstance(document, dict) or document.get("format") != saved_problem.FORMAT:
+        raise ModelError(
+            f'it has no "format": "{saved_problem.FORMAT}"; give a file from Problem.to_json. '
+            "A plan is read by read_solution, and a list of stops by Problem.from_table"
+        )
+    if document.get("time_unit") and options.get("time_unit") not in (None, document["time_unit"]):
+        raise ModelError(f"its times are in {document['time_unit']}; drop time_unit")
+    return saved_problem.load_problem(Problem, document | options)
+
+
+def _rounded(problem: Problem, rounding: Rounding | None) -> Problem:
+    if rounding is None:
+        return problem
+    travel = problem.travel or Euclidean()
+    if not isinstance(travel, Euclidean) or any(vehicle.travel for vehicle in problem.vehicles):
+        raise ModelError("rounding applies only where all travel is one Euclidean model; drop it")
+    return problem.set_travel(attrs.evolve(travel, rounding=rounding))

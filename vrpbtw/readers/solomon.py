@@ -1,0 +1,63 @@
+"""Solomon's VRPTW text format. Ids are its customer numbers; the first row is the depot."""
+
+from vrpbtw.model.errors import FormatError, shown
+from vrpbtw.model.problem import Problem, Settings
+from vrpbtw.model.travel.euclidean import Euclidean
+from vrpbtw.readers.options import BenchmarkOptions
+from vrpbtw.readers.tokens import Line, lines_of
+
+_HEADINGS = ("VEHICLE", "NUMBER", "CUSTOMER", "CUST", "EOF")
+
+
+def read_solomon(text: str, source: str, options: BenchmarkOptions) -> Problem:
+    name = None
+    rows: list[Line] = []
+    for line in lines_of(text, source):
+        first = line.text.split()[0]
+        if first.upper().startswith(_HEADINGS) and (name is not None or first.upper() in _HEADINGS):
+            name = name or ""
+        elif name is None:
+            name = line.text.strip()
+        elif first[0].isalpha():
+            raise line.fail(f"{shown(line.text.strip())} is no part of Solomon's format; remove it")
+        else:
+            rows.append(line)
+    if len(rows) < 2:
+        raise FormatError(
+            f"{source} ends before its depot row; it may be cut off, so copy it again"
+        )
+    fleet, depot, *customers = rows
+    settings: Settings = {"name": name or "", **options.settings}
+    problem = Problem(**settings).set_travel(Euclidean(rounding=options.rounding or "none"))
+    count, capacity = _fields(fleet, "the number of vehicles, and their capacity", 2)
+    with fleet.blamed():
+        problem.add_vehicles(
+            "vehicle",
+            count=None if options.unlimited_fleet else fleet.whole(count),
+            capacity=fleet.real(capacity),
+        )
+    layout = "number, x, y, demand, ready time, due date and service time"
+    for line in [depot, *customers[: options.customer_count(len(customers), source)]]:
+        number, *terms = _fields(line, layout, 7)
+        id = line.whole(number)
+        x, y, demand, opens, closes, service = map(line.real, terms)
+        if line is depot and (demand or service):
+            raise line.fail("the first row is the depot; give it no demand and no service time")
+        with line.blamed():
+            if line is depot:
+                problem.add_depot(id, x=x, y=y, window=(opens, closes))
+            else:
+                problem.add_linehaul(
+                    id, x=x, y=y, demand=demand, window=(opens, closes), service=service
+                )
+    return problem
+
+
+def _fields(line: Line, layout: str, count: int) -> list[str]:
+    fields = line.text.split()
+    if len(fields) != count:
+        raise line.fail(
+            f"found {len(fields)} values where {count} belong ({layout}); "
+            "mend the line, or copy the file again if it is cut off"
+        )
+    return fields

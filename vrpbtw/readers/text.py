@@ -1,0 +1,116 @@
+"""Turning a file into text: the one place where input is decoded."""
+
+import codecs
+import os
+import re
+import warnings
+from pathlib import Path
+from typing import Final
+
+from vrpbtw.model.errors import FormatError, InputWarning, shown
+from vrpbtw.model.files import PathLike
+from vrpbtw.model.limits import MAX_FILE_BYTES
+
+# UTF-32 first: its little-endian mark begins with UTF-16's.
+_MARKS: Final = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES: Final = [
+    *("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp850", "mac_roman"),
+    *("cp932", "gb18030", "cp949", "cp950", "cp874"),
+]
+# What other code pages look like when read as Western European: runs of accents, signs in words.
+_NOT_WESTERN: Final = re.compile(
+    r"[À-ÿ]{4}|\ufffd|[^\W\d_][¡-¬®-³µ-¿×÷‚„†‡ˆ‰‹›˜ƒ][^\W\d_]|[£¥¯¹][^\W\d_]"
+)
+
+
+def read_bytes(path: PathLike) -> bytes:
+    if not isinstance(path, str | os.PathLike):
+        raise FormatError(f"cannot read {shown(path)}; give a file's path")
+    too_large = FormatError(
+        f"{path} is over the limit of {MAX_FILE_BYTES // 2**20} MiB; split the problem"
+    )
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            if os.fstat(file.fileno()).st_size > MAX_FILE_BYTES:
+                raise too_large
+            # In pieces, because a pipe has no size.
+            content = bytearray()
+            while piece := file.read(2**20):
+                content += piece
+                if len(content) > MAX_FILE_BYTES:
+                    raise too_large
+    except FormatError:
+        raise
+    except (OSError, ValueError, RuntimeError) as error:
+        reason = getattr(error, "strerror", error)
+        raise FormatError(f"cannot read {shown(str(path))}: {reason}; check the path") from None
+    return bytes(content)
+
+
+def decode(content: bytes, source: str, encoding: str | None) -> str:
+    """The text, with `\\n` for every line end."""
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise FormatError(f"{source} is an old or encrypted Excel file; save it as .xlsx or CSV")
+    if content.startswith(b"\x1f\x8b"):
+        raise FormatError(f"{source} is compressed; unpack it first")
+    name = encoding or _marked_encoding(content)
+    try:
+        text = content.decode(name or "utf-8")
+    except LookupError:
+        raise FormatError(f"encoding {shown(name)} is unknown; give one such as 'cp1252'") from None
+    except UnicodeError as error:
+        if name is not None:
+            raise FormatError(
+                f"{source} is not valid {name} near byte {getattr(error, 'start', 0)}; "
+                "save it as UTF-8, or give the right encoding= (--encoding)"
+            ) from None
+        text = _decode_legacy(content, source)
+    text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n")
+    if "\0" in text:
+        raise FormatError(f"{source} is not a text file; give CSV, xlsx, JSON, VRPLIB or Solomon")
+    if not text.strip():
+        raise FormatError(f"{source} is empty; check that it was saved whole")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, name in _MARKS:
+        if content.startswith(mark):
+            return name
+    head = content[:200]
+    for offset, name in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if head[offset::2].count(0) > len(head) / 4 > head[1 - offset :: 2].count(0):
+            return name
+    return None
+
+
+def _decode_legacy(content: bytes, source: str) -> str:
+    name = "cp1252"
+    if _NOT_WESTERN.search(content.decode(name, errors="replace")):
+        from charset_normalizer import from_bytes
+
+        # Only the words that are not plain ASCII say anything about the code page.
+        words = re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*", content[: 2**20])
+        guess = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES).best()
+        name = guess.encoding if guess else name
+    try:
+        text = content.decode(name)
+    except UnicodeError:
+        raise FormatError(
+            f"{source} is not UTF-8, and its encoding is unclear; save it as UTF-8, "
+            "or give encoding= (--encoding)"
+        ) from None
+    example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
+    warnings.warn(
+        f"{source} is not UTF-8, so it was read as {name}; if {shown(example and example[0])} "
+        "is misspelt, give encoding= (--encoding)",
+        InputWarning,
+        stacklevel=5,
+    )
+    return text
