@@ -1,0 +1,62 @@
+"""Listing the legs into which a stop is worth trying to insert, each by the node it leaves.
+
+Whether a leg is listed is as good as random to the processor, so the hot loop has no branches:
+it writes every leg, and advances the count only for those that it keeps.
+"""
+
+from vrpbtw.kernels.bee import NO_ROUTE, Draft, Move
+from vrpbtw.kernels.instance import Indices, Record, Records
+from vrpbtw.kernels.jit import inlined, routine
+
+
+@inlined
+def legs_of_touched_routes(draft: Draft, move: Move, site: Record) -> int:
+    """This move's gaps, and the legs that tend to be long, whose ends are no near neighbours."""
+    nodes, state = draft.nodes, move.state[0]
+    count = 0
+    for turn in range(state.touched_count):
+        route = draft.routes[move.touched[turn]]
+        has_room = _has_room(route, site)
+        for after in (route.cut, route.junction, route.anchor, nodes[route.end].previous):
+            count = _add(nodes, move.legs, count, after, has_room, state.search)
+    return count
+
+
+@inlined
+def legs_beside(draft: Draft, move: Move, site: Record, neighbours: Indices, count: int) -> int:
+    """Add the legs into and out of each neighbour."""
+    nodes, search = draft.nodes, move.state[0].search
+    for neighbour in neighbours:
+        node = nodes[neighbour]
+        has_room = _has_room(draft.routes[node.route], site)
+        count = _add(nodes, move.legs, count, node.previous, has_room, search)
+        count = _add(nodes, move.legs, count, neighbour, has_room, search)
+    return count
+
+
+@routine
+def all_other_legs(nodes: Records, routes: Records, move: Move, site: Record, count: int) -> int:
+    state = move.state[0]
+    for index in range(NO_ROUTE + 1, state.route_limit):
+        route = routes[index]
+        if _has_room(route, site):
+            after = route.junction if site.rank else route.anchor
+            while after != route.end and nodes[after].rank <= site.rank:
+                count = _add(nodes, move.legs, count, after, True, state.search)
+                after = nodes[after].next
+    return count
+
+
+@inlined
+def _has_room(route: Record, site: Record) -> bool:
+    load = route.backhaul_load if site.is_backhaul else route.linehaul_load
+    return bool((load + site.demand <= route.top_capacity) & (route.size > 0))
+
+
+@inlined
+def _add(nodes: Records, legs: Indices, count: int, after: int, has_room: bool, search: int) -> int:
+    node = nodes[after]
+    is_new = has_room & (node.listed_in != search)
+    legs[count] = after
+    node.listed_in = max(node.listed_in, search * has_room)
+    return count + is_new

@@ -1,0 +1,39 @@
+"""The distance and duration from one site to another."""
+
+import math
+
+import numpy as np
+
+from vrpbtw.kernels.instance import Floats, Record, Travel
+from vrpbtw.kernels.jit import inlined, routine
+
+
+@inlined
+def leg_distance(travel: Travel, vehicle: Record, origin: int, destination: int) -> float:
+    if len(travel.distance):
+        return float(travel.distance[vehicle.table, origin, destination])
+    return _computed_distance(travel.points, vehicle, origin, destination)
+
+
+@inlined
+def leg_duration(
+    travel: Travel, vehicle: Record, origin: int, destination: int, distance: float
+) -> float:
+    if len(travel.duration):
+        return float(travel.duration[vehicle.table, origin, destination])
+    return float(distance / vehicle.speed)
+
+
+@routine
+def _computed_distance(points: Floats, vehicle: Record, origin: int, destination: int) -> float:
+    if destination == len(points):
+        return 0.0
+    across = points[origin, 0] - points[destination, 0]
+    along = points[origin, 1] - points[destination, 1]
+    squared = across * across + along * along
+    if vehicle.diameter > 0:
+        up = points[origin, 2] - points[destination, 2]
+        return float(vehicle.diameter * math.asin(min(math.sqrt(squared + up * up) / 2, 1.0)))
+    if vehicle.steps > 0:
+        return float(np.floor(math.sqrt(squared) * vehicle.steps + vehicle.lift) / vehicle.steps)
+    return math.sqrt(squared)

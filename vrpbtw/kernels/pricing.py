@@ -1,0 +1,138 @@
+"""What inserting one stop at one place would add, or infinity if it would break a rule."""
+
+import math
+from typing import Final
+
+from vrpbtw.kernels.bee import Draft
+from vrpbtw.kernels.editing import connect
+from vrpbtw.kernels.instance import Instance, Record
+from vrpbtw.kernels.jit import inlined, routine
+from vrpbtw.kernels.legs import leg_distance, leg_duration
+from vrpbtw.kernels.routes import route_cost
+from vrpbtw.kernels.timing import (
+    departure_after,
+    duration_with_breaks,
+    join,
+    read_segment,
+    stop_segment,
+)
+
+NO_VEHICLE: Final = -1
+
+
+@inlined
+def price_in_route(
+    instance: Instance, draft: Draft, stop: int, after: int, way_in: float, way_out: float
+) -> tuple[float, int]:
+    """The added cost, and the vehicle: the route's own, or an upgrade that has room."""
+    rules, site = instance.rules[0], instance.sites[stop]
+    before = draft.nodes[after]
+    following, route = draft.nodes[before.next], draft.routes[before.route]
+    vehicle_index = route.vehicle + 0
+    vehicle = instance.vehicles[vehicle_index]
+    time_in = leg_duration(instance.travel, vehicle, before.site, stop, way_in)
+    time_out = leg_duration(instance.travel, vehicle, stop, following.site, way_out)
+    if rules.has_windows:
+        leaves = departure_after(instance.windows, site, before.earliest_departure + time_in)
+        if not leaves + time_out <= following.latest_arrival:
+            return math.inf, NO_VEHICLE
+    detour = way_in + way_out - before.distance
+    if not rules.has_fleet_rules:
+        return vehicle.distance_cost * detour, vehicle_index
+    if not time_in + time_out < math.inf:
+        return math.inf, NO_VEHICLE
+    duration = 0.0
+    if rules.tracks_duration:
+        head = join(read_segment(draft.segments[after, 0]), time_in, stop_segment(site))
+        duration = join(head, time_out, read_segment(draft.segments[before.next, 1]))[0]
+        if rules.has_breaks:
+            duration = _exact_duration(instance, draft, vehicle, stop, after)
+    # A route with a missing road costs infinity, so the stop that mends it saves as much.
+    distance = route.distance + detour if route.distance < math.inf else way_in + way_out
+    if _can_take(instance, draft, vehicle_index, stop, after, distance, duration):
+        return route_cost(vehicle, distance, duration) - route.cost, vehicle_index
+    cheapest, least_cost = NO_VEHICLE, math.inf
+    if rules.has_upgrades and route.locked_size == 0:
+        for other in range(len(instance.vehicles)):
+            if instance.upgrades[vehicle_index, other] and draft.free[other] > 0:
+                cost = route_cost(instance.vehicles[other], distance, duration) - route.cost
+                if cost < least_cost and _can_take(
+                    instance, draft, other, stop, after, distance, duration
+                ):
+                    cheapest, least_cost = other, cost
+    return least_cost, cheapest
+
+
+@inlined
+def _can_take(
+    instance: Instance,
+    draft: Draft,
+    vehicle_index: int,
+    stop: int,
+    after: int,
+    distance: float,
+    duration: float,
+) -> bool:
+    site, vehicle = instance.sites[stop], instance.vehicles[vehicle_index]
+    route = draft.routes[draft.nodes[after].route]
+    load = route.backhaul_load if site.is_backhaul else route.linehaul_load
+    if not (
+        load + site.demand <= vehicle.capacity
+        and distance <= vehicle.max_distance
+        and duration <= vehicle.max_duration
+        and route.size < vehicle.max_stops
+        and instance.allowed[stop, vehicle_index]
+    ):
+        return False
+    if instance.rules[0].tracks_peaks:
+        # A linehaul rides on all legs before it, a backhaul on all legs after it.
+        side = 1 if site.is_backhaul else 0
+        for dimension in range(instance.demands.shape[1]):
+            load = draft.peaks[after, side, dimension] + instance.demands[stop, dimension]
+            if load > instance.capacities[vehicle_index, dimension]:
+                return False
+    return True
+
+
+@routine
+def _exact_duration(
+    instance: Instance, draft: Draft, vehicle: Record, stop: int, after: int
+) -> float:
+    nodes = draft.nodes
+    route, following = draft.routes[nodes[after].route], nodes[after].next
+    connect(instance.travel, nodes, vehicle, after, stop)
+    connect(instance.travel, nodes, vehicle, stop, following)
+    duration = duration_with_breaks(instance.sites, instance.windows, nodes, route, vehicle)
+    connect(instance.travel, nodes, vehicle, after, following)
+    return duration
+
+
+@routine
+def cost_alone(instance: Instance, stop: int, vehicle_index: int) -> float:
+    """The cost of a route with only this stop; infinite if it breaks a rule."""
+    site, vehicle, travel = instance.sites[stop], instance.vehicles[vehicle_index], instance.travel
+    if not instance.allowed[stop, vehicle_index] or (
+        site.is_backhaul and instance.rules[0].needs_linehaul
+    ):
+        return math.inf
+    for dimension in range(instance.demands.shape[1]):
+        if instance.demands[stop, dimension] > instance.capacities[vehicle_index, dimension]:
+            return math.inf
+    way_in = leg_distance(travel, vehicle, vehicle.start, stop)
+    way_out = leg_distance(travel, vehicle, stop, vehicle.end)
+    time_in = leg_duration(travel, vehicle, vehicle.start, stop, way_in)
+    time_out = leg_duration(travel, vehicle, stop, vehicle.end, way_out)
+    duration = math.inf
+    for window in range(site.first_window, site.first_window + site.window_count):
+        opens, closes = instance.windows[window, 0], instance.windows[window, 1]
+        start = max(vehicle.leaves_from + time_in, opens)
+        if start <= closes and start + site.service + time_out <= vehicle.ends_by:
+            leaving = (0.0, vehicle.leaves_from, vehicle.leaves_by)
+            served = join(leaving, time_in, (site.service, opens, closes))
+            ending = (0.0, vehicle.ends_from, vehicle.ends_by)
+            duration = min(duration, join(served, time_out, ending)[0])
+    if not duration < math.inf or duration > vehicle.max_duration:
+        return math.inf
+    if way_in + way_out > vehicle.max_distance:
+        return math.inf
+    return route_cost(vehicle, way_in + way_out, duration)
