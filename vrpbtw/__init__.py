@@ -1,6 +1,14 @@
 """Vehicle routing with backhauls and time windows. The public names are those in `__all__`."""
 
-from vrpbtw.model.errors import FormatError, MissingExtraError, ModelError, VrpbtwError
+from vrpbtw.colony.params import EABCAParams
+from vrpbtw.colony.solver import EABCASolver
+from vrpbtw.model.errors import (
+    FormatError,
+    InputWarning,
+    MissingExtraError,
+    ModelError,
+    VrpbtwError,
+)
 from vrpbtw.model.fleet import Lock, VehicleType
 from vrpbtw.model.problem import Problem
 from vrpbtw.model.sites import Depot, Stop
@@ -9,20 +17,26 @@ from vrpbtw.model.travel.callback import Callback
 from vrpbtw.model.travel.euclidean import Euclidean
 from vrpbtw.model.travel.great_circle import GreatCircle
 from vrpbtw.model.travel.matrix import Matrix
+from vrpbtw.model.travel.road_network import RoadNetwork
 from vrpbtw.plan.report import Report, Violation, ViolationKind
 from vrpbtw.plan.route import Route, Visit
 from vrpbtw.plan.solution import Solution, Status, validate
 from vrpbtw.plan.stats import Progress, Stats, Tally
 from vrpbtw.plan.unserved import Reason, Unserved
+from vrpbtw.readers.problems import read_problem
+from vrpbtw.readers.solutions import read_solution
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Callback",
     "Depot",
+    "EABCAParams",
+    "EABCASolver",
     "Euclidean",
     "FormatError",
     "GreatCircle",
+    "InputWarning",
     "Lock",
     "Matrix",
     "MissingExtraError",
@@ -31,6 +45,7 @@ __all__ = [
     "Progress",
     "Reason",
     "Report",
+    "RoadNetwork",
     "Route",
     "Solution",
     "Stats",
@@ -44,5 +59,7 @@ __all__ = [
     "ViolationKind",
     "Visit",
     "VrpbtwError",
+    "read_problem",
+    "read_solution",
     "validate",
 ]

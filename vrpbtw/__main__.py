@@ -1,0 +1,3 @@
+from vrpbtw.cli import main
+
+main(prog_name="vrpbtw")

@@ -1,0 +1,171 @@
+"""`vrpbtw demo`, `vrpbtw solve` and `vrpbtw validate`."""
+
+import io
+import sys
+import time
+import warnings
+from typing import Any, Final
+
+import click
+
+import vrpbtw
+from vrpbtw.cli import outputs
+from vrpbtw.cli.demo import demo_problem
+from vrpbtw.cli.problem_flags import assumptions, problem_flags, problem_from
+from vrpbtw.model.checks import as_positive
+
+_EXIT_SECONDS: Final = 0.15
+_MOST_START_SECONDS: Final = 1.0
+
+_output = click.option(
+    "-o",
+    "--output",
+    "paths",
+    multiple=True,
+    metavar="FILE",
+    help=f"Write the plan; may be repeated. The suffix tells the format: {', '.join(outputs.WRITERS)}.",
+)
+_seed = click.option(
+    "--seed", type=click.IntRange(0), default=0, help="Another seed, another search."
+)
+
+
+class _BadInput(click.ClickException):
+    exit_code = 2
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        # A console that lacks a letter of some id should not end the run.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: click.echo(
+                f"Note: {message}", err=True
+            )
+            try:
+                return super().invoke(ctx)
+            except vrpbtw.VrpbtwError as error:
+                raise _BadInput(str(error)) from None
+            except MemoryError:
+                raise _BadInput("out of memory; split the problem, or free some") from None
+            except KeyboardInterrupt:
+                ctx.exit(130)
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(vrpbtw.__version__, prog_name="vrpbtw")
+def main() -> None:
+    """Vehicle routing with backhauls and time windows.
+
+    The exit status is 0 when all is well, 1 for an invalid or incomplete plan, and 2 for bad input.
+    """
+
+
+@main.command()
+@_seed
+@_output
+def demo(seed: int, paths: tuple[str, ...]) -> None:
+    """Solve a built-in day of 60 stops, and print the routes."""
+    problem = demo_problem()
+    outputs.check(paths, problem, inputs=[])
+    click.echo(assumptions(problem), err=True)
+    _conclude(vrpbtw.EABCASolver(vrpbtw.EABCAParams(seed=seed)).solve(problem), paths)
+
+
+@main.command()
+@click.argument("file")
+@click.option(
+    "-t", "--time-limit", type=float, metavar="S", help="Seconds for reading and solving."
+)
+@click.option(
+    "--max-iterations", type=click.IntRange(0), metavar="N", help="The most colony iterations."
+)
+@_seed
+@click.option(
+    "--workers", type=click.IntRange(1), metavar="N", help="Threads; all cores by default."
+)
+@click.option("--initial", metavar="PLAN", help="An old plan to start from.")
+@click.option("--paper", is_flag=True, help="Run the published algorithm instead of the default.")
+@click.option("--prove", is_flag=True, help="Then find a lower bound, or prove the plan optimal.")
+@click.option(
+    "--prove-time-limit",
+    type=float,
+    metavar="S",
+    help="Seconds for --prove: by default --time-limit again, or 60.",
+)
+@_output
+@problem_flags
+def solve(
+    file: str,
+    time_limit: float | None,
+    max_iterations: int | None,
+    seed: int,
+    workers: int | None,
+    initial: str | None,
+    paper: bool,
+    prove: bool,
+    prove_time_limit: float | None,
+    paths: tuple[str, ...],
+    **flags: Any,
+) -> None:
+    """Solve FILE: a CSV or xlsx stop list, a VRPLIB or Solomon file, or saved JSON."""
+    began = time.perf_counter() - min(time.process_time(), _MOST_START_SECONDS)
+    make_params = vrpbtw.EABCAParams.paper if paper else vrpbtw.EABCAParams
+    settings: dict[str, Any] = {"seed": seed, "workers": workers, "time_limit": time_limit}
+    if max_iterations is not None:
+        settings["max_iterations"] = max_iterations
+    make_params(**settings)
+    proof_seconds = (
+        (time_limit or 60.0)
+        if prove_time_limit is None
+        else as_positive(prove_time_limit, "--prove-time-limit")
+    )
+    problem = problem_from(file, flags)
+    outputs.check(paths, problem, inputs=[file, flags["fleet"], flags["roads"]])
+    old_plan = None if initial is None else vrpbtw.read_solution(initial, problem)
+    click.echo(assumptions(problem), err=True)
+    if time_limit is not None:
+        spent = time.perf_counter() - began + _EXIT_SECONDS
+        settings["time_limit"] = max(time_limit - spent, time_limit / 2)
+    solution = vrpbtw.EABCASolver(make_params(**settings)).solve(problem, initial=old_plan)
+    if (prove or prove_time_limit) and solution.stats.stopped_by != "interrupt":
+        solution = vrpbtw.prove(solution, time_limit=proof_seconds)
+    _conclude(solution, paths)
+
+
+@main.command()
+@click.argument("problem_file", metavar="PROBLEM")
+@click.argument("plan_file", metavar="SOLUTION")
+@click.option("--json", "as_json", is_flag=True, help="Print the report as JSON.")
+@_output
+@problem_flags
+def validate(
+    problem_file: str, plan_file: str, as_json: bool, paths: tuple[str, ...], **flags: Any
+) -> None:
+    """Check SOLUTION against PROBLEM, and list every broken rule.
+
+    SOLUTION is a VRPLIB .sol, an LKH-3 .tour, VROOM's JSON, saved JSON, or a table with route and
+    stop columns.
+    """
+    problem = problem_from(problem_file, flags)
+    outputs.check(paths, problem, inputs=[problem_file, plan_file, flags["fleet"], flags["roads"]])
+    solution = vrpbtw.read_solution(plan_file, problem, encoding=flags["encoding"])
+    report = solution.validate()
+    if not as_json:
+        click.echo(assumptions(problem), err=True)
+    click.echo(report.to_json() if as_json else f"{report}\n", nl=False)
+    outputs.write(paths, solution)
+    sys.exit(0 if report.ok else 1)
+
+
+def _conclude(solution: vrpbtw.Solution, paths: tuple[str, ...]) -> None:
+    # Files first: a closed pipe, as after `| head`, must not lose them.
+    try:
+        outputs.write(paths, solution)
+    finally:
+        click.echo(solution)
+    sys.exit(0 if solution.status in (vrpbtw.Status.FEASIBLE, vrpbtw.Status.OPTIMAL) else 1)

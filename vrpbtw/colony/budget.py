@@ -1,0 +1,67 @@
+"""The clock of one solve or proof, and what can end it early."""
+
+import contextlib
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+
+from vrpbtw.plan.stats import StoppedBy
+
+
+class Budget:
+    def __init__(self, seconds: float | None) -> None:
+        self.limit = math.inf if seconds is None else seconds
+        self.reserve = 0.0
+        """Seconds held back for turning the result into a `Solution`."""
+        self.stopped_by: StoppedBy | None = None
+        self._began = time.perf_counter()
+
+    @property
+    def is_timed(self) -> bool:
+        return self.limit < math.inf
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._began
+
+    def remaining(self) -> float:
+        return max(self.limit - self.reserve - self.elapsed(), 0.0)
+
+    def is_over(self) -> bool:
+        return self.stopped_by is not None or self.remaining() == 0
+
+    def refund(self, seconds: float) -> None:
+        self._began += seconds
+
+    @contextlib.contextmanager
+    def starting_up(self) -> Iterator[None]:
+        """Loading code counts against the limit, but may not take more than half of it."""
+        before = self.elapsed()
+        yield
+        self.refund(max(self.elapsed() - max(before, self.limit / 2), 0.0))
+
+    @contextlib.contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Let a first Ctrl-C end the work in good order; a second one raises as usual."""
+
+        def on_interrupt(number: int, frame: object) -> None:
+            self.stopped_by = "interrupt"
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        is_ours = (
+            threading.current_thread() is threading.main_thread()
+            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        )
+        if is_ours:
+            signal.signal(signal.SIGINT, on_interrupt)
+        try:
+            yield
+        except KeyboardInterrupt:
+            # An event loop or a callback may raise it without our handler having run.
+            if self.stopped_by == "interrupt":
+                raise
+            self.stopped_by = "interrupt"
+        finally:
+            if is_ours:
+                signal.signal(signal.SIGINT, signal.default_int_handler)

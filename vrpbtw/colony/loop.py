@@ -1,0 +1,172 @@
+"""The colony: one loop for the published and the default algorithm, which differ in the forager."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Final, NamedTuple, Protocol
+
+import attrs
+import numpy as np
+
+from vrpbtw.colony.budget import Budget
+from vrpbtw.colony.params import EABCAParams
+from vrpbtw.colony.tours import Plan, rank
+from vrpbtw.kernels.instance import Floats
+from vrpbtw.plan.stats import Progress, Stats, Tally
+
+PHASES: Final = ("construction", "employed", "onlooker", "scout", "recombination")
+# A tiny problem may have fewer distinct plans than the colony has bees.
+_MOST_REPEATS_IN_A_ROW: Final = 30
+
+
+class Size(NamedTuple):
+    employed: int
+    onlookers: int
+    limit: float
+
+
+@attrs.define(eq=False)
+class Source:
+    plan: Plan
+    """The best plan found here."""
+    stalls: int = 0
+    is_given: bool = False
+    """Whether it is the user's initial plan, or a recombination, rather than a rough one."""
+
+
+class Forager(Protocol):
+    size: Size
+    operators: dict[str, Tally]
+
+    def construct(self) -> Plan:
+        """A new random plan."""
+
+    def fitness(self, plans: Sequence[Plan]) -> Floats:
+        """The onlookers' roulette weights."""
+
+    def begin_iteration(self, iteration: int, best: Plan) -> bool:
+        """Whether there is work left for this iteration, counted from 0."""
+
+    def search(self, sources: Sequence[Source]) -> list[Plan]:
+        """One bee's search around each source. The sources are distinct."""
+
+    def recombine(self, best: Plan) -> Plan | None:
+        """A plan put together from routes seen so far; None if it is not the time for that."""
+
+    def share_done(self) -> float:
+        """From 0 to 1."""
+
+
+class Colony:
+    def __init__(
+        self, forager: Forager, params: EABCAParams, budget: Budget, random: np.random.Generator
+    ) -> None:
+        self.forager, self.params, self.budget, self.random = forager, params, budget, random
+        self.sources: list[Source] = []
+        self.iteration = 0
+        self._history: list[Progress] = []
+        self._tried: Counter[str] = Counter()
+        self._improved: Counter[str] = Counter()
+
+    def run(self, on_iteration: Callable[[Progress], object]) -> None:
+        """Steps 3 to 7 of the paper; `build_sources` is steps 1 and 2."""
+        while self._goes_on():
+            self.employed_phase()
+            self.onlooker_phase()
+            self.iteration += 1
+            self.update_best()
+            self.scout_phase()
+            self.recombination_phase()
+            if on_iteration(self.progress()):
+                self.budget.stopped_by = "callback"
+
+    def build_sources(self, initial: Plan | None) -> None:
+        self.sources = [] if initial is None else [Source(initial, is_given=True)]
+        forbidden = {source.plan.signature() for source in self.sources}
+        repeats = 0
+        while len(self.sources) < self.forager.size.employed and repeats < _MOST_REPEATS_IN_A_ROW:
+            if self.sources and self.budget.is_over():
+                break
+            plan = self.forager.construct()
+            is_new = not self.params.forbidden_list or plan.signature() not in forbidden
+            self._count("construction", is_new)
+            repeats = 0 if is_new else repeats + 1
+            if is_new:
+                forbidden.add(plan.signature())
+                self.sources.append(Source(plan))
+        self.best = min((source.plan for source in self.sources), key=rank)
+        self._history.append(self.progress())
+
+    def employed_phase(self) -> None:
+        for source, found in zip(self.sources, self.forager.search(self.sources), strict=True):
+            if not self._keep_if_better(source, found, "employed"):
+                source.stalls += 1
+
+    def onlooker_phase(self) -> None:
+        weights = self.forager.fitness([source.plan for source in self.sources])
+        visitors = self.random.multinomial(self.forager.size.onlookers, weights / weights.sum())
+        unseen: list[tuple[Source, Plan]] = []
+        # The onlookers of one source take turns; those of different sources fly together.
+        for turn in range(visitors.max()):
+            visited = [self.sources[index] for index in np.flatnonzero(visitors > turn).tolist()]
+            unseen += zip(visited, self.forager.search(visited), strict=True)
+            if self.params.sequential_onlookers or turn == visitors.max() - 1:
+                for source, found in unseen:
+                    self._keep_if_better(source, found, "onlooker")
+                unseen.clear()
+
+    def update_best(self) -> None:
+        leader = min((source.plan for source in self.sources), key=rank)
+        if leader.beats(self.best):
+            self.best = leader
+            self._history.append(self.progress())
+
+    def scout_phase(self) -> None:
+        for index, source in enumerate(self.sources):
+            if source.stalls >= self.forager.size.limit and not self.budget.is_over():
+                self.sources[index] = Source(self.forager.construct())
+                self._count("scout", self.sources[index].plan.beats(source.plan))
+                self.update_best()
+
+    def recombination_phase(self) -> None:
+        plan = self.forager.recombine(self.best)
+        if plan is not None and self._count("recombination", plan.beats(self.best)):
+            worst = max(self.sources, key=lambda source: rank(source.plan))
+            self.sources[self.sources.index(worst)] = Source(plan, is_given=True)
+            self.update_best()
+
+    def progress(self) -> Progress:
+        return Progress(
+            iteration=self.iteration,
+            seconds=self.budget.elapsed(),
+            cost=self.best.cost,
+            unserved=self.best.missing,
+        )
+
+    def stats(self) -> Stats:
+        is_counted_out = self.iteration == self.params.max_iterations or not self.budget.is_timed
+        return Stats(
+            iterations=self.iteration,
+            stopped_by=self.budget.stopped_by or ("iterations" if is_counted_out else "time_limit"),
+            history=tuple(self._history),
+            phases={
+                phase: Tally(tried=self._tried[phase], improved=self._improved[phase])
+                for phase in PHASES
+            },
+            operators=dict(self.forager.operators),
+        )
+
+    def _goes_on(self) -> bool:
+        if self.budget.is_over() or self.iteration == self.params.max_iterations:
+            return False
+        return self.forager.begin_iteration(self.iteration, self.best)
+
+    def _keep_if_better(self, source: Source, found: Plan, phase: str) -> bool:
+        is_better = found.beats(source.plan)
+        if is_better:
+            source.plan, source.stalls = found, 0
+        return self._count(phase, is_better)
+
+    def _count(self, phase: str, is_improvement: bool) -> bool:
+        self._tried[phase] += 1
+        self._improved[phase] += is_improvement
+        return is_improvement

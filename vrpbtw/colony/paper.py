@@ -1,0 +1,159 @@
+"""The published forager (Worawattawechai, Intiyot and Jeenanunta, accepted 2017)."""
+
+import functools
+import math
+from collections.abc import Iterator, Sequence
+from typing import Final
+
+import numpy as np
+
+from vrpbtw.colony.budget import Budget
+from vrpbtw.colony.field import Field
+from vrpbtw.colony.loop import Size, Source
+from vrpbtw.colony.packing import NEVER
+from vrpbtw.colony.params import EABCAParams
+from vrpbtw.colony.tours import Plan, Tours
+from vrpbtw.colony.warm_up import toy_field
+from vrpbtw.kernels.instance import Floats, Indices
+from vrpbtw.kernels.paper.construction import construct
+from vrpbtw.kernels.paper.neighbourhood import OPERATORS, search_each
+from vrpbtw.kernels.paper.sheet import Terms, new_sheet
+from vrpbtw.model.errors import ModelError
+from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.plan.stats import Tally
+
+MOST_STOPS: Final = 1_400
+# Sources times stops squared in one kernel call, so that it returns within tens of milliseconds.
+_WORK_AT_A_TIME: Final = 5_000_000
+
+
+class PaperForager:
+    def __init__(
+        self, field: Field, params: EABCAParams, budget: Budget, random: np.random.Generator
+    ) -> None:
+        instance = field.instance
+        if np.isinf(instance.sites["cheapest_alone"][field.members]).any():
+            raise _refusal("a stop that can be served only by way of another")
+        self._field, self._params, self._budget = field, params, budget
+        self.size = Size(params.employed_bees or 0, params.onlookers or 0, params.limit or math.inf)
+        vehicle = instance.vehicles[0]
+        distance, duration = instance.travel.distance[0].copy(), instance.travel.duration[0].copy()
+        # A route that has given away all its stops is not driven.
+        distance[vehicle["start"], vehicle["end"]] = duration[vehicle["start"], vehicle["end"]] = 0
+        self._terms = Terms(instance.sites, instance.vehicles, instance.windows, distance, duration)
+        self._sheet = new_sheet(len(field.members), int(random.integers(2**63)))
+        closings = np.append(instance.windows[:, 1], vehicle["ends_by"])
+        self._horizon = float(closings[closings < NEVER].max(initial=0))
+        self._distance_cost = float(vehicle["distance_cost"])
+        self._tallies = np.zeros((len(OPERATORS), 2), np.int64)
+        self._iteration = 0
+
+    @property
+    def operators(self) -> dict[str, Tally]:
+        counts = zip(OPERATORS, self._tallies.tolist(), strict=True)
+        return {name: Tally(tried=tried, improved=improved) for name, (tried, improved) in counts}
+
+    def construct(self) -> Plan:
+        stops = self._field.members.copy()
+        sizes = np.zeros_like(stops)
+        weights = (self._params.alpha, self._params.beta, self._params.gamma)
+        distance = construct(self._terms, self._sheet, weights, self._horizon, stops, sizes)
+        return self._plan(stops, sizes, distance)
+
+    def fitness(self, plans: Sequence[Plan]) -> Floats:
+        costs = np.array([plan.cost for plan in plans])
+        return 1 / costs if costs.all() else (costs == 0) * 1.0
+
+    def begin_iteration(self, iteration: int, best: Plan) -> bool:
+        self._iteration = iteration
+        return True
+
+    def search(self, sources: Sequence[Source]) -> list[Plan]:
+        plans = [source.plan for source in sources]
+        stop_count = len(self._field.members)
+        batch_size = max(_WORK_AT_A_TIME // stop_count**2, 1)
+        for first in range(0, len(plans), batch_size):
+            if self._budget.is_over():
+                break
+            batch = plans[first : first + batch_size]
+            stops = np.array([plan.tours.stops for plan in batch])
+            sizes = np.zeros_like(stops)
+            for row, plan in zip(sizes, batch, strict=True):
+                row[: len(plan.tours.records)] = plan.tours.records["size"]
+            distances = np.full(len(batch), math.inf)
+            longest = min(self._params.lambda_, stop_count)
+            search_each(
+                self._terms,
+                self._sheet,
+                longest,
+                self._params.one_move,
+                stops,
+                sizes,
+                distances,
+                self._tallies,
+            )
+            for index in np.flatnonzero(distances < math.inf).tolist():
+                plans[first + index] = self._plan(
+                    stops[index].copy(), sizes[index], distances.item(index)
+                )
+        return plans
+
+    def recombine(self, best: Plan) -> Plan | None:
+        return None
+
+    def share_done(self) -> float:
+        by_count = (self._iteration + 1) / (self._params.max_iterations or math.inf)
+        return max(by_count, self._budget.elapsed() / self._budget.limit)
+
+    def _plan(self, stops: Indices, sizes: Indices, distance: float) -> Plan:
+        return Plan(
+            Tours.cut(stops, sizes[: np.count_nonzero(sizes)]), 0, distance * self._distance_cost
+        )
+
+
+def check_features(snapshot: Snapshot, executor: object) -> None:
+    """The paper has one unlimited fleet and counts only distance. Refuse whatever goes beyond."""
+    if executor is not None:
+        raise _refusal("executor=")
+    for feature in _features_beyond_paper(snapshot):
+        raise _refusal(feature)
+
+
+def _features_beyond_paper(snapshot: Snapshot) -> Iterator[str]:
+    statement = snapshot.statement
+    vehicle, *others = statement.vehicles
+    if others:
+        yield "several vehicle types"
+    if vehicle.count is not None and vehicle.count < len(snapshot.stops):
+        yield f"a limited fleet (count={vehicle.count}; give count=None, or unlimited_fleet=True)"
+    for term in ("max_duration", "max_distance", "max_stops"):
+        if getattr(vehicle, term) is not None:
+            yield term
+    for term in ("fixed_cost", "time_cost"):
+        if getattr(vehicle, term):
+            yield term
+    if statement.precedence == "mixed":
+        yield "precedence='mixed'"
+    if not statement.backhaul_only_routes:
+        yield "backhaul_only_routes=False"
+    if statement.locks:
+        yield "locks"
+    if len(snapshot.dimensions) > 1:
+        yield "several load dimensions"
+    if any(stop.penalty is not None for stop in snapshot.stops):
+        yield "optional stops (penalty)"
+    if len(snapshot.sites) > MOST_STOPS:
+        yield f"more than {MOST_STOPS:,} stops and depots"
+
+
+def _refusal(feature: str) -> ModelError:
+    return ModelError(
+        f"EABCAParams.paper() does not handle {feature}; the default EABCAParams() does"
+    )
+
+
+@functools.cache
+def warm_up_paper() -> None:
+    field = toy_field()
+    forager = PaperForager(field, EABCAParams.paper(), Budget(None), np.random.default_rng(0))
+    forager.search([Source(forager.construct())])

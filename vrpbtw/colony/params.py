@@ -1,0 +1,110 @@
+"""The solver's settings."""
+
+import math
+from collections.abc import Callable
+from typing import Any, Final, Literal, Self
+
+import attrs
+
+from vrpbtw.model import checks
+from vrpbtw.model.errors import ModelError
+
+_PAPER: Final = {
+    "foraging": "paper",
+    "employed_bees": 50,
+    "onlookers": 50,
+    "limit": 20,
+    "max_iterations": 200,
+    "route_pool": False,
+}
+_PAPER_ONLY: Final = ("one_move", "alpha", "beta", "gamma", "lambda_")
+
+
+def _checked(check: Callable[..., Any], *args: Any, **options: Any) -> Any:
+    def convert(value: Any, field: "attrs.Attribute[Any]") -> Any:
+        if value is None and field.default is None:
+            return None
+        return check(value, *args, f"EABCAParams: {field.name}", **options)
+
+    return attrs.Converter(convert, takes_field=True)
+
+
+@attrs.frozen(kw_only=True)
+class EABCAParams:
+    """How to search. With no limit, the solver does a fixed amount of work that suits the size.
+
+    Attributes:
+        seed: Without `time_limit`, one seed gives one plan, whatever `workers` or `executor` is.
+        time_limit: Seconds for all of `solve` but one-time compilation.
+        max_iterations: The most colony iterations.
+        workers: How many bees fly at once. By default the cores that the process may use, or the
+            executor's workers.
+        foraging: How a bee searches: `"annealing"`, or `"paper"` for the published operators.
+        employed_bees: The number of food sources; by default it follows size and budget.
+        onlookers: Extra searches in each iteration, which go to the better sources.
+        limit: A scout replaces a source after this many fruitless searches by its employed bee.
+        forbidden_list: Whether the first sources must all differ.
+        sequential_onlookers: Whether each onlooker on a source starts from the last one's result.
+        route_pool: Annealing only: whether good routes are recombined by set partitioning.
+        one_move: Paper only: whether the 1-move is used beside the λ-interchange.
+        alpha: Paper only: α, the weight of travel time in the construction.
+        beta: Paper only: β, the weight of waiting time.
+        gamma: Paper only: γ, the weight of the time left until a stop closes. α + β + γ = 1.
+        lambda_: Paper only: λ, the most stops that one route gives in an interchange.
+    """
+
+    seed: int = attrs.field(default=0, converter=_checked(checks.as_count))
+    time_limit: float | None = attrs.field(default=None, converter=_checked(checks.as_positive))
+    max_iterations: int | None = attrs.field(default=None, converter=_checked(checks.as_count))
+    workers: int | None = attrs.field(default=None, converter=_checked(checks.as_count, least=1))
+    foraging: Literal["annealing", "paper"] = attrs.field(
+        default="annealing", converter=_checked(checks.as_choice, ("annealing", "paper"))
+    )
+    employed_bees: int | None = attrs.field(
+        default=None, converter=_checked(checks.as_count, least=1)
+    )
+    onlookers: int | None = attrs.field(default=None, converter=_checked(checks.as_count))
+    limit: int | None = attrs.field(default=None, converter=_checked(checks.as_count, least=1))
+    forbidden_list: bool = attrs.field(default=True, converter=_checked(checks.as_flag))
+    sequential_onlookers: bool = attrs.field(default=True, converter=_checked(checks.as_flag))
+    route_pool: bool = attrs.field(default=True, converter=_checked(checks.as_flag))
+    one_move: bool = attrs.field(default=True, converter=_checked(checks.as_flag))
+    alpha: float = attrs.field(default=0.4, converter=_checked(checks.as_number))
+    beta: float = attrs.field(default=0.3, converter=_checked(checks.as_number))
+    gamma: float = attrs.field(default=0.3, converter=_checked(checks.as_number))
+    lambda_: int = attrs.field(default=4, converter=_checked(checks.as_count, least=1))
+
+    def __attrs_post_init__(self) -> None:
+        if not math.isclose(total := self.alpha + self.beta + self.gamma, 1):
+            raise ModelError(f"EABCAParams: alpha + beta + gamma is {total:g}; make it 1")
+        if self.foraging == "paper":
+            unset = [
+                name
+                for name in ("employed_bees", "onlookers", "limit")
+                if getattr(self, name) is None
+            ]
+            if (
+                self.route_pool
+                or unset
+                or (self.max_iterations is None and self.time_limit is None)
+            ):
+                raise ModelError(
+                    "EABCAParams: the paper's foraging has no route_pool, and needs employed_bees, "
+                    "onlookers, limit, and max_iterations or time_limit; use EABCAParams.paper(...)"
+                )
+            return
+        for name in _PAPER_ONLY:
+            if getattr(self, name) != attrs.fields_dict(EABCAParams)[name].default:
+                raise ModelError(
+                    f"EABCAParams: {name} has no effect on the default foraging; "
+                    f"drop it, or use EABCAParams.paper({name}=...)"
+                )
+
+    @classmethod
+    def paper(cls, **overrides: Any) -> Self:
+        """The published algorithm: 50 employed bees, 50 onlookers, limit 20, 200 iterations.
+
+        With `forbidden_list`, `sequential_onlookers` and `one_move` all False it is the basic ABC
+        that the paper compares with.
+        """
+        return cls(**{**_PAPER, **overrides})

@@ -1,0 +1,136 @@
+"""Flying trips on the user's executor, such as a process pool or a Dask cluster."""
+
+import threading
+import uuid
+import warnings
+from collections.abc import Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from typing import Any, Final
+
+import numpy as np
+
+from vrpbtw.colony.budget import Budget
+from vrpbtw.colony.crew import Crew, usable_cores
+from vrpbtw.colony.trips import Harvest, Trip, fly
+from vrpbtw.colony.warm_up import warm_up_annealing
+from vrpbtw.kernels.instance import Instance
+from vrpbtw.model.errors import ModelError, shown
+
+_MOST_HELD: Final = 4
+_held: dict[str, Instance] = {}
+"""In a worker: the arrays of its latest solves, so that they need to be sent only once."""
+_held_lock = threading.Lock()
+
+
+def as_executor(given: Any) -> Executor:
+    """A Dask client stands for its executor."""
+    executor = given.get_executor(pure=False) if hasattr(given, "get_executor") else given
+    if not isinstance(executor, Executor):
+        raise ModelError(
+            f"executor is {shown(given)}; give a concurrent.futures.Executor or a Dask Client"
+        )
+    return executor
+
+
+class RemoteCrew(Crew):
+    latency = 0.05
+
+    def __init__(
+        self, instance: Instance, workers: int | None, budget: Budget, executor: Executor
+    ) -> None:
+        super().__init__(instance, workers or _workers_of(executor), budget)
+        self._executor: Executor | None = executor
+        self._key = uuid.uuid4().hex
+
+    def hand_out_arrays(self) -> None:
+        """Send the arrays, and wait while the workers load the kernels."""
+        flights = [self._submit(None, self._instance) for _ in range(self.workers)]
+        waiting = {flight for flight in flights if flight is not None}
+        while waiting and self._budget.stopped_by is None:
+            waiting = wait(waiting, timeout=0.1).not_done
+
+    def fly_all(self, trips: Sequence[Trip]) -> list[Harvest]:
+        harvests: dict[int, Harvest] = {}
+        flights = {self._submit(trip, None): index for index, trip in enumerate(trips)}
+        waiting = {flight for flight in flights if flight is not None}
+        while waiting and not self._budget.is_over():
+            landed, waiting = wait(waiting, timeout=0.02, return_when=FIRST_COMPLETED)
+            for flight in landed:
+                index = flights[flight]
+                try:
+                    harvest = flight.result()
+                except (Exception, CancelledError) as error:
+                    self._give_up(error)
+                    continue
+                if harvest is not None:
+                    harvests[index] = harvest
+                elif (again := self._submit(trips[index], self._instance)) is not None:
+                    flights[again] = index
+                    waiting.add(again)
+        for flight in waiting:
+            flight.cancel()
+        # Once the budget is over, a trip flown here comes straight back with its patch unchanged.
+        lost = [index for index in range(len(trips)) if index not in harvests]
+        if lost:
+            harvests.update(zip(lost, super().fly_all([trips[at] for at in lost]), strict=True))
+        return [harvests[index] for index in range(len(trips))]
+
+    def close(self) -> None:
+        super().close()
+        with _held_lock:
+            _held.pop(self._key, None)
+
+    def _submit(self, trip: Trip | None, instance: Instance | None) -> Future[Any] | None:
+        if self._executor is None:
+            return None
+        try:
+            # The token keeps Dask from answering a repeated call with the result of the first.
+            return self._executor.submit(
+                _fly_there, _Order(self._key, trip, instance), uuid.uuid4().hex
+            )
+        except Exception as error:
+            self._give_up(error)
+            return None
+
+    def _give_up(self, error: BaseException) -> None:
+        if self._executor is not None:
+            self._executor = None
+            message = f"the executor failed with {error!r}; the solve goes on in this process"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+
+
+class _Order:
+    """Not a tuple, so that Dask does not search it for tasks."""
+
+    def __init__(self, key: str, trip: Trip | None, instance: Instance | None) -> None:
+        self.key, self.trip, self.instance = key, trip, instance
+
+
+def _fly_there(order: _Order, token: str) -> Harvest | None:
+    """Runs in a worker. None asks for the arrays."""
+    with _held_lock:
+        instance = _held.pop(order.key, None) or _writable(order.instance)
+        if instance is not None:
+            _held[order.key] = instance
+        if len(_held) > _MOST_HELD:
+            del _held[next(iter(_held))]
+    warm_up_annealing()
+    if instance is None or order.trip is None:
+        return None
+    return fly(instance, _writable(order.trip))
+
+
+def _writable(value: Any) -> Any:
+    """Arrays may arrive read-only, for which Numba would compile everything again."""
+    if isinstance(value, np.ndarray):
+        return np.require(value, requirements=["C", "W", "A"])
+    if isinstance(value, tuple) and hasattr(value, "_fields"):
+        return type(value)(*map(_writable, value))
+    return value
+
+
+def _workers_of(executor: Any) -> int:
+    """`Executor` has no word for its size, so this knows those of the standard library and Dask."""
+    if hasattr(executor, "_client"):
+        return sum(executor._client.nthreads().values()) or 1
+    return int(getattr(executor, "_max_workers", usable_cores()))

@@ -1,0 +1,118 @@
+"""One solve from beginning to end. Importing this module imports Numba."""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+
+from vrpbtw.colony import display
+from vrpbtw.colony.annealing import AnnealingForager
+from vrpbtw.colony.answer import answer, judged
+from vrpbtw.colony.budget import Budget
+from vrpbtw.colony.crew import Crew, usable_cores
+from vrpbtw.colony.field import Field, survey
+from vrpbtw.colony.loop import Colony, Forager
+from vrpbtw.colony.paper import PaperForager, check_features, warm_up_paper
+from vrpbtw.colony.params import EABCAParams
+from vrpbtw.colony.remote import RemoteCrew, as_executor
+from vrpbtw.colony.repair import check_locks, repaired
+from vrpbtw.colony.warm_up import warm_up_annealing
+from vrpbtw.model.amounts import format_number
+from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.plan.draft import Draft
+from vrpbtw.plan.solution import Solution, Status, solution_from_draft
+from vrpbtw.plan.stats import Progress, Stats
+
+_FINISHING_SECONDS_PER_STOP = 40e-6
+
+
+def load_kernels(params: EABCAParams, budget: Budget, is_shown: bool) -> None:
+    warm_up = warm_up_paper if params.foraging == "paper" else warm_up_annealing
+    display.compile_once(warm_up, "the search, which takes about 20 s", budget, is_shown)
+
+
+def search(
+    snapshot: Snapshot,
+    params: EABCAParams,
+    budget: Budget,
+    initial: Draft | None,
+    on_iteration: Callable[[Progress], object] | None,
+    is_shown: bool,
+    executor: Any,
+) -> Solution:
+    if params.foraging == "paper":
+        check_features(snapshot, executor)
+    check_locks(snapshot)
+    budget.reserve = min(
+        0.002 + _FINISHING_SECONDS_PER_STOP * len(snapshot.stops), budget.limit / 4
+    )
+    field = survey(snapshot)
+    if not len(field.members):
+        return _with_stats(answer(field, field.packed.locked_tours()), Stats(), budget)
+    left_out = [stop for stop in snapshot.stops if stop.id in field.impossible]
+    lost_cost = math.fsum(stop.penalty or 0.0 for stop in left_out)
+    lost_stops = sum(stop.penalty is None for stop in left_out)
+
+    def with_impossible(progress: Progress) -> Progress:
+        unserved = min(progress.unserved + lost_stops, len(snapshot.stops))
+        return attrs.evolve(progress, cost=progress.cost + lost_cost, unserved=unserved)
+
+    random = np.random.default_rng(params.seed)
+    with _forager(field, params, budget, executor, random) as forager:
+        colony = Colony(forager, params, budget, random)
+        colony.build_sources(None if initial is None else repaired(field, initial))
+        with display.progress_bar("solving", is_shown) as show, budget.catching_interrupts():
+
+            def report(progress: Progress) -> object:
+                progress = with_impossible(progress)
+                unserved = f", {progress.unserved} unserved" if progress.unserved else ""
+                show(forager.share_done(), f"cost {format_number(progress.cost)}{unserved}")
+                return on_iteration is not None and on_iteration(progress)
+
+            colony.run(report)
+        colony.update_best()
+    solution = answer(field, colony.best.tours)
+    if initial is not None:
+        solution = _no_worse_than(initial, solution, field)
+    stats = colony.stats()
+    history = tuple(map(with_impossible, stats.history))
+    return _with_stats(solution, attrs.evolve(stats, history=history), budget)
+
+
+@contextlib.contextmanager
+def _forager(
+    field: Field, params: EABCAParams, budget: Budget, executor: Any, random: np.random.Generator
+) -> Iterator[Forager]:
+    if params.foraging == "paper":
+        yield PaperForager(field, params, budget, random)
+        return
+    if executor is None:
+        crew = Crew(field.instance, params.workers or usable_cores(), budget)
+    else:
+        crew = RemoteCrew(field.instance, params.workers, budget, as_executor(executor))
+    with contextlib.closing(crew):
+        if isinstance(crew, RemoteCrew):
+            with budget.starting_up(), budget.catching_interrupts():
+                crew.hand_out_arrays()
+        yield AnnealingForager(field, params, budget, crew, random)
+
+
+def _no_worse_than(initial: Draft, solution: Solution, field: Field) -> Solution:
+    """The search's share of the tolerance is smaller, so it may have had to trim a valid plan."""
+    given = solution_from_draft(field.packed.snapshot, initial)
+    if given.status is Status.INVALID or standing(given) >= standing(solution):
+        return solution
+    return judged(field, [(route.vehicle, list(route.stops)) for route in given.routes], {})
+
+
+def standing(solution: Solution) -> tuple[int, float]:
+    snapshot = solution._snapshot
+    left_out = (snapshot.stops[snapshot.site_of[entry.stop]] for entry in solution.unserved)
+    return sum(stop.penalty is None for stop in left_out), solution.cost
+
+
+def _with_stats(solution: Solution, stats: Stats, budget: Budget) -> Solution:
+    return attrs.evolve(solution, stats=attrs.evolve(stats, seconds=budget.elapsed()))

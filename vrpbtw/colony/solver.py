@@ -1,0 +1,68 @@
+"""The solver's public face. Numba is imported only when there is something to solve."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from vrpbtw.colony import display
+from vrpbtw.colony.budget import Budget
+from vrpbtw.colony.params import EABCAParams
+from vrpbtw.model.errors import ModelError, shown
+from vrpbtw.model.problem import Problem, snapshot_of
+from vrpbtw.plan.draft import RoutesLike, as_draft
+from vrpbtw.plan.solution import Solution
+from vrpbtw.plan.stats import Progress
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+class EABCASolver:
+    """An enhanced artificial bee colony. It keeps no state, so threads may share one.
+
+    Args:
+        params: The settings; `EABCAParams()` by default.
+    """
+
+    def __init__(self, params: EABCAParams | None = None) -> None:
+        if not isinstance(params, EABCAParams | None):
+            raise ModelError(
+                f"EABCASolver got {shown(params)}; write EABCASolver(EABCAParams(...)).solve(problem)"
+            )
+        self.params = params or EABCAParams()
+
+    def solve(
+        self,
+        problem: Problem,
+        *,
+        initial: Solution | RoutesLike | None = None,
+        on_iteration: Callable[[Progress], object] | None = None,
+        progress: bool | None = None,
+        executor: Executor | None = None,
+    ) -> Solution:
+        """Find a cheap plan. No route breaks a rule; what cannot be served is listed, with why.
+
+        Ctrl-C ends the search and returns the best plan so far.
+
+        Args:
+            problem: What to solve.
+            initial: An old plan to start from, even if stops have changed or it now breaks rules.
+                If it is valid, the result is no worse.
+            on_iteration: Called after each colony iteration; returning True ends the search.
+            progress: Whether to show a bar on stderr; by default only on a terminal.
+            executor: Where the bees fly, such as a process pool or Dask's `client.get_executor()`;
+                by default on threads of this process.
+        """
+        budget = Budget(self.params.time_limit)
+        snapshot = snapshot_of(problem)
+        if not snapshot.stops:
+            return Solution.from_routes(problem, [])
+        routes = initial.routes if isinstance(initial, Solution) else initial
+        draft = None if routes is None else as_draft(snapshot, routes)
+        is_shown = display.is_wanted(progress)
+        with budget.starting_up():
+            from vrpbtw.colony.search import load_kernels, search
+
+            load_kernels(self.params, budget, is_shown)
+        return search(snapshot, self.params, budget, draft, on_iteration, is_shown, executor)
