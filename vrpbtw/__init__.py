@@ -23,6 +23,7 @@ from vrpbtw.plan.route import Route, Visit
 from vrpbtw.plan.solution import Solution, Status, validate
 from vrpbtw.plan.stats import Progress, Stats, Tally
 from vrpbtw.plan.unserved import Reason, Unserved
+from vrpbtw.proof.prove import prove
 from vrpbtw.readers.problems import read_problem
 from vrpbtw.readers.solutions import read_solution
 
@@ -59,6 +60,7 @@ __all__ = [
     "ViolationKind",
     "Visit",
     "VrpbtwError",
+    "prove",
     "read_problem",
     "read_solution",
     "validate",

@@ -17,6 +17,7 @@ class Budget:
         """Seconds held back for turning the result into a `Solution`."""
         self.stopped_by: StoppedBy | None = None
         self._began = time.perf_counter()
+        self._whole: Budget | None = None
 
     @property
     def is_timed(self) -> bool:
@@ -29,7 +30,15 @@ class Budget:
         return max(self.limit - self.reserve - self.elapsed(), 0.0)
 
     def is_over(self) -> bool:
+        if self._whole is not None and self._whole.is_over():
+            return True
         return self.stopped_by is not None or self.remaining() == 0
+
+    def part(self, seconds: float) -> "Budget":
+        """A shorter budget that also ends when this one does."""
+        part = Budget(seconds)
+        part._whole = self
+        return part
 
     def refund(self, seconds: float) -> None:
         self._began += seconds

@@ -67,8 +67,8 @@ class Field:
         return stops[np.lexsort((keys, sites["penalty"] < math.inf, must_wait))]
 
 
-def survey(snapshot: Snapshot) -> Field:
-    packed = pack(snapshot)
+def survey(snapshot: Snapshot, *, must_tabulate: bool = False) -> Field:
+    packed = pack(snapshot, must_tabulate)
     instance, sites = packed.instance, packed.instance.sites
     cheapest = np.full(len(sites), math.inf)
     loading.price_alone(instance, cheapest)

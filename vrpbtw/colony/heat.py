@@ -18,4 +18,5 @@ def heat_range(field: Field, plan: Plan) -> tuple[float, float]:
         d = np.linalg.norm(I.travel.points[:n] - I.travel.points[nb], axis=1)
     d = d[np.isfinite(d)]
     s = (d.mean() if len(d) else 0) * I.rules["distance_cost"][0] or 1.0
-    return s * T.get("hot", 3), s * T.get("cold", 0.08)
+    size = len(plan.tours.stops) / max(len(plan.tours.records), 1)
+    return s * T.get("hot", 1) * (2 + min(size, 40) / 5), s * T.get("cold", 0.08)

@@ -56,7 +56,7 @@ class Packed:
         ]
 
 
-def pack(snapshot: Snapshot) -> Packed:
+def pack(snapshot: Snapshot, must_tabulate: bool = False) -> Packed:
     """The problem must have a stop."""
     fleet = list(snapshot.vehicles.values())
     stop_count, site_count = len(snapshot.stops), len(snapshot.sites)
@@ -68,7 +68,7 @@ def pack(snapshot: Snapshot) -> Packed:
     vehicles = _vehicle_records(fleet, stop_count, open_end=site_count)
     vehicles["key"] = keys[stop_count:]
     site_order = np.concatenate([order, np.arange(stop_count, site_count)])
-    travel = pack_travel([vehicle.legs for vehicle in fleet], site_order, vehicles)
+    travel = pack_travel([vehicle.legs for vehicle in fleet], site_order, vehicles, must_tabulate)
     demands, capacities = _binding_loads(snapshot, fleet, order)
     vehicles["capacity"] = capacities[:, 0]
     sites, windows = _site_records(snapshot, stops)

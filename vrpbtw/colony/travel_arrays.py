@@ -19,14 +19,14 @@ _MOST_CELLS_WORTH_TABULATING: Final = 1500**2
 
 
 def pack_travel(
-    legs_by_vehicle: Sequence[Legs], order: NDArray[np.intp], vehicles: Records
+    legs_by_vehicle: Sequence[Legs], order: NDArray[np.intp], vehicles: Records, must_tabulate: bool
 ) -> Travel:
     """Travel between the sites in `order`. Fills in the travel fields of `vehicles`."""
     models = list({id(legs): legs for legs in legs_by_vehicle}.values())
     vehicles["table"] = [models.index(legs) for legs in legs_by_vehicle]
     computed = [legs for legs in legs_by_vehicle if isinstance(legs, CoordinateLegs)]
     is_large = len(models) * len(order) ** 2 > T.get("cells", _MOST_CELLS_WORTH_TABULATING)
-    if is_large and len(computed) == len(legs_by_vehicle):
+    if is_large and not must_tabulate and len(computed) == len(legs_by_vehicle):
         for vehicle, legs in zip(vehicles, computed, strict=True):
             vehicle["speed"] = legs.speed
             if isinstance(legs, EuclideanLegs):

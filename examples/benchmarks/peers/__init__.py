@@ -1,0 +1,1 @@
+"""One module for each solver. `solve(problem, limits, seed)` gives routes for each time limit."""

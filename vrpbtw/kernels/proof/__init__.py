@@ -1,0 +1,1 @@
+"""Labelling and route listing for proofs. They compile only when `prove` is used."""

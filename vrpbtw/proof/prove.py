@@ -1,0 +1,43 @@
+"""`prove`. Numba and HiGHS are imported only when it is called."""
+
+import attrs
+
+from vrpbtw.colony import display
+from vrpbtw.colony.budget import Budget
+from vrpbtw.model import checks
+from vrpbtw.model.errors import ModelError, shown
+from vrpbtw.plan.solution import Solution, Status
+
+
+def prove(
+    solution: Solution, *, time_limit: float | None = None, progress: bool | None = None
+) -> Solution:
+    """Find a true lower bound on the cost, and if possible prove a plan optimal.
+
+    Ctrl-C ends it with the best bound so far.
+
+    Args:
+        solution: A plan from `solve`, or an imported one that keeps the rules.
+        time_limit: Seconds, without one-time compilation. By default it goes on until the plan
+            is proved or its memory cap is reached.
+        progress: Whether to show a bar on stderr; by default only on a terminal.
+
+    Returns:
+        The plan, or a cheaper one, with `lower_bound` (None if there is none), `gap`, and a
+        `proof_note` that says how far it got. Its status is `OPTIMAL` only if that is proved.
+    """
+    budget = Budget(checks.optional(checks.as_positive, time_limit, "prove: time_limit"))
+    if not isinstance(solution, Solution):
+        raise ModelError(f"prove got {shown(solution)}; give a Solution, such as solve returns")
+    if solution.status is Status.INVALID:
+        note = "no bound: the plan breaks rules; repair it with solve(problem, initial=plan)"
+        return attrs.evolve(solution, proof_note=note)
+    is_shown = display.is_wanted(progress)
+    with budget.starting_up():
+        from vrpbtw.proof.prover import Prover, warm_up
+
+        display.compile_once(warm_up, "the prover, which takes about 20 s", budget, is_shown)
+    prover = Prover(solution, budget)
+    with display.progress_bar("proving", is_shown) as show, budget.catching_interrupts():
+        prover.run(show)
+    return prover.conclusion()

@@ -1,0 +1,163 @@
+"""The problem as networks whose paths include every valid route, at no more than its cost."""
+
+import math
+from typing import Final
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from vrpbtw.colony.field import Field
+from vrpbtw.colony.packing import NEVER
+from vrpbtw.kernels.instance import Floats, Indices, Instance
+from vrpbtw.kernels.proof.network import LIMITS, VERTEX, Network
+from vrpbtw.model.tolerance import TOLERANCE
+
+_NG_SIZE: Final = 10
+_LARGEST_ELEMENTARY: Final = 14
+_GRAINS: Final = (1000.0, 100.0, 10.0, 1.0, 0.5, 0.1, 0.05, 0.01)
+
+
+@attrs.define
+class Relaxation:
+    instance: Instance
+    """With every limit a little looser than the validator's."""
+    networks: dict[int, Network]
+    """By vehicle type."""
+    least_routes: int
+    grain: float
+    """Every plan's cost is a multiple of it; 0 if there is no such number."""
+    order_matters: bool
+    """Whether a rule that the networks leave out could tell two orders of the same stops apart."""
+
+
+def relax(field: Field, may_skip_required: bool) -> Relaxation:
+    instance = _loosened(field.instance)
+    rules, sites = instance.rules[0], instance.sites
+    networks = {
+        vehicle: _network(field, instance, vehicle) for vehicle in np.flatnonzero(field.fleet).tolist()
+    }
+    required = sites[field.members][np.isinf(sites["penalty"][field.members])]
+    loads = (required["demand"][required["is_backhaul"] == side].sum() for side in (False, True))
+    largest = instance.vehicles["capacity"].max() or math.inf
+    costs = [network.cost for network in networks.values()] + [sites["penalty"]]
+    return Relaxation(
+        instance=instance,
+        networks=networks,
+        least_routes=0 if may_skip_required else math.ceil(max(loads) / largest - 1e-9),
+        grain=0.0 if instance.vehicles["time_cost"].any() else _grain(costs),
+        order_matters=bool(
+            rules["tracks_duration"]
+            or rules["has_breaks"]
+            or rules["tracks_peaks"]
+            or (instance.vehicles["max_distance"] < NEVER).any()
+        ),
+    )
+
+
+def with_duals(network: Network, duals: Floats) -> Network:
+    """Set the stops' duals, and list each vertex's arcs by reduced cost."""
+    network.vertices["dual"][: len(duals)] = duals
+    network.vertices["arc_count"] = np.isfinite(network.cost).sum(axis=1)
+    network.arcs[:] = np.argsort(network.cost - network.vertices["dual"], axis=1)
+    return network
+
+
+def mirrored(network: Network) -> Network:
+    limits, vertices = network.limits.copy(), network.vertices.copy()
+    limits["source"], limits["sink"] = network.limits["sink"], network.limits["source"]
+    vertices["opens"] = -(network.vertices["closes"] + vertices["service"])
+    vertices["closes"] = -(network.vertices["opens"] + vertices["service"])
+    vertices["rank"] = 1 - vertices["rank"]
+    turned = network._replace(
+        limits=limits,
+        vertices=vertices,
+        cost=network.cost.T.copy(),
+        travel=network.travel.T.copy(),
+        arcs=network.arcs.copy(),
+    )
+    return with_duals(turned, vertices["dual"])
+
+
+def _loosened(instance: Instance) -> Instance:
+    sites, vehicles, windows = instance.sites.copy(), instance.vehicles.copy(), instance.windows.copy()
+    clock = np.concatenate([windows.ravel(), *(vehicles[name] for name in ("leaves_from", "ends_from", "ends_by", "max_duration"))])
+    margin = 4 * TOLERANCE * (clock[clock < NEVER].max() + sites["service"].sum())
+    for times in (sites["closes"], windows[:, 1], *(vehicles[name] for name in ("leaves_by", "ends_by", "max_duration"))):
+        times += margin
+    for name in ("capacity", "max_distance"):
+        vehicles[name] *= 1 + 4 * TOLERANCE
+    capacities = instance.capacities * (1 + 4 * TOLERANCE)
+    return instance._replace(sites=sites, vehicles=vehicles, windows=windows, capacities=capacities)
+
+
+def _network(field: Field, instance: Instance, vehicle_index: int) -> Network:
+    sites, vehicle = instance.sites, instance.vehicles[vehicle_index]
+    count = len(sites)
+    source, sink = count, count + 1
+    vertices = np.zeros(count + 2, VERTEX)
+    for name in ("opens", "closes", "service", "key", "rank"):
+        vertices[name][:count] = sites[name]
+    vertices["linehaul"][:count] = sites["demand"] * ~sites["is_backhaul"]
+    vertices["backhaul"][:count] = sites["demand"] * sites["is_backhaul"]
+    vertices["opens"][source], vertices["closes"][source] = vehicle["leaves_from"], NEVER
+    vertices["closes"][sink], vertices["rank"][sink] = vehicle["ends_by"], 1
+
+    cells = np.ix_(*[[*range(count), vehicle["start"], vehicle["end"]]] * 2)
+    distance, travel = (table[vehicle["table"]][cells] for table in instance.travel[1:])
+    has_road = np.isfinite(distance)
+    distance[~has_road] = travel[~has_road] = 0
+    # Waiting is left out of the duration, which can only lower the cost.
+    cost = vehicle["distance_cost"] * distance + vehicle["time_cost"] * (travel + vertices["service"])
+    cost[source] += vehicle["fixed_cost"]
+    is_usable = np.ones(count + 2, np.bool_)
+    is_usable[:count] = instance.allowed[:, vehicle_index] & (sites["demand"] <= vehicle["capacity"])
+    is_usable[:count] &= np.isin(np.arange(count), field.members)
+    is_arc = has_road & np.outer(is_usable, is_usable) & ~np.eye(count + 2, dtype=np.bool_)
+    is_arc &= (vertices["opens"] + vertices["service"])[:, np.newaxis] + travel <= vertices["closes"]
+    is_arc &= vertices["rank"][:, np.newaxis] <= vertices["rank"]
+    is_arc[:, source] = is_arc[sink] = is_arc[source, sink] = False
+    if instance.rules["needs_linehaul"][0]:
+        is_arc[source, vertices["rank"] == 1] = False
+    for locked_type, stops in field.packed.locked_tours().routes():
+        for before, stop in zip([source, *stops], stops, strict=False):
+            is_kept = is_arc[before, stop] and locked_type == vehicle_index
+            is_arc[:, stop] = False
+            is_arc[before] &= before == source
+            is_arc[before, stop] = is_kept
+    cost[~is_arc] = math.inf
+
+    limits = np.zeros(1, LIMITS)
+    limits["capacity"], limits["max_stops"] = vehicle["capacity"], vehicle["max_stops"]
+    limits["source"], limits["sink"] = source, sink
+    limits["counts_time"] = (vertices["closes"] < NEVER).any()
+    # Without a resource that surely runs out, a path could circle for ever.
+    step = (travel + vertices["service"])[:count, :count][is_arc[:count, :count]].min(initial=math.inf)
+    time_runs_out = vehicle["ends_by"] - vehicle["leaves_from"] < 2 * count * step
+    load_runs_out = vehicle["capacity"] < 20 * count * sites["demand"].min()
+    limits["counts_load"] = not time_runs_out and vehicle["capacity"] < math.inf
+    limits["counts_stops"] = vehicle["max_stops"] < count or not (time_runs_out or load_runs_out)
+    arcs = np.zeros(cost.shape, np.uint32)
+    return Network(limits, vertices, cost, travel, arcs, *_ng_sets(instance))
+
+
+def _ng_sets(instance: Instance) -> tuple[Indices, NDArray[np.int8]]:
+    """Each stop's nearest stops of its own rank: a path never comes back from another rank."""
+    count, rank = len(instance.sites), instance.sites["rank"]
+    size = count if count <= _LARGEST_ELEMENTARY else _NG_SIZE
+    near = instance.neighbours
+    preferred = np.argsort(rank[near] != rank[:, np.newaxis], axis=1, kind="stable")[:, :size]
+    neighbours = np.full((count + 2, size), count, np.uint32)
+    neighbours[:count] = np.take_along_axis(near, preferred, axis=1)
+    slots = np.full((count + 2, count + 2), -1, np.int8)
+    slots[np.arange(count)[:, np.newaxis], neighbours[:count]] = np.arange(size)
+    return neighbours, slots
+
+
+def _grain(tables: list[Floats]) -> float:
+    costs = np.concatenate([table[np.isfinite(table)] for table in tables])
+    for grain in _GRAINS:
+        multiples = costs / grain
+        if (np.abs(multiples - np.rint(multiples)) <= 1e-13 * multiples).all() and multiples.max(initial=0) < 1e8:
+            return grain
+    return 0.0
