@@ -12,3 +12,23 @@ def data():
     if not folder.is_dir():
         pytest.skip("the public instances are absent; set VRPBTW_DATA to their folder")
     return folder
+
+
+@pytest.fixture(scope="session")
+def samples():
+    return Path(__file__).with_name("samples")
+
+
+@pytest.fixture
+def edited(samples, tmp_path):
+    """Writes a sample with each `old` replaced by its `new`, and gives the path."""
+
+    def edit(name, *replacements, encoding="utf-8"):
+        text = (samples / name).read_text(encoding="utf-8")
+        for old, new in replacements:
+            assert old in text
+            text = text.replace(old, new)
+        (tmp_path / name).write_bytes(text.encode(encoding))
+        return tmp_path / name
+
+    return edit

@@ -1,18 +1,24 @@
 """Which stops lie near each other."""
 
-from typing import Final
+from collections.abc import Iterator
+from typing import Final, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vrpbtw.colony.tuning import T
-from vrpbtw.kernels.instance import Floats, Indices
+from vrpbtw.kernels.instance import Floats, Indices, Records, Travel
 from vrpbtw.model.travel.base import Legs
 from vrpbtw.model.travel.coordinates import CoordinateLegs
 
-NEIGHBOURS: Final = 100
+NEIGHBOURS: Final = 80
+SIDES: Final = 128
+_CANDIDATES: Final = 200
 _LANDMARKS: Final = 3
 _ROWS_AT_A_TIME: Final = 256
+
+_Block: TypeAlias = tuple[NDArray[np.intp], NDArray[np.intp], list[Floats], list[Floats]]
+"""Some stops; the nearest stops of each; the distances and durations to those, and from them."""
 
 
 def embed(legs: Legs, stop_count: int) -> Floats:
@@ -43,48 +49,80 @@ def local_order(points: Floats) -> NDArray[np.intp]:
     return ordered(np.arange(len(points)))
 
 
-def neighbours_by_points(points: Floats) -> Indices:
+def neighbourhoods(
+    legs: CoordinateLegs | None, travel: Travel, sites: Records
+) -> tuple[Indices, Indices]:
+    """`Instance.neighbours` and `Instance.sides`. `legs` is needed only where there are no tables.
+
+    Nearness is distance, plus what keeps one stop from following the other: lateness, and the
+    turn from linehauls to backhauls, which a route takes only once.
+    """
+    count = len(sites)
+    neighbours = np.empty((count, min(NEIGHBOURS, count)), np.uint32)
+    sides = np.empty((count, min(SIDES, 2 * count - 1)), np.uint32)
+    blocks = _tabulated(travel, count) if legs is None else _computed(legs, travel.points[:count])
+    for rows, others, outward, inward in blocks:
+        own, other = sites[rows, np.newaxis], sites[others]
+        is_itself = others == rows[:, np.newaxis]
+        goes_before, goes_after = _nearness(own, other, *outward), _nearness(other, own, *inward)
+        nearness = np.where(is_itself, -1.0, np.minimum(goes_before, goes_after))
+        neighbours[rows] = np.take_along_axis(others, _least(nearness, neighbours.shape[1]), axis=1)
+        by_side = np.where(
+            is_itself[..., np.newaxis], np.inf, np.stack([goes_after, goes_before], axis=2)
+        )
+        chosen = _least(by_side.reshape(len(rows), -1), sides.shape[1])
+        sides[rows] = 2 * np.take_along_axis(others, chosen // 2, axis=1) + chosen % 2
+    return neighbours, sides
+
+
+def _nearness(first: Records, second: Records, distance: Floats, duration: Floats) -> Floats:
+    lateness = np.maximum(first["opens"] + first["service"] + duration - second["closes"], 0)
+    driven = np.isfinite(duration)
+    speed = distance.sum(where=driven) / (duration.sum(where=driven) or np.inf)
+    with np.errstate(invalid="ignore"):
+        nearness = distance + np.where(driven, T.get("warp", 1) * speed * lateness, 0)
+    turn = second["rank"] - first["rank"]
+    return nearness * np.where(
+        turn == 0, 1, np.where(turn > 0, T.get("cross", 1), T.get("back", 20))
+    )
+
+
+def _least(values: Floats, count: int) -> NDArray[np.intp]:
+    """For each row, the places of its `count` least values, from the least on."""
+    places = np.argpartition(values, count - 1, axis=1)[:, :count]
+    order = np.argsort(np.take_along_axis(values, places, axis=1), axis=1)
+    return np.take_along_axis(places, order, axis=1)
+
+
+def _tabulated(travel: Travel, count: int) -> Iterator[_Block]:
+    for first in range(0, count, _ROWS_AT_A_TIME):
+        rows = np.arange(first, min(first + _ROWS_AT_A_TIME, count))
+        block = slice(first, first + len(rows))
+        outward = [table[:, block, :count].min(axis=0) for table in travel[1:]]
+        inward = [table[:, :count, block].min(axis=0).T for table in travel[1:]]
+        spans = np.minimum(outward[0], inward[0])
+        spans[rows - first, rows] = -1.0
+        others = np.argpartition(spans, min(_CANDIDATES, count) - 1, axis=1)[:, :_CANDIDATES]
+        yield (
+            rows,
+            others,
+            *(
+                [np.take_along_axis(table, others, axis=1) for table in way]
+                for way in (outward, inward)
+            ),
+        )
+
+
+def _computed(legs: CoordinateLegs, points: Floats) -> Iterator[_Block]:
     from scipy.spatial import KDTree
 
-    count = min(NEIGHBOURS, len(points))
-    nearest = np.empty((len(points), count), np.uint32)
     tree = KDTree(points)
     for first in range(0, len(points), _ROWS_AT_A_TIME):
-        rows = slice(first, first + _ROWS_AT_A_TIME)
-        nearest[rows] = np.reshape(tree.query(points[rows], k=count)[1], (-1, count))
-    # Among stops at one point, the tree need not list the stop itself first, or at all.
-    itself = np.arange(len(points), dtype=np.uint32)
-    row, column = np.nonzero(nearest == itself[:, np.newaxis])
-    nearest[row, column] = nearest[row, 0]
-    nearest[:, 0] = itself
-    return nearest
-
-
-def neighbours_by_tables(distance: Floats, stop_count: int, duration=None, sites=None) -> Indices:
-    """Nearness is the shortest leg between two stops, in either direction and by any table."""
-    count = min(NEIGHBOURS, stop_count)
-    nearest = np.empty((stop_count, count), np.uint32)
-    for first in range(0, stop_count, _ROWS_AT_A_TIME):
-        rows = np.arange(first, min(first + _ROWS_AT_A_TIME, stop_count))
-        block = slice(first, rows[-1] + 1)
-        outward, inward = distance[:, block, :stop_count], distance[:, :stop_count, block]
-        outward, inward = outward.min(axis=0), inward.min(axis=0).T
-        if T.get("warp", 0) or T.get("wait", 0):
-            o, c, s = (sites[k][:stop_count] for k in ("opens", "closes", "service"))
-            t = duration[0, block, :stop_count]
-            outward = (
-                outward
-                + T.get("warp", 0) * np.maximum(o[block, None] + s[block, None] + t - c, 0)
-                + T.get("wait", 0) * np.maximum(o - c[block, None] - s[block, None] - t, 0)
-            )
-            inward = (
-                inward
-                + T.get("warp", 0) * np.maximum(o + s + t - c[block, None], 0)
-                + T.get("wait", 0) * np.maximum(o[block, None] - c - s - t, 0)
-            )
-        nearness = np.minimum(outward, inward)
-        nearness[rows - first, rows] = -1.0
-        closest = np.argpartition(nearness, count - 1, axis=1)[:, :count]
-        order = np.argsort(np.take_along_axis(nearness, closest, axis=1), axis=1, kind="stable")
-        nearest[rows] = np.take_along_axis(closest, order, axis=1)
-    return nearest
+        rows = np.arange(first, min(first + _ROWS_AT_A_TIME, len(points)))
+        found = tree.query(points[rows], k=min(_CANDIDATES, len(points)))
+        lines, others = (np.reshape(part, (len(rows), -1)) for part in found)
+        # Among many stops at one point, the tree need not list the stop itself.
+        is_unlisted = (others != rows[:, np.newaxis]).all(axis=1)
+        others[is_unlisted, 0] = rows[is_unlisted]
+        distances = legs.distances_for(lines)
+        yield rows, others, [distances, distances / legs.speed], [distances, distances / legs.speed]

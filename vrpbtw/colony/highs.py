@@ -61,7 +61,11 @@ class Program:
     def has_bound(self) -> bool:
         """Whether the MIP ended in a way that leaves its dual bound true."""
         statuses = highspy.HighsModelStatus
-        return self.highs.getModelStatus() in (statuses.kOptimal, statuses.kTimeLimit, statuses.kInterrupt)
+        return self.highs.getModelStatus() in (
+            statuses.kOptimal,
+            statuses.kTimeLimit,
+            statuses.kInterrupt,
+        )
 
     def solve(self, seconds: float, is_over: Callable[[], bool]) -> bool:
         """Whether it reached the optimum in time.

@@ -17,6 +17,7 @@ from vrpbtw.model.checks import Id
 from vrpbtw.model.sites import Stop
 from vrpbtw.model.snapshot import Snapshot, Vehicle
 from vrpbtw.model.tolerance import TOLERANCE
+from vrpbtw.model.travel.coordinates import CoordinateLegs
 
 # The search takes under half of the tolerance, so that the validator, which adds the same numbers
 # in another order, accepts whatever the search does.
@@ -79,12 +80,9 @@ def pack(snapshot: Snapshot, must_tabulate: bool = False) -> Packed:
     vehicles["top_capacity"] = np.maximum(
         capacities[:, 0], np.where(upgrades, capacities[:, 0], 0).max(axis=1)
     )
-    if len(travel.distance):
-        neighbours = geography.neighbours_by_tables(
-            travel.distance, stop_count, travel.duration, sites
-        )
-    else:
-        neighbours = geography.neighbours_by_points(points[order])
+    legs = fleet[0].legs
+    computed = legs if isinstance(legs, CoordinateLegs) and not len(travel.distance) else None
+    neighbours, sides = geography.neighbourhoods(computed, travel, sites)
 
     rules = np.zeros(1, RULES)
     for name, value in DEFAULTS.items():
@@ -116,7 +114,17 @@ def pack(snapshot: Snapshot, must_tabulate: bool = False) -> Packed:
         | (vehicles["max_stops"] < stop_count).any()
     )
     instance = Instance(
-        rules, sites, vehicles, travel, windows, neighbours, demands, capacities, allowed, upgrades
+        rules,
+        sites,
+        vehicles,
+        travel,
+        windows,
+        neighbours,
+        sides,
+        demands,
+        capacities,
+        allowed,
+        upgrades,
     )
     index_of = {stop.id: index for index, stop in enumerate(stops)}
     return Packed(snapshot, instance, stops, index_of, points[order])

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpbtw.colony.tours import Plan, Tours
+from vrpbtw.colony.tuning import T
 from vrpbtw.kernels import loading
 from vrpbtw.kernels.anneal import anneal
 from vrpbtw.kernels.bee import TOUR, Bee, new_bee
@@ -41,6 +42,10 @@ class Trip(NamedTuple):
     """The temperature from which on it remembers routes."""
     press_above: float = math.inf
     """The temperature down to which it presses to serve every required stop."""
+    overload_price: float = 0.0
+    """0 keeps every route within its capacity."""
+    overloads: tuple[float, float] = (1.0, 1.0)
+    """The share of routes that it aims to have overloaded, at its beginning and at its end."""
     absences: Floats | None = None
     """[stop]: how often each has been left out so far."""
 
@@ -69,11 +74,21 @@ def fly(instance: Instance, trip: Trip, is_called_back: Callable[[], bool] = boo
             expected_moves = max(min(expected_moves, trip.seconds / seconds_per_move), 1.0)
         stride = _stride(trip, expected_moves, progress, seconds_per_move)
         temperature = hot * (cold / hot) ** progress
-        if state["missing"] > state["best_missing"] and temperature <= trip.press_above:
+        if (
+            not state["overloaded"]
+            and state["missing"] > state["best_missing"]
+            and temperature <= trip.press_above
+        ):
             bee = _ready_bee(
                 instance, trip._replace(patch=trip.patch._replace(tours=best_plan(bee).tours))
             )
             state = bee.move.state
+        bee.draft.lenience["target"] = max(
+            len(trip.patch.tours.records)
+            * trip.overloads[0]
+            * (trip.overloads[1] / trip.overloads[0]) ** progress,
+            0.2,
+        )
         state["is_pressing"] = temperature > trip.press_above
         state["is_pooling"] = temperature <= trip.pool_below
         anneal(instance, bee, stride, temperature, (cold / hot) ** (1 / expected_moves))
@@ -89,7 +104,9 @@ def fly(instance: Instance, trip: Trip, is_called_back: Callable[[], bool] = boo
 
 def _ready_bee(instance: Instance, trip: Trip) -> Bee:
     is_pooling = trip.temperatures[1] <= trip.pool_below
-    bee = load(instance, trip.patch, trip.seed, _POOLED_PER_TRIP if is_pooling else 0)
+    bee = load(
+        instance, trip.patch, trip.seed, _POOLED_PER_TRIP if is_pooling else 0, trip.overload_price
+    )
     if trip.absences is not None:
         bee.absences[:] = trip.absences
     loading.begin(instance, bee)
@@ -106,8 +123,15 @@ def _stride(trip: Trip, expected_moves: float, progress: float, seconds_per_move
     return math.ceil(min(_STRIDE_SECONDS / seconds_per_move, expected_moves / 8, rest + 10))
 
 
-def load(instance: Instance, patch: Patch, seed: int, pool_size: int = 0) -> Bee:
+def load(
+    instance: Instance, patch: Patch, seed: int, pool_size: int = 0, price: float = 0.0
+) -> Bee:
     bee = new_bee(instance, patch.members, patch.free, seed, pool_size)
+    if price:
+        bee.draft.lenience["price"], bee.draft.lenience["leeway"] = (
+            price,
+            T.get("leeway", 1) * instance.rules["mean_demand"],
+        )
     loading.load_tours(instance, bee, patch.tours.records, patch.tours.stops)
     return bee
 

@@ -1,5 +1,6 @@
 T = {"warp": 1.0}
 DEFAULTS = dict(
+    gain=0.1,
     dtail=0.2,
     rsplit=0.01,
     after=0.5,
@@ -9,8 +10,8 @@ DEFAULTS = dict(
     again=0,
     slack=0,
     gamma=1.0,
-    reach=48,
-    neighbours=12,
+    reach=80,
+    neighbours=20,
     scan=100,
     strand=0,
     string=9,

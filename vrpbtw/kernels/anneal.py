@@ -4,8 +4,7 @@ import math
 
 from vrpbtw.kernels.bee import (
     GRAFT,
-    DTAIL,
-    SPLIT,
+    ROUTE_SPLIT,
     NO_ROUTE,
     REVERSAL,
     STRING_REMOVAL,
@@ -19,10 +18,10 @@ from vrpbtw.kernels.jit import inlined, kernel
 from vrpbtw.kernels.ledger import charge, is_broken, keep, undo
 from vrpbtw.kernels.pool import remember
 from vrpbtw.kernels.recreate import reinsert
-from vrpbtw.kernels.reshape import graft, reverse_stretch, swap_tails
+from vrpbtw.kernels.reshape import graft, reverse_stretch
 from vrpbtw.kernels.routes import refresh
 from vrpbtw.kernels.ruin import is_pending, remove_strings
-from vrpbtw.kernels.tails import swap_tails as swap_tails2, split_route
+from vrpbtw.kernels.tails import swap_tails, split_route
 from vrpbtw.kernels.vehicles import choose_cheapest_vehicle, try_other_vehicle
 
 
@@ -40,6 +39,10 @@ def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, cooling
         allowance = -temperature * math.log(1 - uniform(state))
         temperature *= cooling
 
+        lenience = draft.lenience[0]
+        if lenience.leeway > 0:
+            surplus = (state.overloaded - lenience.target) / (lenience.target + 1)
+            lenience.price *= 1 + rules.t_gain * min(surplus, 1.0) / len(bee.members)
         if turn_ % int(rules.t_a) == 0:
             corner = below(state, len(bee.members))
         seed = bee.members[(corner + below(state, 32)) % len(bee.members)]
@@ -50,10 +53,10 @@ def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, cooling
                 seed = stray
         operator, draw = STRING_REMOVAL, uniform(state)
         if draw < rules.t_dtail:
-            if swap_tails2(instance, draft, move, seed):
-                operator = DTAIL
+            if swap_tails(instance, draft, move, seed):
+                operator = TAIL_SWAP
         elif draw < rules.t_dtail + rules.t_rsplit and split_route(instance, draft, move, seed):
-            operator = SPLIT
+            operator = ROUTE_SPLIT
         remove_strings(
             instance,
             draft,
@@ -69,10 +72,7 @@ def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, cooling
         draw = uniform(state)
         if operator != STRING_REMOVAL:
             pass
-        elif draw < rules.t_tail:
-            if swap_tails(instance, draft, move):
-                operator = TAIL_SWAP
-        elif draw < rules.t_tail + rules.t_reverse:
+        elif draw < rules.t_reverse:
             if reverse_stretch(instance, draft, move):
                 operator = REVERSAL
         elif draw > 1 - rules.t_graft:
@@ -96,7 +96,7 @@ def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, cooling
                 if state.is_pooling:
                     for turn in range(state.touched_count):
                         route = draft.routes[move.touched[turn]]
-                        if route.size and route.is_sound:
+                        if route.size and route.is_sound and route.overload == 0:
                             remember(bee.pool, state, draft.nodes, route)
                 missing, cost = state.missing, state.cost
                 keep(instance, bee)
@@ -110,7 +110,12 @@ def _cost_change(bee: Bee) -> float:
     change = 0.0
     for turn in range(bee.move.state[0].touched_count):
         index = bee.move.touched[turn]
-        change += bee.draft.routes[index].cost - charge(bee.kept.routes[index])
+        now, before = bee.draft.routes[index], bee.kept.routes[index]
+        change += (
+            now.cost
+            - charge(before)
+            + bee.draft.lenience[0].price * (now.overload - before.overload)
+        )
     return change
 
 
@@ -164,6 +169,7 @@ def _is_accepted(instance: Instance, bee: Bee, allowance: float) -> bool:
             is_broken(route) - is_broken(kept.routes[index])
         )
         more_cost += charge(route) - charge(kept.routes[index])
+        more_cost += draft.lenience[0].price * (route.overload - kept.routes[index].overload)
     if state.is_pressing and state.waiting_count:
         for index in range(min(state.waiting_count, 8)):
             bee.absences[bee.waiting[below(state, state.waiting_count)]] += 1

@@ -31,6 +31,7 @@ NODE: Final = record_type(
 ROUTE: Final = record_type(
     linehaul_load=np.float64,  # in the first dimension
     backhaul_load=np.float64,
+    overload=np.float64,  # by how much the two loads pass the capacity
     top_capacity=np.float64,  # of its vehicle or any upgrade
     distance=np.float64,
     duration=np.float64,
@@ -58,6 +59,7 @@ STATE: Final = record_type(
     random=np.uint64,
     cost=np.float64,  # of the kept plan, with penalties
     missing=np.int64,  # required stops that it leaves out
+    overloaded=np.int64,  # its routes with an overload
     best_cost=np.float64,
     best_missing=np.int64,
     search=np.uint32,  # counts the searches for a place
@@ -73,6 +75,10 @@ STATE: Final = record_type(
     is_pressing=np.bool_,  # it trades cost, and even served stops, for a way to serve them all
 )
 
+# While it searches, a bee may overload a route by up to `leeway`, at `price` for each unit. The
+# price follows the plan, so that about `target` routes are overloaded.
+LENIENCE: Final = record_type(leeway=np.float64, price=np.float64, target=np.float64)
+
 # A route outside a plan; its stops are `size` entries of a flat array, from `first` on.
 TOUR: Final = record_type(
     cost=np.float64, key=np.uint64, first=np.int64, size=np.int64, vehicle=np.int64
@@ -84,10 +90,9 @@ OPERATORS: Final = (
     "reversal",
     "vehicle change",
     "graft",
-    "dtail",
     "route split",
 )
-STRING_REMOVAL, TAIL_SWAP, REVERSAL, VEHICLE_CHANGE, GRAFT, DTAIL, SPLIT = range(len(OPERATORS))
+STRING_REMOVAL, TAIL_SWAP, REVERSAL, VEHICLE_CHANGE, GRAFT, ROUTE_SPLIT = range(len(OPERATORS))
 
 
 class Plan(NamedTuple):
@@ -100,6 +105,8 @@ class Draft(NamedTuple):
 
     nodes: Records
     routes: Records
+    lenience: Records
+    """One record."""
     free: NDArray[np.int64]
     """[vehicle]: how many are not in use."""
     segments: Records
@@ -171,6 +178,7 @@ def new_bee(
         draft=Draft(
             nodes=nodes,
             routes=np.zeros(route_count, ROUTE),
+            lenience=np.zeros(1, LENIENCE),
             free=free.astype(np.int64),
             segments=np.zeros((node_count * rules["tracks_duration"], 2), SEGMENT),
             peaks=np.zeros((node_count * rules["tracks_peaks"], 2, instance.demands.shape[1])),

@@ -10,36 +10,42 @@ from vrpbtw.kernels.jit import inlined, routine
 
 
 @inlined
-def legs_of_touched_routes(draft: Draft, move: Move, site: Record) -> int:
+def legs_of_touched_routes(draft: Draft, move: Move, site: Record, need: float) -> int:
     """This move's gaps, and the legs that tend to be long, whose ends are no near neighbours."""
     nodes, state = draft.nodes, move.state[0]
     count = 0
     for turn in range(state.touched_count):
         route = draft.routes[move.touched[turn]]
-        has_room = _has_room(route, site)
-        for after in (route.cut, route.junction, route.anchor, nodes[route.end].previous):
+        has_room = _has_room(route, site, need)
+        depot_leg = nodes[route.end].previous if site.rank else route.anchor
+        for after in (route.cut, route.junction, depot_leg):
             count = _add(nodes, move.legs, count, after, has_room, state.search)
     return count
 
 
 @inlined
-def legs_beside(draft: Draft, move: Move, site: Record, neighbours: Indices, count: int) -> int:
-    """Add the legs into and out of each neighbour."""
+def legs_beside(
+    draft: Draft, move: Move, site: Record, need: float, sides: Indices, count: int
+) -> int:
     nodes, search = draft.nodes, move.state[0].search
-    for neighbour in neighbours:
+    for side in sides:
+        neighbour = side >> 1
         node = nodes[neighbour]
-        has_room = _has_room(draft.routes[node.route], site)
-        count = _add(nodes, move.legs, count, node.previous, has_room, search)
-        count = _add(nodes, move.legs, count, neighbour, has_room, search)
+        after = neighbour ^ ((neighbour ^ node.previous) * (side & 1))
+        count = _add(
+            nodes, move.legs, count, after, _has_room(draft.routes[node.route], site, need), search
+        )
     return count
 
 
 @routine
-def all_other_legs(nodes: Records, routes: Records, move: Move, site: Record, count: int) -> int:
+def all_other_legs(
+    nodes: Records, routes: Records, move: Move, site: Record, need: float, count: int
+) -> int:
     state = move.state[0]
     for index in range(NO_ROUTE + 1, state.route_limit):
         route = routes[index]
-        if _has_room(route, site):
+        if _has_room(route, site, need):
             after = route.junction if site.rank else route.anchor
             while after != route.end and nodes[after].rank <= site.rank:
                 count = _add(nodes, move.legs, count, after, True, state.search)
@@ -48,9 +54,9 @@ def all_other_legs(nodes: Records, routes: Records, move: Move, site: Record, co
 
 
 @inlined
-def _has_room(route: Record, site: Record) -> bool:
+def _has_room(route: Record, site: Record, need: float) -> bool:
     load = route.backhaul_load if site.is_backhaul else route.linehaul_load
-    return bool((load + site.demand <= route.top_capacity) & (route.size > 0))
+    return bool((load + need <= route.top_capacity) & (route.size > 0))
 
 
 @inlined

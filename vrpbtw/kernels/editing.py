@@ -4,7 +4,7 @@ from vrpbtw.kernels.bee import NO_ROUTE, Draft, Move
 from vrpbtw.kernels.instance import Instance, Record, Records, Travel
 from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.legs import leg_distance, leg_duration
-from vrpbtw.kernels.routes import refresh, route_cost
+from vrpbtw.kernels.routes import overload, refresh, route_cost
 from vrpbtw.kernels.timing import arrival_before, departure_after
 
 
@@ -139,6 +139,7 @@ def settle(instance: Instance, draft: Draft, route: Record, before: int, after: 
         return
     vehicle = instance.vehicles[route.vehicle]
     route.cost = route_cost(vehicle, route.distance, 0.0) if route.size else 0.0
+    route.overload = overload(vehicle, route.linehaul_load, route.backhaul_load)
     if not rules.has_windows:
         return
     # A wait, or a window's closing, absorbs the change, so neither pass goes far.

@@ -32,7 +32,7 @@ def cheapest_place(
     `is_thorough`, or if nothing else can take the stop at any cost.
     """
     rules, state, site = instance.rules[0], move.state[0], instance.sites[stop]
-    nodes, travel, neighbours = draft.nodes, instance.travel, instance.neighbours[stop]
+    nodes, travel, neighbours = draft.nodes, instance.travel, instance.sides[stop]
     best_cost, best_after, best_vehicle = ceiling, NEW_ROUTE, NO_VEHICLE
     if site.cheapest_alone < best_cost:
         for index in range(len(instance.vehicles)):
@@ -41,16 +41,25 @@ def cheapest_place(
                 if cost < best_cost and uniform(state) >= blink_rate:
                     best_cost, best_vehicle = cost, index
     state.search += 1
-    count = legs_of_touched_routes(draft, move, site)
-    reach = 1
+    lenience = draft.lenience[0]
+    need = site.demand
+    if lenience.leeway > 0:
+        affordable = best_cost / lenience.price
+        need -= (
+            lenience.leeway
+            if affordable > site.demand
+            else min(lenience.leeway, max(affordable, 0.0))
+        )
+    count = legs_of_touched_routes(draft, move, site, need)
+    reach = 0
     done_by = site.opens + site.service
     while True:
         is_last = reach == len(neighbours)
         if is_last:
-            count = all_other_legs(nodes, draft.routes, move, site, count)
+            count = all_other_legs(nodes, draft.routes, move, site, need, count)
         else:
-            ring_end = min(reach + max(reach - 1, int(rules.t_neighbours)), len(neighbours))
-            count = legs_beside(draft, move, site, neighbours[reach:ring_end], count)
+            ring_end = min(reach + max(reach, int(rules.t_neighbours)), len(neighbours))
+            count = legs_beside(draft, move, site, need, neighbours[reach:ring_end], count)
             reach = ring_end
         for index in range(count):
             after = move.legs[index]
@@ -75,7 +84,9 @@ def cheapest_place(
             break
         count = 0
         vehicle = instance.vehicles[0]
-        radius = rules.distance_cost * leg_distance(travel, vehicle, stop, neighbours[reach - 1])
+        radius = rules.distance_cost * leg_distance(
+            travel, vehicle, stop, neighbours[reach - 1] >> 1
+        )
         if is_thorough:
             reach = len(neighbours)
         elif best_cost < math.inf and (

@@ -82,6 +82,7 @@ RULES: Final = record_type(
     t_widen=np.float64,
     t_again=np.float64,
     t_slack=np.float64,
+    t_gain=np.float64,
     t_gamma=np.float64,
     t_reach=np.float64,
     has_strays=np.bool_,
@@ -133,6 +134,8 @@ class Instance(NamedTuple):
     """[window, 0 opens | 1 closes]"""
     neighbours: Indices
     """[stop, k]: the stop itself, then the others from the nearest on."""
+    sides: Indices
+    """[stop, k]: where it fits best, each as 2 * neighbour, + 1 if it goes before that neighbour."""
     demands: Floats
     """[site, dimension]"""
     capacities: Floats

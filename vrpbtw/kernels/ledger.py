@@ -80,6 +80,7 @@ def keep(instance: Instance, bee: Bee) -> None:
         route = draft.routes[index]
         route.is_touched = route.is_ruined = False
         state.cost += charge(route) - charge(kept.routes[index])
+        state.overloaded += int(route.overload > 0) - int(kept.routes[index].overload > 0)
         state.missing += lock_weight * (is_broken(route) - is_broken(kept.routes[index]))
         copy_route(draft.nodes, draft.routes, kept.nodes, kept.routes, index)
         if not bee.best.routes[index].is_outdated:
@@ -87,6 +88,8 @@ def keep(instance: Instance, bee: Bee) -> None:
             bee.outdated[state.outdated_count] = index
             state.outdated_count += 1
     state.pending_count = state.touched_count = 0
+    if state.overloaded:
+        return
     if state.missing < state.best_missing or (
         state.missing == state.best_missing and state.cost < state.best_cost
     ):

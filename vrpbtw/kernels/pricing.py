@@ -8,7 +8,7 @@ from vrpbtw.kernels.editing import connect
 from vrpbtw.kernels.instance import Instance, Record
 from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.legs import leg_distance, leg_duration
-from vrpbtw.kernels.routes import route_cost
+from vrpbtw.kernels.routes import overload, route_cost
 from vrpbtw.kernels.timing import (
     departure_after,
     duration_with_breaks,
@@ -37,8 +37,11 @@ def price_in_route(
         if not leaves + time_out <= following.latest_arrival:
             return math.inf, NO_VEHICLE
     detour = way_in + way_out - before.distance
+    price = draft.lenience[0].price
     if not rules.has_fleet_rules:
-        return vehicle.distance_cost * detour, vehicle_index
+        return vehicle.distance_cost * detour + price * _more_overload(
+            vehicle, route, site
+        ), vehicle_index
     if not time_in + time_out < math.inf:
         return math.inf, NO_VEHICLE
     duration = 0.0
@@ -49,18 +52,31 @@ def price_in_route(
             duration = _exact_duration(instance, draft, vehicle, stop, after)
     # A route with a missing road costs infinity, so the stop that mends it saves as much.
     distance = route.distance + detour if route.distance < math.inf else way_in + way_out
-    if _can_take(instance, draft, vehicle_index, stop, after, distance, duration):
-        return route_cost(vehicle, distance, duration) - route.cost, vehicle_index
     cheapest, least_cost = NO_VEHICLE, math.inf
+    if _can_take(instance, draft, vehicle_index, stop, after, distance, duration):
+        more_overload = _more_overload(vehicle, route, site)
+        cheapest = vehicle_index
+        least_cost = route_cost(vehicle, distance, duration) - route.cost + price * more_overload
+        if more_overload == 0:
+            return least_cost, cheapest
     if rules.has_upgrades and route.locked_size == 0:
-        for other in range(len(instance.vehicles)):
-            if instance.upgrades[vehicle_index, other] and draft.free[other] > 0:
-                cost = route_cost(instance.vehicles[other], distance, duration) - route.cost
+        for index in range(len(instance.vehicles)):
+            if instance.upgrades[vehicle_index, index] and draft.free[index] > 0:
+                other = instance.vehicles[index]
+                cost = route_cost(other, distance, duration) - route.cost
+                cost += price * _more_overload(other, route, site)
                 if cost < least_cost and _can_take(
-                    instance, draft, other, stop, after, distance, duration
+                    instance, draft, index, stop, after, distance, duration
                 ):
-                    cheapest, least_cost = other, cost
+                    cheapest, least_cost = index, cost
     return least_cost, cheapest
+
+
+@inlined
+def _more_overload(vehicle: Record, route: Record, site: Record) -> float:
+    collected = site.demand if site.is_backhaul else 0.0
+    linehaul_load = route.linehaul_load + (site.demand - collected)
+    return float(overload(vehicle, linehaul_load, route.backhaul_load + collected) - route.overload)
 
 
 @inlined
@@ -77,7 +93,7 @@ def _can_take(
     route = draft.routes[draft.nodes[after].route]
     load = route.backhaul_load if site.is_backhaul else route.linehaul_load
     if not (
-        load + site.demand <= vehicle.capacity
+        load + site.demand <= vehicle.capacity + draft.lenience[0].leeway
         and distance <= vehicle.max_distance
         and duration <= vehicle.max_duration
         and route.size < vehicle.max_stops

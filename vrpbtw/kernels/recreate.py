@@ -18,12 +18,13 @@ def reinsert(instance: Instance, draft: Draft, move: Move, budget: float) -> boo
     # Stops that are worth serving only together need moves that overrate their penalties.
     generosity = 1.0 if uniform(state) < rules.t_generous else 1 / (1 - uniform(state))
     is_thorough = uniform(state) < rules.t_thorough
+    share = rules.t_slack * budget / max(state.pending_count, 1) if budget < math.inf else 0.0
     for index in range(state.pending_count):
         stop = move.pending[index]
         if draft.nodes[stop].route != NO_ROUTE:
             continue
         penalty = instance.sites[stop].penalty
-        ceiling = min(penalty * generosity, budget)
+        ceiling = min(penalty * generosity, budget - share * (state.pending_count - 1 - index))
         cost, after, vehicle = cheapest_place(
             instance, draft, move, stop, ceiling, rules.t_blink, is_thorough
         )

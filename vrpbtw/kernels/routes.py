@@ -21,6 +21,12 @@ def route_cost(vehicle: Record, distance: float, duration: float) -> float:
     )
 
 
+@inlined
+def overload(vehicle: Record, linehaul_load: float, backhaul_load: float) -> float:
+    capacity = vehicle.capacity
+    return float(max(linehaul_load - capacity, 0.0) + max(backhaul_load - capacity, 0.0))
+
+
 @routine
 def refresh(instance: Instance, draft: Draft, route: Record) -> None:
     """Recompute all that follows from a route's links and legs."""
@@ -69,7 +75,8 @@ def refresh(instance: Instance, draft: Draft, route: Record) -> None:
         route.duration = _refresh_segments(sites, nodes, draft.segments, route, vehicle)
         if rules.has_breaks:
             route.duration = duration_with_breaks(sites, instance.windows, nodes, route, vehicle)
-    load_fits = max(linehaul_load, backhaul_load) <= vehicle.capacity
+    route.overload = overload(vehicle, linehaul_load, backhaul_load)
+    load_fits = max(linehaul_load, backhaul_load) <= vehicle.capacity + draft.lenience[0].leeway
     if rules.tracks_peaks and not _refresh_peaks(instance, draft, route):
         load_fits = False
     route.cost = route_cost(vehicle, distance, route.duration) if size else 0.0

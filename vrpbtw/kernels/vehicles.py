@@ -77,7 +77,7 @@ def choose_cheapest_vehicle(instance: Instance, draft: Draft, route: Record) -> 
             + leg_distance(travel, vehicle, last, vehicle.end)
             - (nodes[route.start].distance + nodes[last].distance)
         )
-        cost = route.cost
+        cost = route.cost + draft.lenience[0].price * route.overload
         if route_cost(vehicle, distance, route.duration) < cost:
             change_vehicle(instance, draft, route, index)
             if not (route.is_sound and route.cost < cost):

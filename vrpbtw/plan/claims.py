@@ -87,7 +87,7 @@ def _misstated(name: str, stated: Figure, true: float, may_be_scaled: bool) -> F
     scale = 1.0
     if may_be_scaled and stated.value > 0 and 0 < true < math.inf:
         scale = min(
-            _POWERS_OF_TEN, key=lambda power: abs(math.log(stated.value / power) - math.log(true))
+            _POWERS_OF_TEN, key=lambda power: abs(math.log(stated.value) - math.log(power * true))
         )
     scaled = f" ({stated.value / scale:.12g} if scaled by {scale:g})" if scale != 1 else ""
     text = f"the file states the {name} {stated.value:.12g}{scaled}, but it is {true:.12g}"

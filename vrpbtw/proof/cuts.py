@@ -37,7 +37,9 @@ class CutSet(NamedTuple):
         return Cuts(_as_bits(charging.members), _as_bits(charging.memories), tolls[tolls > 0])
 
 
-def violated_cuts(tours: Tours, shares: Floats, vertices: int, most: int, is_memory_limited: bool) -> CutSet:
+def violated_cuts(
+    tours: Tours, shares: Floats, vertices: int, most: int, is_memory_limited: bool
+) -> CutSet:
     """The cuts that the fractional plan of `tours` and `shares` breaks the most."""
     visits = np.zeros((len(shares), vertices))
     visits[np.repeat(np.arange(len(shares)), tours.records["size"]), tours.stops] = 1

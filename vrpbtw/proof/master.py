@@ -58,15 +58,23 @@ class Master:
         self._first_cut = self._count_row + 2
         self._skip_count = len(self._optional) + len(self._required)
         self.program = Program(
-            np.concatenate([self._is_member, -np.inf * np.ones(len(self._fleet)), [least_routes, -np.inf]]),
+            np.concatenate(
+                [self._is_member, -np.inf * np.ones(len(self._fleet)), [least_routes, -np.inf]]
+            ),
             np.concatenate([self._is_member, self._fleet, [np.inf, plan.missing]]),
             presolve="off",
         )
         self.program.add_columns(
-            np.minimum(self._penalties / self.unit, 1e9), np.arange(len(self._optional)), self._optional
+            np.minimum(self._penalties / self.unit, 1e9),
+            np.arange(len(self._optional)),
+            self._optional,
         )
-        skip_rows = np.column_stack([self._required, np.full(len(self._required), self._count_row + 1)])
-        self.program.add_columns(np.zeros(len(skip_rows)), 2 * np.arange(len(skip_rows)), skip_rows.ravel())
+        skip_rows = np.column_stack(
+            [self._required, np.full(len(self._required), self._count_row + 1)]
+        )
+        self.program.add_columns(
+            np.zeros(len(skip_rows)), 2 * np.arange(len(skip_rows)), skip_rows.ravel()
+        )
         self.cuts = CutSet(*[np.zeros((0, len(sites) + 2), np.bool_)] * 2)
         self.tours = Tours.of([])
         self.add(plan.tours)
@@ -79,7 +87,8 @@ class Master:
         matrix[np.arange(count), len(self._is_member) + tours.records["vehicle"]] = 1
         matrix[:, self._count_row] = 1
         self.program.add_columns(
-            tours.records["cost"] / self.unit, *_sparse(np.hstack([matrix, self.cuts.coefficients(tours)]))
+            tours.records["cost"] / self.unit,
+            *_sparse(np.hstack([matrix, self.cuts.coefficients(tours)])),
         )
         self.tours = Tours.joined([self.tours, tours])
         self.program.set(simplex_strategy=_PRIMAL_SIMPLEX)
@@ -88,7 +97,13 @@ class Master:
         starts, columns, values = _sparse(cuts.coefficients(self.tours).T)
         count = len(starts)
         self.program.highs.addRows(
-            count, np.full(count, -np.inf), np.ones(count), len(values), starts, columns + self._skip_count, values
+            count,
+            np.full(count, -np.inf),
+            np.ones(count),
+            len(values),
+            starts,
+            columns + self._skip_count,
+            values,
         )
         self.cuts = CutSet(*map(np.vstack, zip(self.cuts, cuts, strict=True)))
         self.program.set(simplex_strategy=_DUAL_SIMPLEX)

@@ -28,7 +28,9 @@ class Pricer:
     def __init__(self, relaxation: Relaxation, budget: Budget) -> None:
         self._relaxation, self._budget = relaxation, budget
         vertices = len(relaxation.instance.sites) + 2
-        self._forward, self._backward = (new_labels(vertices, _MOST_LABELS, MOST_CUTS // 64) for _ in range(2))
+        self._forward, self._backward = (
+            new_labels(vertices, _MOST_LABELS, MOST_CUTS // 64) for _ in range(2)
+        )
 
     def price(self, duals: Duals, most_arcs: int | None, noise: float) -> tuple[Tours, Floats]:
         """Improving columns, and each type's least reduced cost, or 0 if that is less.
@@ -38,11 +40,20 @@ class Pricer:
         least_reduced = np.zeros(len(duals.vehicles))
         found = [Tours.of([])]
         for vehicle, network in self._relaxation.networks.items():
-            labels = self._label(with_duals(network, duals.stops), duals.cuts, self._forward, most_arcs)
-            ends = np.concatenate([front[:size] for front, size in zip(labels.fronts, labels.front_sizes, strict=True)])
+            labels = self._label(
+                with_duals(network, duals.stops), duals.cuts, self._forward, most_arcs
+            )
+            ends = np.concatenate(
+                [
+                    front[:size]
+                    for front, size in zip(labels.fronts, labels.front_sizes, strict=True)
+                ]
+            )
             sink, last = network.limits["sink"][0], ends["vertex"]
             reduced = ends["cost"] + network.cost[last, sink] - duals.route
-            reduced[ends["time"] + network.travel[last, sink] > network.vertices["closes"][sink]] = math.inf
+            reduced[
+                ends["time"] + network.travel[last, sink] > network.vertices["closes"][sink]
+            ] = math.inf
             least_reduced[vehicle] = reduced.min(initial=0.0)
             improving = np.flatnonzero(reduced < duals.vehicles[vehicle] - noise)
             improving = improving[np.argsort(reduced[improving])]
@@ -61,8 +72,12 @@ class Pricer:
             self._drop_arcs(network, duals, backward, ceiling)
             if found is None:
                 continue
-            listing = new_listing(network, duals.cuts.members.shape[1], most_routes, self._relaxation.order_matters)
-            while (status := list_routes(network, duals.cuts, backward, listing, ceiling)) == PAUSED:
+            listing = new_listing(
+                network, duals.cuts.members.shape[1], most_routes, self._relaxation.order_matters
+            )
+            while (
+                status := list_routes(network, duals.cuts, backward, listing, ceiling)
+            ) == PAUSED:
                 check_time(self._budget)
             if status == OUT_OF_MEMORY:
                 found = None
@@ -89,7 +104,9 @@ class Pricer:
             arc = 0
             while arc < arc_count:
                 check_time(self._budget)
-                arc = mark_useless_arcs(network, duals.cuts, forward, backward, vertex, arc, ceiling, is_useless)
+                arc = mark_useless_arcs(
+                    network, duals.cuts, forward, backward, vertex, arc, ceiling, is_useless
+                )
         network.cost[is_useless] = math.inf
         with_duals(network, duals.stops)
 
@@ -99,7 +116,9 @@ class Pricer:
         draft = new_bee(instance, every_stop, instance.vehicles["count"], seed=0).draft
         for first in range(0, len(tours.records), _ROUTES_AT_A_TIME):
             check_time(self._budget)
-            price_exactly(instance, draft, tours.records[first : first + _ROUTES_AT_A_TIME], tours.stops)
+            price_exactly(
+                instance, draft, tours.records[first : first + _ROUTES_AT_A_TIME], tours.stops
+            )
         valid = np.flatnonzero(np.isfinite(tours.records["cost"]))
         valid = valid[np.argsort(tours.records["cost"][valid])]
         check_time(self._budget)
@@ -130,5 +149,7 @@ def _paths(network: Network, labels: Labels, vehicle: int, ends: list[int]) -> T
             index = parents.item(index)
         routes.append(stops[::-1])
     tours = Tours.of((vehicle, stops) for stops in routes)
-    tours.records["cost"] = [network.cost[[source, *stops], [*stops, sink]].sum() for stops in routes]
+    tours.records["cost"] = [
+        network.cost[[source, *stops], [*stops, sink]].sum() for stops in routes
+    ]
     return tours

@@ -122,12 +122,22 @@ class Prover:
             is_last_chance = not len(cuts.members) or self._pricing_seconds > T.get("slow", 1.0)
             ceilings = least_reduced + standing.target - bound
             t = time.perf_counter()
-            routes = self._pricer.list_within(duals, ceilings, _MANY_ROUTES if is_last_chance else _FEW_ROUTES)
-            if T.get("v"): print(f"{self._budget.elapsed():.1f} bound {bound:.2f} cost {standing.cost:.1f} cuts {len(master.cuts.members)} price {self._pricing_seconds:.2f} list {time.perf_counter()-t:.2f}", routes and len(routes.records), [int(np.isfinite(n.cost).sum()) for n in self._relaxation.networks.values()], flush=True)
+            routes = self._pricer.list_within(
+                duals, ceilings, _MANY_ROUTES if is_last_chance else _FEW_ROUTES
+            )
+            if T.get("v"):
+                print(
+                    f"{self._budget.elapsed():.1f} bound {bound:.2f} cost {standing.cost:.1f} cuts {len(master.cuts.members)} price {self._pricing_seconds:.2f} list {time.perf_counter() - t:.2f}",
+                    routes and len(routes.records),
+                    [int(np.isfinite(n.cost).sum()) for n in self._relaxation.networks.values()],
+                    flush=True,
+                )
             if routes is not None:
                 return routes
             if not len(cuts.members):
-                raise StoppedError("too many routes lie within the gap to list under the memory cap")
+                raise StoppedError(
+                    "too many routes lie within the gap to list under the memory cap"
+                )
             master.add_cuts(cuts)
 
     def _generate_columns(self) -> tuple[Duals, float, Floats]:
@@ -159,10 +169,15 @@ class Prover:
         """Where windows keep routes short, loads are ignored until the LP overloads a vehicle."""
         master, instance = self._master, self._relaxation.instance
         records, sites = master.tours.records, instance.sites[master.tours.stops]
-        loads = [np.add.reduceat(sites["demand"] * (sites["is_backhaul"] == side), records["first"]) for side in (False, True)]
+        loads = [
+            np.add.reduceat(sites["demand"] * (sites["is_backhaul"] == side), records["first"])
+            for side in (False, True)
+        ]
         is_overloaded = np.maximum(*loads) > instance.vehicles["capacity"][records["vehicle"]]
         networks = self._relaxation.networks.values()
-        if master.shares[is_overloaded].sum() < 0.3 or all(network.limits["counts_load"] for network in networks):
+        if master.shares[is_overloaded].sum() < 0.3 or all(
+            network.limits["counts_load"] for network in networks
+        ):
             return False
         for network in networks:
             network.limits["counts_load"] = True
@@ -172,7 +187,9 @@ class Prover:
     def _finish_on(self, routes: Tours) -> None:
         """With every useful route at hand, pricing is a look-up, and cuts need no limit."""
         standing = self._standing
-        master = self._master = Master(self._field, self._plan(), self._relaxation.least_routes, self._budget)
+        master = self._master = Master(
+            self._field, self._plan(), self._relaxation.least_routes, self._budget
+        )
         is_added = np.zeros(len(routes.records), np.bool_)
         bounds: list[float] = []
         while len(routes.records) > _ROUTES_FOR_MIP and not standing.is_closed:
@@ -189,14 +206,22 @@ class Prover:
                 self._tidy(duals)
                 master.add(routes.take(improving[np.argsort(slack[improving])[:300]]))
                 continue
-            routes = routes.take(reduced - least_reduced[routes.records["vehicle"]] <= standing.target - bound)
+            routes = routes.take(
+                reduced - least_reduced[routes.records["vehicle"]] <= standing.target - bound
+            )
             master.drop_tours(master.reduced > max(standing.target - bound, master.unit))
             master.drop_slack_cuts()
             cuts = self._violated_cuts(60, is_memory_limited=False)
             bounds.append(bound)
-            if T.get("v"): print(f"  {self._budget.elapsed():.1f} list bound {bound:.2f} routes {len(routes.records)} cuts {len(master.cuts.members)}", flush=True)
+            if T.get("v"):
+                print(
+                    f"  {self._budget.elapsed():.1f} list bound {bound:.2f} routes {len(routes.records)} cuts {len(master.cuts.members)}",
+                    flush=True,
+                )
             has_stalled = len(bounds) > 3 and bound - bounds[-4] < 0.05 * (standing.target - bound)
-            if not len(cuts.members) or (has_stalled and len(routes.records) <= _MOST_ROUTES_FOR_MIP):
+            if not len(cuts.members) or (
+                has_stalled and len(routes.records) <= _MOST_ROUTES_FOR_MIP
+            ):
                 break
             master.add_cuts(cuts)
         if not standing.is_closed:
@@ -219,7 +244,13 @@ class Prover:
         master = self._master
         is_fractional = master.shares > 1e-6
         vertices = len(self._field.packed.stops) + 2
-        return violated_cuts(master.tours.take(is_fractional), master.shares[is_fractional], vertices, most, is_memory_limited)
+        return violated_cuts(
+            master.tours.take(is_fractional),
+            master.shares[is_fractional],
+            vertices,
+            most,
+            is_memory_limited,
+        )
 
     def _tidy(self, duals: Duals) -> None:
         master = self._master
@@ -228,8 +259,15 @@ class Prover:
 
     def _report(self) -> None:
         standing, budget = self._standing, self._budget
-        share = budget.elapsed() / budget.limit if budget.is_timed else max(standing.bound, 0) / standing.cost
-        figures = (format_number(max(figure, 0) + standing.offset) for figure in (standing.bound, standing.cost))
+        share = (
+            budget.elapsed() / budget.limit
+            if budget.is_timed
+            else max(standing.bound, 0) / standing.cost
+        )
+        figures = (
+            format_number(max(figure, 0) + standing.offset)
+            for figure in (standing.bound, standing.cost)
+        )
         self._show(share, "bound {}, cost {}".format(*figures))
         check_time(budget)
 

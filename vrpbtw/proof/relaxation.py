@@ -35,7 +35,8 @@ def relax(field: Field, may_skip_required: bool) -> Relaxation:
     instance = _loosened(field.instance)
     rules, sites = instance.rules[0], instance.sites
     networks = {
-        vehicle: _network(field, instance, vehicle) for vehicle in np.flatnonzero(field.fleet).tolist()
+        vehicle: _network(field, instance, vehicle)
+        for vehicle in np.flatnonzero(field.fleet).tolist()
     }
     required = sites[field.members][np.isinf(sites["penalty"][field.members])]
     loads = (required["demand"][required["is_backhaul"] == side].sum() for side in (False, True))
@@ -80,10 +81,23 @@ def mirrored(network: Network) -> Network:
 
 
 def _loosened(instance: Instance) -> Instance:
-    sites, vehicles, windows = instance.sites.copy(), instance.vehicles.copy(), instance.windows.copy()
-    clock = np.concatenate([windows.ravel(), *(vehicles[name] for name in ("leaves_from", "ends_from", "ends_by", "max_duration"))])
+    sites, vehicles, windows = (
+        instance.sites.copy(),
+        instance.vehicles.copy(),
+        instance.windows.copy(),
+    )
+    clock = np.concatenate(
+        [
+            windows.ravel(),
+            *(vehicles[name] for name in ("leaves_from", "ends_from", "ends_by", "max_duration")),
+        ]
+    )
     margin = 4 * TOLERANCE * (clock[clock < NEVER].max() + sites["service"].sum())
-    for times in (sites["closes"], windows[:, 1], *(vehicles[name] for name in ("leaves_by", "ends_by", "max_duration"))):
+    for times in (
+        sites["closes"],
+        windows[:, 1],
+        *(vehicles[name] for name in ("leaves_by", "ends_by", "max_duration")),
+    ):
         times += margin
     for name in ("capacity", "max_distance"):
         vehicles[name] *= 1 + 4 * TOLERANCE
@@ -108,13 +122,19 @@ def _network(field: Field, instance: Instance, vehicle_index: int) -> Network:
     has_road = np.isfinite(distance)
     distance[~has_road] = travel[~has_road] = 0
     # Waiting is left out of the duration, which can only lower the cost.
-    cost = vehicle["distance_cost"] * distance + vehicle["time_cost"] * (travel + vertices["service"])
+    cost = vehicle["distance_cost"] * distance + vehicle["time_cost"] * (
+        travel + vertices["service"]
+    )
     cost[source] += vehicle["fixed_cost"]
     is_usable = np.ones(count + 2, np.bool_)
-    is_usable[:count] = instance.allowed[:, vehicle_index] & (sites["demand"] <= vehicle["capacity"])
+    is_usable[:count] = instance.allowed[:, vehicle_index] & (
+        sites["demand"] <= vehicle["capacity"]
+    )
     is_usable[:count] &= np.isin(np.arange(count), field.members)
     is_arc = has_road & np.outer(is_usable, is_usable) & ~np.eye(count + 2, dtype=np.bool_)
-    is_arc &= (vertices["opens"] + vertices["service"])[:, np.newaxis] + travel <= vertices["closes"]
+    is_arc &= (vertices["opens"] + vertices["service"])[:, np.newaxis] + travel <= vertices[
+        "closes"
+    ]
     is_arc &= vertices["rank"][:, np.newaxis] <= vertices["rank"]
     is_arc[:, source] = is_arc[sink] = is_arc[source, sink] = False
     if instance.rules["needs_linehaul"][0]:
@@ -132,7 +152,9 @@ def _network(field: Field, instance: Instance, vehicle_index: int) -> Network:
     limits["source"], limits["sink"] = source, sink
     limits["counts_time"] = (vertices["closes"] < NEVER).any()
     # Without a resource that surely runs out, a path could circle for ever.
-    step = (travel + vertices["service"])[:count, :count][is_arc[:count, :count]].min(initial=math.inf)
+    step = (travel + vertices["service"])[:count, :count][is_arc[:count, :count]].min(
+        initial=math.inf
+    )
     time_runs_out = vehicle["ends_by"] - vehicle["leaves_from"] < 2 * count * step
     load_runs_out = vehicle["capacity"] < 20 * count * sites["demand"].min()
     limits["counts_load"] = not time_runs_out and vehicle["capacity"] < math.inf
@@ -158,6 +180,8 @@ def _grain(tables: list[Floats]) -> float:
     costs = np.concatenate([table[np.isfinite(table)] for table in tables])
     for grain in _GRAINS:
         multiples = costs / grain
-        if (np.abs(multiples - np.rint(multiples)) <= 1e-13 * multiples).all() and multiples.max(initial=0) < 1e8:
+        if (np.abs(multiples - np.rint(multiples)) <= 1e-13 * multiples).all() and multiples.max(
+            initial=0
+        ) < 1e8:
             return grain
     return 0.0

@@ -38,7 +38,9 @@ class Standing:
 
     def offer_plan(self, solution: Solution) -> None:
         missing, cost = standing(solution)
-        if solution.status is not Status.INVALID and (missing, cost * (1 + 1e-12)) < standing(self.solution):
+        if solution.status is not Status.INVALID and (missing, cost * (1 + 1e-12)) < standing(
+            self.solution
+        ):
             self.solution = attrs.evolve(solution, stats=self.solution.stats)
 
     def offer_bound(self, bound: float) -> None:
@@ -54,7 +56,11 @@ class Standing:
         if solution.lower_bound is not None:
             bound = max(bound, solution.lower_bound)
         if bound >= solution.cost:
-            note = "optimal: no plan costs less" if is_complete else "no plan that serves as many required stops costs less"
+            note = (
+                "optimal: no plan costs less"
+                if is_complete
+                else "no plan that serves as many required stops costs less"
+            )
             status = Status.OPTIMAL if is_complete else solution.status
             return attrs.evolve(solution, status=status, lower_bound=solution.cost, proof_note=note)
         if bound <= 0:

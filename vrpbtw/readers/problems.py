@@ -55,7 +55,7 @@ def read_problem(
 
     Args:
         path: The file. Its content, not its suffix, tells the format.
-        rounding: Of Euclidean distances. By default `"nearest"` for `EUC_2D`, as TSPLIB defines
+        rounding: Of the distances. By default `"nearest"` for `EUC_2D`, as TSPLIB defines
             it; what a JSON file says; and otherwise `"none"`.
         customers: VRPLIB and Solomon: keep only the first so many.
         unlimited_fleet: VRPLIB and Solomon: ignore the file's number of vehicles.

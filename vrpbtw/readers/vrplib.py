@@ -6,7 +6,7 @@ from vrpbtw.model.errors import FormatError
 from vrpbtw.model.limits import MAX_SITES
 from vrpbtw.model.problem import Problem, Settings
 from vrpbtw.model.travel.base import Travel
-from vrpbtw.model.travel.euclidean import Euclidean, Rounding
+from vrpbtw.model.travel.euclidean import Euclidean, Rounding, rounded
 from vrpbtw.model.travel.matrix import Matrix
 from vrpbtw.readers.options import BenchmarkOptions
 from vrpbtw.readers.vrplib_fleet import FLEET_NAMES, read_fleet
@@ -84,11 +84,7 @@ def _travel(document: Document, size: int, rounding: Rounding | None) -> Travel:
     default = "EXPLICIT" if "EDGE_WEIGHT_SECTION" in document.sections else "EUC_2D"
     weights = document.word("EDGE_WEIGHT_TYPE", [*_ROUNDING_OF, "EXPLICIT"], default)
     if weights == "EXPLICIT":
-        if rounding not in (None, "none"):
-            raise FormatError(
-                f"{document.source} lists its distances, so drop rounding={rounding!r}"
-            )
-        return Matrix(range(1, size + 1), read_matrix(document, size))
+        return Matrix(range(1, size + 1), rounded(read_matrix(document, size), rounding or "none"))
     if default == "EXPLICIT":
         raise document.sections["EDGE_WEIGHT_SECTION"][0].fail(
             f"these weights contradict EDGE_WEIGHT_TYPE {weights}; make that EXPLICIT"

@@ -44,7 +44,9 @@ def can_complete(
         ):
             cost = tail.cost
             for word in range(cuts.members.shape[1]):
-                cost += tolls_of(cuts, word, odd_visits[word] & backward.odd_visits[tail.index, word])
+                cost += tolls_of(
+                    cuts, word, odd_visits[word] & backward.odd_visits[tail.index, word]
+                )
             if cost <= allowance:
                 return True
     return False
@@ -67,7 +69,9 @@ def mark_useless_arcs(
         if steps > _STEPS_AT_A_TIME:
             return arc
         vertex = network.arcs[here, arc]
-        cheapest_tail = backward.fronts[vertex, 0].cost if backward.front_sizes[vertex] else math.inf
+        cheapest_tail = (
+            backward.fronts[vertex, 0].cost if backward.front_sizes[vertex] else math.inf
+        )
         is_useless[here, vertex] = True
         for place in range(forward.front_sizes[here]):
             head = forward.fronts[here, place]
@@ -79,7 +83,16 @@ def mark_useless_arcs(
                 if slot >= 0 and head.memory >> own_slot & 1:
                     barred |= 1 << slot
             steps += 20 + backward.front_sizes[vertex]
-            if can_complete(network, cuts, backward, head, forward.odd_visits[head.index], vertex, barred, ceiling):
+            if can_complete(
+                network,
+                cuts,
+                backward,
+                head,
+                forward.odd_visits[head.index],
+                vertex,
+                barred,
+                ceiling,
+            ):
                 is_useless[here, vertex] = False
                 break
     return int(network.vertices[here].arc_count)

@@ -2,6 +2,8 @@
 
 from typing import Final
 
+import numpy as np
+
 from vrpbtw.kernels.instance import Record
 from vrpbtw.kernels.jit import inlined, kernel, routine
 from vrpbtw.kernels.proof.network import Cuts, Labels, Network, tolls_of, visit
@@ -11,7 +13,9 @@ _STEPS_AT_A_TIME: Final = 5_000_000
 
 
 @kernel
-def extend_labels(network: Network, cuts: Cuts, labels: Labels, most_arcs: int, is_exact: bool) -> int:
+def extend_labels(
+    network: Network, cuts: Cuts, labels: Labels, most_arcs: int, is_exact: bool
+) -> int:
     """Go on labelling for a while. With no labels yet, start from the source.
 
     Unless `is_exact`, dominance ignores memories and cuts, which is quick but proves nothing.
@@ -44,7 +48,9 @@ def extend_labels(network: Network, cuts: Cuts, labels: Labels, most_arcs: int, 
             if vertex == limits.sink or not _extend(network, label, vertex, child):
                 continue
             child.index = state.count
-            child.cost += visit(cuts, labels.odd_visits[label.index], vertex, labels.odd_visits[child.index])
+            child.cost += visit(
+                cuts, labels.odd_visits[label.index], vertex, labels.odd_visits[child.index]
+            )
             steps += labels.front_sizes[vertex]
             if not _is_dominated(cuts, labels, child, is_exact):
                 state.count += 1
@@ -93,7 +99,7 @@ def _priority(network: Network, label: Record) -> float:
 @inlined
 def _is_dominated(cuts: Cuts, labels: Labels, label: Record, is_exact: bool) -> bool:
     front = labels.fronts[label.vertex]
-    forgotten = ~label.memory if is_exact else 0
+    forgotten = ~np.int64(label.memory) * is_exact
     for place in range(labels.front_sizes[label.vertex]):
         rival = front[place]
         if rival.cost > label.cost:
@@ -107,7 +113,9 @@ def _is_dominated(cuts: Cuts, labels: Labels, label: Record, is_exact: bool) -> 
         ):
             cost = rival.cost
             for word in range(cuts.members.shape[1] * is_exact):
-                only_rival = labels.odd_visits[rival.index, word] & ~labels.odd_visits[label.index, word]
+                only_rival = (
+                    labels.odd_visits[rival.index, word] & ~labels.odd_visits[label.index, word]
+                )
                 cost += tolls_of(cuts, word, only_rival)
                 if cost > label.cost:
                     break
@@ -144,7 +152,8 @@ def _pop(labels: Labels) -> int:
     queue, priorities = labels.queue, labels.priorities
     labels.state[0].queued -= 1
     first, last, place = queue[0], labels.state[0].queued, 0
-    while (child := 2 * place + 1) < last:
+    while 2 * place + 1 < last:
+        child = 2 * place + 1
         if child + 1 < last and priorities[child + 1] < priorities[child]:
             child += 1
         if priorities[child] >= priorities[last]:

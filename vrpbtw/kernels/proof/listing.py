@@ -56,7 +56,9 @@ def new_listing(network: Network, words: int, most_routes: int, keeps_every_orde
 
 
 @kernel
-def list_routes(network: Network, cuts: Cuts, backward: Labels, listing: Listing, ceiling: float) -> int:
+def list_routes(
+    network: Network, cuts: Cuts, backward: Labels, listing: Listing, ceiling: float
+) -> int:
     """Go on listing for a while."""
     limits, state = network.limits[0], listing.state[0]
     for _ in range(_STEPS_AT_A_TIME):
@@ -76,7 +78,9 @@ def list_routes(network: Network, cuts: Cuts, backward: Labels, listing: Listing
         barred = 0
         for slot in range(network.neighbours.shape[1]):
             barred |= listing.is_visited[network.neighbours[vertex, slot]] << slot
-        if not can_complete(network, cuts, backward, head, listing.odd_visits[state.depth], vertex, barred, ceiling):
+        if not can_complete(
+            network, cuts, backward, head, listing.odd_visits[state.depth], vertex, barred, ceiling
+        ):
             continue
         if vertex == limits.sink:
             if not _record(listing):
@@ -86,10 +90,19 @@ def list_routes(network: Network, cuts: Cuts, backward: Labels, listing: Listing
         step.linehaul, step.backhaul = head.linehaul + site.linehaul, head.backhaul + site.backhaul
         step.time = max(arrival, site.opens) + site.service
         step.plain_cost = head.plain_cost + network.cost[head.vertex, vertex]
-        step.key, step.stops, step.vertex, step.next_arc = head.key + site.key, head.stops + 1, vertex, 0
-        if max(step.linehaul, step.backhaul) > limits.capacity or _is_beaten(listing.seen, step, site):
+        step.key, step.stops, step.vertex, step.next_arc = (
+            head.key + site.key,
+            head.stops + 1,
+            vertex,
+            0,
+        )
+        if max(step.linehaul, step.backhaul) > limits.capacity or _is_beaten(
+            listing.seen, step, site
+        ):
             continue
-        tolls = visit(cuts, listing.odd_visits[state.depth], vertex, listing.odd_visits[state.depth + 1])
+        tolls = visit(
+            cuts, listing.odd_visits[state.depth], vertex, listing.odd_visits[state.depth + 1]
+        )
         step.cost = head.cost + network.cost[head.vertex, vertex] - site.dual + tolls
         listing.is_visited[vertex] = True
         state.depth += 1

@@ -24,7 +24,7 @@ class CoordinateLegs(Legs):
         """A leg's distance, from the straight line between its points."""
 
     @abstractmethod
-    def _distances_for(self, straight_lines: Floats) -> Floats:
+    def distances_for(self, straight_lines: Floats) -> Floats:
         """`_distance_for`, for an array."""
 
     def leg(self, origin: int, destination: int) -> tuple[float, float]:
@@ -49,5 +49,5 @@ class CoordinateLegs(Legs):
         squared = sum(
             (here - there) ** 2 for here, there in zip(origins, self.points.T, strict=True)
         )
-        distance = self._distances_for(np.sqrt(squared))
+        distance = self.distances_for(np.sqrt(squared))
         return distance, distance if self.speed == 1 else distance / self.speed

@@ -30,6 +30,11 @@ def as_rounding(value: str) -> Rounding:
     return as_choice(value, ROUNDINGS, "rounding")
 
 
+def rounded(distances: Floats, rounding: Rounding) -> Floats:
+    steps, lift = _STEPS_AND_LIFT[rounding]
+    return np.floor(distances * steps + lift) / steps if steps else distances
+
+
 @attrs.frozen
 class Euclidean(Travel):
     """Straight lines between `x, y` coordinates; the default.
@@ -62,6 +67,7 @@ class EuclideanLegs(CoordinateLegs):
     def __init__(self, sites: Sequence[Site], model: Euclidean) -> None:
         points = np.array([(site.x, site.y) for site in sites], dtype=np.float64)
         super().__init__(sites, points, model.speed)
+        self._rounding = model.rounding
         self.steps, self.lift = _STEPS_AND_LIFT[model.rounding]
         saving = 1 / self.steps if self.steps else 0.0
         self.shortcut = (saving, saving / model.speed)
@@ -71,7 +77,5 @@ class EuclideanLegs(CoordinateLegs):
             return straight_line
         return math.floor(straight_line * self.steps + self.lift) / self.steps
 
-    def _distances_for(self, straight_lines: Floats) -> Floats:
-        if not self.steps:
-            return straight_lines
-        return np.floor(straight_lines * self.steps + self.lift) / self.steps
+    def distances_for(self, straight_lines: Floats) -> Floats:
+        return rounded(straight_lines, self._rounding)

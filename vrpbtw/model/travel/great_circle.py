@@ -69,5 +69,5 @@ class GreatCircleLegs(CoordinateLegs):
     def _distance_for(self, straight_line: float) -> float:
         return self.diameter * math.asin(min(straight_line / 2, 1.0))
 
-    def _distances_for(self, straight_lines: Floats) -> Floats:
+    def distances_for(self, straight_lines: Floats) -> Floats:
         return self.diameter * np.arcsin(np.minimum(straight_lines / 2, 1.0))

@@ -1,0 +1,129 @@
+import json
+import random
+from itertools import pairwise
+
+import networkx as nx
+import pytest
+
+from tests.problems import solve, street_grid
+from vrpbtw import ModelError, Problem, Reason, RoadNetwork, Solution
+
+GRAPH_CLASSES = [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph]
+
+
+def leg(network, origin, destination, time_unit=None):
+    problem = Problem(time_unit=time_unit).set_travel(network).add_vehicles("van", open_route=True)
+    problem.add_depot("from", **origin).add_linehaul("to", **destination)
+    return Solution.from_routes(problem, [["to"]])
+
+
+def fastest_by_networkx(graph, origin, destination):
+    """Distance and duration, or None."""
+
+    def best(data):
+        edges = data.values() if graph.is_multigraph() else [data]
+        return min((float(edge["travel_time"]), float(edge["length"])) for edge in edges)
+
+    try:
+        path = nx.dijkstra_path(graph, origin, destination, lambda a, b, data: best(data)[0])
+    except nx.NetworkXNoPath:
+        return None
+    edges = [best(graph[a][b]) for a, b in pairwise(path)]
+    return sum(length for _, length in edges), sum(time for time, _ in edges)
+
+
+def assert_agrees(graph, pairs):
+    network = RoadNetwork(graph)
+    for origin, destination in pairs:
+        plan = leg(network, {"node": origin}, {"node": destination})
+        expected = fastest_by_networkx(graph, origin, destination)
+        if expected is None:
+            assert plan.validate().violations[0].kind == "unreachable"
+        else:
+            assert (plan.distance, plan.duration) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("graph_class", GRAPH_CLASSES)
+def test_legs_agree_with_networkx_on_every_graph_class(graph_class):
+    rng, graph = random.Random(1), graph_class()
+    for _ in range(45):
+        scale = rng.random() > 0.15
+        ends = rng.randrange(14), rng.randrange(14)
+        graph.add_edge(
+            *ends, length=str(scale * rng.uniform(1, 9)), travel_time=scale * rng.random()
+        )
+    assert_agrees(graph, [(a, b) for a in graph for b in graph])
+
+
+@pytest.mark.parametrize("city", ["helsinki", "west-oakland"])
+def test_legs_agree_with_networkx_on_real_streets(data, city):
+    graph, rng = nx.read_graphml(data / "roads" / f"{city}.graphml"), random.Random(0)
+    assert_agrees(graph, [rng.sample(list(graph), 2) for _ in range(80)])
+
+
+def test_an_osmnx_graph_is_in_seconds():
+    graph = street_grid()
+    ends = {"node": (0, 0)}, {"node": (0, 2)}
+    assert leg(RoadNetwork(graph), *ends, time_unit="minutes").duration == 240
+    graph.graph["created_with"] = "OSMnx 2.1"
+    assert leg(RoadNetwork(graph), *ends, time_unit="minutes").duration == 4
+
+
+def test_a_misspelt_attribute_lists_those_present():
+    with pytest.raises(ModelError, match=r"'lenght'.*did you mean 'length'.*'travel_time'"):
+        RoadNetwork(street_grid(), distance="lenght")
+
+
+def test_a_point_snaps_past_a_one_way_dead_end():
+    graph = nx.DiGraph(street_grid())
+    graph.add_node("trap", x=24.9205, y=60.1205)
+    graph.add_edge((2, 2), "trap", length=50, travel_time=9)
+    plan = leg(RoadNetwork(graph), {"lat": 60.1206, "lon": 24.9206}, {"node": (0, 0)})
+    assert plan.distance == 4 * 800
+
+
+@pytest.mark.parametrize(
+    ("place", "hint"), [((24.91, 60.11), "look swapped"), ((61.0, 24.9), "check its")]
+)
+def test_a_point_far_from_every_road_is_reported(place, hint):
+    with pytest.raises(ModelError, match=rf"stop 'to' is .* m from the nearest road.*{hint}"):
+        leg(RoadNetwork(street_grid()), {"node": (0, 0)}, {"lat": place[0], "lon": place[1]})
+
+
+def test_lines_follow_the_streets_in_driving_order():
+    plan = leg(RoadNetwork(street_grid()), {"node": (2, 0)}, {"node": (0, 0)})
+    line = json.loads(plan.to_geojson())["features"][0]["geometry"]["coordinates"]
+    assert [round(lon, 3) for lon, _ in line] == [24.92, 24.91, 24.905, 24.9]
+
+
+@pytest.mark.parametrize("graph_class", GRAPH_CLASSES)
+def test_from_graph_reads_the_model_also_after_graphml(graph_class, tmp_path):
+    graph = graph_class()
+    nx.add_cycle(graph, ["hub", "junction", "shop", "bin"], weight=5)
+    graph.add_node("hub", kind="depot")
+    graph.add_node("shop", kind="linehaul", demand="3", window="(20, 30)", service=2)
+    graph.add_node("bin", kind="backhaul", demand="4")
+    graph.add_node("island", kind="linehaul")
+    nx.write_graphml(graph, tmp_path / "model.graphml")
+    problem = Problem.from_graph(nx.read_graphml(tmp_path / "model.graphml"), name="ring")
+    solution = solve(problem.add_vehicles("van", capacity=5))
+    (route,) = solution.routes
+    assert (route.stops, route.distance, route.visits[0].start) == (("shop", "bin"), 20, 20)
+    assert [(entry.stop, entry.reason) for entry in solution.unserved] == [
+        ("island", Reason.UNREACHABLE)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("attributes", "words"),
+    [
+        ({"demand": 3}, "no 'kind'"),
+        ({"kind": "linehual"}, "did you mean 'linehaul'"),
+        ({"kind": "linehaul", "time_window": (0, 5)}, "did you mean 'window'"),
+    ],
+)
+def test_from_graph_ignores_nothing_that_looks_like_a_rule(attributes, words):
+    graph = nx.Graph([(0, 1, {"weight": 1})])
+    graph.add_node(1, **attributes)
+    with pytest.raises(ModelError, match=words):
+        Problem.from_graph(graph)

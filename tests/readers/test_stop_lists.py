@@ -1,0 +1,196 @@
+import csv
+import datetime as dt
+import zipfile
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from vrpbtw import FormatError, InputWarning, Problem, read_problem
+
+HEADER = "id,kind,lat,lon,demand,open,close,service,notes"
+
+
+@pytest.fixture(scope="module")
+def clean():
+    problem = Problem("stops", time_unit="minutes").add_depot(
+        "Lager", lat=52.5201, lon=13.4049, window=(360, 1080)
+    )
+    problem.add_linehaul(
+        "007", lat=52.5312, lon=13.3847, demand=12.5, window=(510, 660), service=10
+    )
+    problem.add_linehaul(
+        "Bäckerei Süß", lat=52.4987, lon=13.4182, demand=1250, window=(420, 555), service=7.5
+    )
+    problem.add_linehaul(
+        "Café Noël", lat=52.5093, lon=13.4551, demand=40, window=(0, 720), service=5
+    )
+    return problem.add_backhaul(
+        "Leergut", lat=52.542, lon=13.412, demand=300.25, window=(780, 990), service=15
+    )
+
+
+@pytest.mark.parametrize(
+    "replacements",
+    [
+        [],
+        [("\n", "\r\n")],
+        [("\n", "\r")],
+        [(",", ";"), (".", ",")],
+        [(",", ";"), (".", ","), ("1250", "1.250")],
+        [(",", "\t")],
+        [(",", " , ")],
+        [("1250", '"1,250"')],
+        [(HEADER, "sep=,\n" + HEADER)],
+        [(HEADER, "Tuesday's stops,,,\n\n" + HEADER), ("\n007", "\n,,,,,,,,\n\n007")],
+        [
+            (
+                HEADER,
+                "Stop ID, TYPE ,Latitude,lng,Qty (kg),TW_Start,timeWindowEnd,Service time (min),Address",
+            )
+        ],
+        [("delivery", "Linehaul"), ("pickup", "PICK-UP")],
+        [("08:30", "8:30"), ("07:00", "07:00:00"), ("13:00", "1:00 PM"), ("11:00", "11 am")],
+    ],
+)
+def test_a_file_as_people_save_it_gives_the_clean_problem(clean, edited, replacements):
+    assert read_problem(edited("stops.csv", *replacements)) == clean
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_unicode_encodings(clean, edited, encoding):
+    assert read_problem(edited("stops.csv", encoding=encoding)) == clean
+
+
+def test_a_legacy_code_page_is_read_and_the_guess_is_told(clean, edited):
+    with pytest.warns(InputWarning, match="cp1252.*Bäckerei"):
+        assert read_problem(edited("stops.csv", encoding="cp1252")) == clean
+    path = edited(
+        "stops.csv",
+        ("Bäckerei Süß", "Пекарня на углу"),
+        ("Café Noël", "Кафе у вокзала"),
+        encoding="cp1251",
+    )
+    with pytest.warns(InputWarning, match="cp1251"):
+        assert read_problem(path) == read_problem(path, encoding="cp1251")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("12.5", "twelve", r"line 3, column 5 \('demand'\).*not a number"),
+        ("08:30", "830", r"line 3, column 6 \('open'\).*among clock times"),
+        ("08:30", "8h3o", r"line 3, column 6.*not a time"),
+        ("08:30", "12:30", r"line 3: stop '007'.*closes before"),
+        ("007,delivery", "007,", r"line 3, column 2.*empty"),
+        ("007,delivery", "007,visit", r"line 3, column 2.*no kind of stop"),
+        ("Leergut", "007", r"line 6.*duplicate"),
+        ("notes", "priority", r"column 9.*'priority'.*--ignore"),
+        ("notes", "quantity", r"both give the demand"),
+        ("ring twice", "ring, twice", r"line 3, column 10.*no header"),
+        ("ring twice", '"ring twice', r"line 3.*quote"),
+        (",300.25,13:00,16:30,15,\n", ",30", r"cut off"),
+    ],
+)
+def test_a_flaw_is_named_with_its_place(edited, old, new, words):
+    with pytest.raises(FormatError, match=f"stops.csv.*{words}"):
+        read_problem(edited("stops.csv", (old, new)))
+
+
+def test_an_ambiguous_number_asks_for_the_decimal_mark(tmp_path):
+    (tmp_path / "s.csv").write_text("id;x;y;demand\ndepot;0;0;\na;1;2;1.250\n")
+    with pytest.raises(FormatError, match=r"line 3, column 4.*1.25 or 1250"):
+        read_problem(tmp_path / "s.csv")
+    assert [read_problem(tmp_path / "s.csv", decimal=mark).stops[0].demand for mark in ".,"] == [
+        1.25,
+        1250,
+    ]
+
+
+def test_own_headers_can_be_renamed_or_skipped(clean, edited):
+    path = edited("stops.csv", ("demand", "Menge"), ("notes", "Farbe"))
+    assert read_problem(path, columns={"Menge": "demand"}, ignore=["farbe"]) == clean
+
+
+def test_a_fleet_table(samples):
+    van, lorry = read_problem(samples / "stops.csv", fleet=samples / "fleet.csv").vehicles
+    assert (van.name, van.count, van.shift, van.max_duration, van.distance_cost) == (
+        "van",
+        2,
+        (420, 960),
+        480,
+        0.0004,
+    )
+    assert (lorry.capacity, lorry.max_duration, lorry.fixed_cost) == (2500.5, None, 90)
+
+
+def test_a_workbook_with_time_cells_and_a_fleet_sheet(samples, tmp_path):
+    def typed(cell):
+        if cell == "007":
+            return 7
+        if ":" in cell and "-" not in cell:
+            return dt.time(*map(int, cell.split(":")))
+        return float(cell) if cell.replace(".", "").isdecimal() else cell or None
+
+    workbook = openpyxl.Workbook()
+    workbook.active.append(["Read me first"])
+    for name in ("fleet", "stops"):
+        sheet = workbook.create_sheet(name)
+        with (samples / f"{name}.csv").open(encoding="utf-8") as file:
+            for row in [["Week 51"], [], *csv.reader(file)]:
+                sheet.append([typed(cell) for cell in row])
+    sheet["A5"].number_format = "000"
+    workbook.save(path := tmp_path / "stops.xlsx")
+    assert read_problem(path, fleet=path) == read_problem(
+        samples / "stops.csv", fleet=samples / "fleet.csv"
+    )
+    sheet["E5"] = "=5*2.5"
+    workbook.save(path)
+    with pytest.raises(FormatError, match="E5: the formula has no saved result"):
+        read_problem(path)
+
+
+def test_a_workbook_that_unpacks_past_the_limit_is_refused(tmp_path):
+    with zipfile.ZipFile(
+        tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1
+    ) as archive:
+        archive.writestr("xl/sharedStrings.xml", bytes(257 * 2**20))
+    with pytest.raises(FormatError, match="unpacks to over 256 MiB"):
+        read_problem(tmp_path / "bomb.xlsx")
+
+
+def test_a_dataframe(clean, samples):
+    frame = pd.read_csv(samples / "stops.csv", dtype={"id": str})
+    assert Problem.from_table(frame, name="stops") == clean
+    assert Problem.from_table(frame.set_index("id"), name="stops") == clean
+
+
+def test_rows_with_sides_dimensions_windows_and_units():
+    rows = [
+        {"name": 1, "x": 0, "y": 0},
+        {
+            "name": 2,
+            "x": 1,
+            "y": 0,
+            "delivery kg": 5,
+            "delivery pallets": 1,
+            "window": "8:00-12:00; 13:00-17:00",
+        },
+        {
+            "name": 3,
+            "x": 2,
+            "y": 0,
+            "pickup kg": 7,
+            "service (s)": 90,
+            "skills": "cold; lift",
+            "penalty": 0,
+        },
+    ]
+    problem = Problem(time_unit="minutes").add_depot(1, x=0, y=0)
+    problem.add_linehaul(
+        2, x=1, y=0, demand={"kg": 5, "pallets": 1}, window=[(480, 720), (780, 1020)]
+    )
+    problem.add_backhaul(
+        3, x=2, y=0, demand={"kg": 7}, service=1.5, skills=["cold", "lift"], penalty=0
+    )
+    assert Problem.from_table(rows, depot=1) == problem
