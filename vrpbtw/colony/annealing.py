@@ -12,13 +12,14 @@ from vrpbtw.colony import regions
 from vrpbtw.colony.budget import Budget
 from vrpbtw.colony.crew import Crew
 from vrpbtw.colony.field import Field
-from vrpbtw.colony.heat import heat_range
+from vrpbtw.colony.heat import Heat, heat_for
 from vrpbtw.colony.loop import Source
 from vrpbtw.colony.params import EABCAParams
 from vrpbtw.colony.route_pool import RoutePool, partition
 from vrpbtw.colony.seasons import plan_seasons
 from vrpbtw.colony.tours import Plan, rank
-from vrpbtw.colony.trips import Harvest, Patch, Trip
+from vrpbtw.colony.trips import Harvest, Memory, Trip
+from vrpbtw.colony.patches import Patch
 from vrpbtw.colony.tuning import T
 from vrpbtw.kernels.bee import OPERATORS
 from vrpbtw.kernels.instance import Floats
@@ -34,7 +35,7 @@ class _Walk:
     season: int
     head_start: float
     """The share of the cooling that it skips, so as not to melt a good plan."""
-    absences: Floats
+    memory: Memory
 
 
 class AnnealingForager:
@@ -55,7 +56,7 @@ class AnnealingForager:
         self._pool = RoutePool() if params.route_pool else None
         self._walks: weakref.WeakKeyDictionary[Source, _Walk] = weakref.WeakKeyDictionary()
         self._tallies = np.zeros((len(OPERATORS), 2), np.int64)
-        self._heat = (0.0, 0.0)
+        self._heat: Heat
         self._season, self._step, self._iteration = 0, -1, 0
         self._searches_left = 0
         self._partition_seconds = 0.0
@@ -69,8 +70,7 @@ class AnnealingForager:
         field = self._field
         remoteness = field.instance.sites["remoteness"][field.members]
         keys = -remoteness * self._random.uniform(0.5, 1.5, len(remoteness))
-        order = field.insertion_order(field.members, keys)
-        return field.complete(field.packed.locked_tours(), order)[0]
+        return field.completed(field.packed.locked_tours(), keys)
 
     def fitness(self, plans: Sequence[Plan]) -> Floats:
         """By rank: annealed plans differ too little in cost for 1 / cost to tell them apart."""
@@ -93,7 +93,7 @@ class AnnealingForager:
                 max(round(iteration * self._budget.remaining() / self._budget.limit), 1)
             )
         if self._step == 0:
-            self._heat = heat_range(self._field, best)
+            self._heat = heat_for(self._field.instance, self._field.packed.spacing, best)
         self._searches_left = (sum(self._seasons) - iteration) * (
             self.size.employed + self.size.onlookers
         )
@@ -130,12 +130,12 @@ class AnnealingForager:
             if seconds < T.get("spleast", 0.08) * self._budget.limit:
                 return None
         began = time.perf_counter()
-        patch = Patch(best.tours, self._field.members, self._field.fleet)
+        patch = self._field.whole(best.tours)
         tours = partition(
             self._field.instance.sites, patch, self._pool.tours(), seconds, self._budget.is_over
         )
         self._partition_seconds += time.perf_counter() - began
-        return best if tours is None else self._field.priced(tours)
+        return best if tours is None else self._field.completed(tours)
 
     def share_done(self) -> float:
         by_clock = self._budget.elapsed() / self._budget.limit
@@ -151,10 +151,9 @@ class AnnealingForager:
             )
             if self._season >= len(self._calendar.seasons) and self.size.employed == 1:
                 head_start = 0.8
-            absences = np.ones(len(self._field.packed.stops)) if walk is None else walk.absences
-            walk = self._walks[source] = _Walk(
-                source.plan, source.plan, self._season, head_start, absences
-            )
+            memory = Memory(self._heat.overload_price)
+            walk = _Walk(source.plan, source.plan, self._season, head_start, memory)
+            self._walks[source] = walk
         return walk
 
     def _trip_seconds(self, searches: int, trips: int) -> float:
@@ -170,32 +169,30 @@ class AnnealingForager:
         )
 
     def _trip(self, walk: _Walk, patch: Patch, seconds: float) -> Trip:
-        hot, cold = self._heat
-        steps = self._seasons[self._season]
-
-        def temperature(share: float) -> float:
-            return float(hot * (cold / hot) ** (walk.head_start + (1 - walk.head_start) * share))
-
+        step = (1 - walk.head_start) / self._seasons[self._season]
+        stage = walk.head_start + step * self._step
         return Trip(
             patch=patch,
-            seed=int(self._random.integers(2**63)),
+            seed=int(self._random.integers(2**62)),
             moves=self._calendar.search_moves * len(patch.members) / len(self._field.members),
             seconds=seconds,
-            temperatures=(temperature(self._step / steps), temperature((self._step + 1) / steps)),
-            pool_below=0.0 if self._pool is None else hot * (cold / hot) ** T.get("poolfrom", 0.5),
-            press_above=temperature(T.get("press", 0.7)),
-            absences=walk.absences if walk.plan.missing else None,
+            heat=self._heat,
+            stages=(stage, stage + step),
+            is_pooling=self._pool is not None,
+            memory=walk.memory,
         )
 
     def _take_in(self, walk: _Walk, harvests: list[Harvest]) -> None:
         walk.plan = regions.merge([harvest.last for harvest in harvests])
         walk.best = min(walk.best, regions.merge([harvest.best for harvest in harvests]), key=rank)
-        walk.absences = np.max(
-            [walk.absences, *(h.absences for h in harvests if h.absences is not None)], axis=0
+        prices, absences = zip(*(harvest.memory for harvest in harvests), strict=True)
+        counted = [counts for counts in absences if counts is not None]
+        walk.memory = Memory(
+            math.prod(price ** (1 / len(prices)) for price in prices),
+            np.max(counted, axis=0) if counted else None,
         )
-        if walk.plan.missing > walk.best.missing and (self._step + 1) / self._seasons[
-            self._season
-        ] >= T.get("press", 0.7):
+        is_pressing = self._heat.is_pressing_at((self._step + 1) / self._seasons[self._season])
+        if walk.plan.missing > walk.best.missing and not is_pressing:
             walk.plan = walk.best
         for harvest in harvests:
             self._tallies += harvest.tallies

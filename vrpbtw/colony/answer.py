@@ -3,6 +3,7 @@
 import math
 
 from vrpbtw.colony.field import Field
+from vrpbtw.colony.patches import complete
 from vrpbtw.colony.repair import lock_error, lock_faults
 from vrpbtw.colony.tours import Tours
 from vrpbtw.model.amounts import format_amount, format_number
@@ -52,12 +53,10 @@ def judged(field: Field, routes: list[tuple[Id, list[Id]]], quotes: dict[Id, flo
 
 def _with_all_that_fits(field: Field, tours: Tours) -> tuple[Tours, dict[Id, float]]:
     """Insert whatever still can be, so that "no room" and "cheaper to skip" are true of this plan."""
-    while len(left_out := field.unplaced(tours)):
-        order = field.insertion_order(left_out, field.instance.sites["remoteness"][left_out])
-        plan, quotes = field.complete(tours, order)
+    while len(tours.stops) < len(field.members):
+        plan, quotes = complete(field.instance, field.whole(tours))
         if len(plan.tours.stops) <= len(tours.stops):
-            ids = (field.packed.stops[stop].id for stop in order.tolist())
-            return tours, dict(zip(ids, quotes.tolist(), strict=True))
+            return tours, dict(zip(field.packed.index_of, quotes.tolist(), strict=True))
         tours = plan.tours
     return tours, {}
 

@@ -7,8 +7,8 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpbtw.colony import trips
 from vrpbtw.colony.packing import Packed, pack
+from vrpbtw.colony.patches import Patch, complete
 from vrpbtw.colony.tours import Plan, Tours
 from vrpbtw.kernels import loading
 from vrpbtw.kernels.instance import Floats, Indices, Instance
@@ -19,9 +19,6 @@ from vrpbtw.plan.unserved import Unserved
 
 # So few stops can afford the slow moves that irregular problems need.
 _TINY: Final = 12
-# Trying every leg for every stop is worth about this many steps.
-_MOST_THOROUGH_STEPS: Final = 20_000_000
-_STOPS_AT_A_TIME: Final = 1000
 
 
 @attrs.frozen
@@ -40,31 +37,12 @@ class Field:
         counts: NDArray[np.int64] = self.instance.vehicles["count"].copy()
         return counts
 
-    def unplaced(self, tours: Tours) -> Indices:
-        return self.members[~np.isin(self.members, tours.stops, kind="table")]
+    def whole(self, tours: Tours) -> Patch:
+        return Patch(tours, self.members, self.fleet)
 
-    def complete(self, tours: Tours, order: Indices) -> tuple[Plan, Floats]:
-        """Trim the tours until they keep the rules, then insert the stops of `order` greedily.
-
-        Also gives, for each stop that was tried, what it added or would have added.
-        """
-        bee = trips.load(self.instance, trips.Patch(tours, self.members, self.fleet), seed=0)
-        is_thorough = len(order) * len(self.members) <= _MOST_THOROUGH_STEPS
-        quotes = np.full(len(order), math.inf)
-        for first in range(0, len(order), _STOPS_AT_A_TIME):
-            batch = slice(first, first + _STOPS_AT_A_TIME)
-            loading.place_stops(self.instance, bee, order[batch], is_thorough, quotes[batch])
-        loading.begin(self.instance, bee)
-        return trips.kept_plan(bee), quotes
-
-    def priced(self, tours: Tours) -> Plan:
-        return self.complete(tours, self.members[:0])[0]
-
-    def insertion_order(self, stops: Indices, keys: Floats) -> Indices:
-        """By `keys`, but required stops first, and linehauls first if a route must have one."""
-        sites = self.instance.sites[stops]
-        must_wait = sites["is_backhaul"] & self.instance.rules["needs_linehaul"]
-        return stops[np.lexsort((keys, sites["penalty"] < math.inf, must_wait))]
+    def completed(self, tours: Tours, keys: Floats | None = None) -> Plan:
+        """The tours, trimmed until they keep the rules, with the other stops inserted."""
+        return complete(self.instance, self.whole(tours), keys)[0]
 
 
 def survey(snapshot: Snapshot, *, must_tabulate: bool = False) -> Field:

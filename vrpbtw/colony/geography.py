@@ -51,8 +51,10 @@ def local_order(points: Floats) -> NDArray[np.intp]:
 
 def neighbourhoods(
     legs: CoordinateLegs | None, travel: Travel, sites: Records
-) -> tuple[Indices, Indices]:
-    """`Instance.neighbours` and `Instance.sides`. `legs` is needed only where there are no tables.
+) -> tuple[Indices, Indices, Floats]:
+    """`Instance.neighbours`, `Instance.sides`, and the mean distance and duration to a near stop.
+
+    `legs` is needed only where there are no tables.
 
     Nearness is distance, plus what keeps one stop from following the other: lateness, and the
     turn from linehauls to backhauls, which a route takes only once.
@@ -61,7 +63,10 @@ def neighbourhoods(
     neighbours = np.empty((count, min(NEIGHBOURS, count)), np.uint32)
     sides = np.empty((count, min(SIDES, 2 * count - 1)), np.uint32)
     blocks = _tabulated(travel, count) if legs is None else _computed(legs, travel.points[:count])
+    near_legs = []
     for rows, others, outward, inward in blocks:
+        fifth = _least(outward[0], min(6, count))[:, -1:]
+        near_legs.append(np.hstack([np.take_along_axis(table, fifth, axis=1) for table in outward]))
         own, other = sites[rows, np.newaxis], sites[others]
         is_itself = others == rows[:, np.newaxis]
         goes_before, goes_after = _nearness(own, other, *outward), _nearness(other, own, *inward)
@@ -72,7 +77,9 @@ def neighbourhoods(
         )
         chosen = _least(by_side.reshape(len(rows), -1), sides.shape[1])
         sides[rows] = 2 * np.take_along_axis(others, chosen // 2, axis=1) + chosen % 2
-    return neighbours, sides
+    near = np.vstack(near_legs)
+    near = near[np.isfinite(near[:, 0])]
+    return neighbours, sides, near.mean(axis=0) if len(near) else np.zeros(2)
 
 
 def _nearness(first: Records, second: Records, distance: Floats, duration: Floats) -> Floats:

@@ -37,6 +37,8 @@ class Packed:
     index_of: dict[Id, int]
     points: Floats
     """[stop, axis]: near points for near stops."""
+    spacing: float
+    """What it typically costs to drive from a stop to its fifth nearest."""
 
     @property
     def vehicle_names(self) -> list[Id]:
@@ -82,7 +84,7 @@ def pack(snapshot: Snapshot, must_tabulate: bool = False) -> Packed:
     )
     legs = fleet[0].legs
     computed = legs if isinstance(legs, CoordinateLegs) and not len(travel.distance) else None
-    neighbours, sides = geography.neighbourhoods(computed, travel, sites)
+    neighbours, sides, near_leg = geography.neighbourhoods(computed, travel, sites)
 
     rules = np.zeros(1, RULES)
     for name, value in DEFAULTS.items():
@@ -127,7 +129,8 @@ def pack(snapshot: Snapshot, must_tabulate: bool = False) -> Packed:
         upgrades,
     )
     index_of = {stop.id: index for index, stop in enumerate(stops)}
-    return Packed(snapshot, instance, stops, index_of, points[order])
+    spacing = near_leg @ [vehicles[rate].mean() for rate in ("distance_cost", "time_cost")]
+    return Packed(snapshot, instance, stops, index_of, points[order], float(spacing))
 
 
 def _upper(limit: float | None) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from vrpbtw.colony.field import Field
 from vrpbtw.colony.tours import Plan, Tours
-from vrpbtw.colony.trips import Patch
+from vrpbtw.colony.patches import Patch
 from vrpbtw.kernels.instance import Floats
 
 _LEAST_ROUTES: Final = 4
@@ -15,10 +15,8 @@ _LEAST_ROUTES: Final = 4
 
 def split(field: Field, tours: Tours, count: int, random: np.random.Generator) -> list[Patch]:
     """Up to `count` patches of whole routes. The cuts run anew each time, so no seam lasts."""
-    whole = Patch(tours, field.members, field.fleet)
-    return _split(
-        field.packed.points, whole, min(count, len(tours.records) // _LEAST_ROUTES), random
-    )
+    most = len(tours.records) // _LEAST_ROUTES
+    return _split(field.packed.points, field.whole(tours), min(count, most), random)
 
 
 def merge(plans: Sequence[Plan]) -> Plan:

@@ -44,8 +44,7 @@ def repaired(field: Field, draft: Draft) -> Plan:
     tours = field.packed.tours(
         [*((lock.vehicle, ids) for lock, ids in locked_routes.items()), *routes]
     )
-    order = field.insertion_order(field.members, -field.instance.sites["remoteness"][field.members])
-    return field.complete(tours, order)[0]
+    return field.completed(tours)
 
 
 def check_locks(snapshot: Snapshot) -> None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from vrpbtw.colony.highs import Program
 from vrpbtw.colony.tours import Tours
-from vrpbtw.colony.trips import Patch
+from vrpbtw.colony.patches import Patch
 from vrpbtw.colony.tuning import T
 from vrpbtw.kernels.instance import Floats, Records
 

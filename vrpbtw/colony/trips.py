@@ -1,4 +1,4 @@
-"""One bee's trip: everything it needs goes in and all it finds comes out, so it can run anywhere."""
+"""One bee's trip: all it needs goes in and all it finds comes out, so it can run anywhere."""
 
 import math
 import time
@@ -8,26 +8,27 @@ from typing import Final, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpbtw.colony.tours import Plan, Tours
+from vrpbtw.colony import patches
+from vrpbtw.colony.heat import Heat
+from vrpbtw.colony.patches import Patch
+from vrpbtw.colony.tours import Plan, Tours, rank
 from vrpbtw.colony.tuning import T
 from vrpbtw.kernels import loading
 from vrpbtw.kernels.anneal import anneal
-from vrpbtw.kernels.bee import TOUR, Bee, new_bee
-from vrpbtw.kernels.instance import Floats, Indices, Instance, Records
+from vrpbtw.kernels.bee import Bee
+from vrpbtw.kernels.instance import Floats, Instance
 
 _STRIDE_SECONDS: Final = 0.02
-_FIRST_STRIDE_MOVES: Final = 50
+_LEAST_STRIDES: Final = 16
 _POOLED_PER_TRIP: Final = 8_000
 
 
-class Patch(NamedTuple):
-    """The part of a plan that one bee may change."""
+class Memory(NamedTuple):
+    """What a bee has learnt, to be carried on to the next trip from the same source."""
 
-    tours: Tours
-    members: Indices
-    """The stops of those tours, and any unplaced stops that it may add."""
-    free: NDArray[np.int64]
-    """[vehicle]: how many it may use, those on its tours included."""
+    overload_price: float
+    absences: Floats | None = None
+    """[stop]: how often each has been left out; None while all are served."""
 
 
 class Trip(NamedTuple):
@@ -36,117 +37,119 @@ class Trip(NamedTuple):
     moves: float
     seconds: float
     """It ends after `moves` or `seconds`; either may be infinite."""
-    temperatures: tuple[float, float]
-    """At its beginning and at its end."""
-    pool_below: float = 0.0
-    """The temperature from which on it remembers routes."""
-    press_above: float = math.inf
-    """The temperature down to which it presses to serve every required stop."""
-    overload_price: float = 0.0
-    """0 keeps every route within its capacity."""
-    overloads: tuple[float, float] = (1.0, 1.0)
-    """The share of routes that it aims to have overloaded, at its beginning and at its end."""
-    absences: Floats | None = None
-    """[stop]: how often each has been left out so far."""
+    heat: Heat
+    stages: tuple[float, float]
+    """The part of the cooling that it covers, which runs from 0 to 1."""
+    is_pooling: bool
+    memory: Memory
 
 
 class Harvest(NamedTuple):
     last: Plan
+    """Where the annealing stands. Its routes may be overloaded."""
     best: Plan
     pooled: Tours
-    absences: Floats | None
+    memory: Memory
     tallies: NDArray[np.int64]
 
 
 def fly(instance: Instance, trip: Trip, is_called_back: Callable[[], bool] = bool) -> Harvest:
     began = time.perf_counter()
-    bee = _ready_bee(instance, trip)
-    state = bee.move.state
-    hot, cold = trip.temperatures
-    moves_made, seconds_per_move = 0, 0.0
-    while len(bee.members) and not is_called_back():
+    flight = _Flight(instance, trip)
+    moves_made, seconds_per_move = 0, math.inf
+    while not is_called_back():
         now = time.perf_counter()
         progress = max(moves_made / trip.moves, (now - began) / trip.seconds)
         if progress >= 1:
             break
-        expected_moves = trip.moves
-        if trip.seconds < math.inf and seconds_per_move:
-            expected_moves = max(min(expected_moves, trip.seconds / seconds_per_move), 1.0)
-        stride = _stride(trip, expected_moves, progress, seconds_per_move)
-        temperature = hot * (cold / hot) ** progress
-        if (
-            not state["overloaded"]
-            and state["missing"] > state["best_missing"]
-            and temperature <= trip.press_above
-        ):
-            bee = _ready_bee(
-                instance, trip._replace(patch=trip.patch._replace(tours=best_plan(bee).tours))
+        # Only a timed trip may let the clock decide anything.
+        if trip.seconds == math.inf:
+            expected = trip.moves
+            stride = min(expected / _LEAST_STRIDES, 1000)
+        else:
+            expected = min(trip.moves, trip.seconds / seconds_per_move + 400)
+            stride = min(expected / _LEAST_STRIDES, _STRIDE_SECONDS / seconds_per_move + 20)
+        moves = math.ceil(min(stride, expected * (1 - progress)))
+        flight.advance(moves, progress, expected)
+        moves_made += moves
+        seconds_per_move = (time.perf_counter() - now) / moves
+    return flight.harvest()
+
+
+class _Flight:
+    def __init__(self, instance: Instance, trip: Trip) -> None:
+        self._instance, self._trip = instance, trip
+        self._bests: list[Plan] = []
+        self._pooled: list[Tours] = []
+        self._tallies: list[NDArray[np.int64]] = []
+        self._bee = self._new_bee(
+            trip.patch.tours, trip.memory, trip.heat.leeway_at(trip.stages[0])
+        )
+
+    def advance(self, moves: int, progress: float, expected_moves: float) -> None:
+        heat, (first, last) = self._trip.heat, self._trip.stages
+        stage = first + (last - first) * progress
+        state, lenience = self._bee.move.state[0], self._bee.draft.lenience[0]
+        if heat.leeway_at(stage) == 0 and state["overloaded"]:
+            self._start_over(patches.kept_plan(self._bee).tours)
+        elif not heat.is_pressing_at(stage) and state["missing"] > state["best_missing"]:
+            self._start_over(patches.best_plan(self._bee).tours)
+        state, lenience = self._bee.move.state[0], self._bee.draft.lenience[0]
+        cooling_moves = expected_moves / (last - first)
+        state["is_pressing"] = heat.is_pressing_at(stage)
+        state["is_pooling"] = self._trip.is_pooling and heat.is_pooling_at(stage)
+        lenience["leeway"] = min(lenience["leeway"], heat.leeway_at(stage))
+        lenience["price"] = heat.bounded_price(lenience["price"])
+        lenience["target"] = heat.overloads_at(stage, len(self._trip.patch.tours.records))
+        lenience["rate"] = min(
+            max(T.get("gain", 0.1) / len(self._bee.members), 100 / cooling_moves), 5 / moves, 0.5
+        )
+        cooling = (heat.cold / heat.hot) ** (1 / cooling_moves)
+        anneal(self._instance, self._bee, moves, heat.temperature_at(stage), cooling)
+
+    def harvest(self) -> Harvest:
+        last, memory = patches.kept_plan(self._bee), self._memory()
+        self._collect()
+        if self._bee.move.state["overloaded"][0]:
+            self._bests.append(
+                patches.complete(self._instance, self._trip.patch._replace(tours=last.tours))[0]
             )
-            state = bee.move.state
-        bee.draft.lenience["target"] = max(
-            len(trip.patch.tours.records)
-            * trip.overloads[0]
-            * (trip.overloads[1] / trip.overloads[0]) ** progress,
-            0.2,
+        tallies = np.sum(self._tallies, axis=0)
+        return Harvest(
+            last, min(self._bests, key=rank), Tours.joined(self._pooled), memory, tallies
         )
-        state["is_pressing"] = temperature > trip.press_above
-        state["is_pooling"] = temperature <= trip.pool_below
-        anneal(instance, bee, stride, temperature, (cold / hot) ** (1 / expected_moves))
-        moves_made += stride
-        seconds_per_move = (time.perf_counter() - now) / stride
-    pooled = Tours(
-        bee.pool.tours[: state["pooled_routes"][0]].copy(),
-        bee.pool.stops[: state["pooled_stops"][0]].copy(),
-    )
-    absences = None if trip.absences is None else bee.absences
-    return Harvest(kept_plan(bee), best_plan(bee), pooled, absences, bee.tallies)
 
-
-def _ready_bee(instance: Instance, trip: Trip) -> Bee:
-    is_pooling = trip.temperatures[1] <= trip.pool_below
-    bee = load(
-        instance, trip.patch, trip.seed, _POOLED_PER_TRIP if is_pooling else 0, trip.overload_price
-    )
-    if trip.absences is not None:
-        bee.absences[:] = trip.absences
-    loading.begin(instance, bee)
-    return bee
-
-
-def _stride(trip: Trip, expected_moves: float, progress: float, seconds_per_move: float) -> int:
-    """How many moves to make before looking up. Only a timed trip may let the clock decide."""
-    if trip.seconds == math.inf:
-        return math.ceil(min(trip.moves / 8, 2000))
-    if not seconds_per_move:
-        return _FIRST_STRIDE_MOVES
-    rest = expected_moves * (1 - progress)
-    return math.ceil(min(_STRIDE_SECONDS / seconds_per_move, expected_moves / 8, rest + 10))
-
-
-def load(
-    instance: Instance, patch: Patch, seed: int, pool_size: int = 0, price: float = 0.0
-) -> Bee:
-    bee = new_bee(instance, patch.members, patch.free, seed, pool_size)
-    if price:
-        bee.draft.lenience["price"], bee.draft.lenience["leeway"] = (
-            price,
-            T.get("leeway", 1) * instance.rules["mean_demand"],
+    def _new_bee(self, tours: Tours, memory: Memory, leeway: float) -> Bee:
+        trip = self._trip
+        is_pooling = trip.is_pooling and trip.heat.is_pooling_at(trip.stages[1])
+        seed = trip.seed + len(self._tallies)
+        bee = patches.load(
+            self._instance,
+            trip.patch._replace(tours=tours),
+            seed,
+            _POOLED_PER_TRIP * is_pooling,
+            leeway,
         )
-    loading.load_tours(instance, bee, patch.tours.records, patch.tours.stops)
-    return bee
+        if bee.draft.routes["size"].sum() < len(tours.stops):
+            patches.place(self._instance, bee, trip.patch.members)
+        bee.draft.lenience["price"] = memory.overload_price
+        if memory.absences is not None:
+            bee.absences[:] = memory.absences
+        loading.begin(self._instance, bee)
+        return bee
 
+    def _start_over(self, tours: Tours) -> None:
+        self._collect()
+        self._bee = self._new_bee(tours, self._memory(), leeway=0.0)
 
-def kept_plan(bee: Bee) -> Plan:
-    state = bee.move.state[0]
-    return Plan(_tours(bee, *bee.kept), int(state["missing"]), float(state["cost"]))
+    def _memory(self) -> Memory:
+        absences = self._bee.absences if self._bee.move.state["missing"][0] else None
+        return Memory(float(self._bee.draft.lenience["price"][0]), absences)
 
-
-def best_plan(bee: Bee) -> Plan:
-    state = bee.move.state[0]
-    return Plan(_tours(bee, *bee.best), int(state["best_missing"]), float(state["best_cost"]))
-
-
-def _tours(bee: Bee, nodes: Records, routes: Records) -> Tours:
-    routes = routes[: bee.move.state["route_limit"][0]]
-    records, stops = np.zeros(len(routes), TOUR), np.zeros(routes["size"].sum(), np.uint32)
-    return Tours(records[: loading.write_tours(nodes, routes, records, stops)], stops)
+    def _collect(self) -> None:
+        bee, state = self._bee, self._bee.move.state[0]
+        self._bests.append(patches.best_plan(bee))
+        self._pooled.append(
+            Tours(bee.pool.tours[: state["pooled_routes"]], bee.pool.stops[: state["pooled_stops"]])
+        )
+        self._tallies.append(bee.tallies)

@@ -3,7 +3,8 @@
 import functools
 import math
 
-from vrpbtw.colony import trips
+from vrpbtw.colony.heat import heat_for
+from vrpbtw.colony.trips import Memory, Trip, fly
 from vrpbtw.colony.field import Field, survey
 from vrpbtw.model.problem import Problem, snapshot_of
 
@@ -16,8 +17,9 @@ def toy_field() -> Field:
 @functools.cache
 def warm_up_annealing() -> None:
     field = toy_field()
-    plan, _ = field.complete(field.packed.locked_tours(), field.members)
-    patch = trips.Patch(plan.tours, field.members, field.fleet)
-    trips.fly(
-        field.instance, trips.Trip(patch, seed=0, moves=1, seconds=math.inf, temperatures=(1, 1))
+    plan = field.completed(field.packed.locked_tours())
+    heat = heat_for(field.instance, 1.0, plan)
+    fly(
+        field.instance,
+        Trip(field.whole(plan.tours), 0, 1, math.inf, heat, (0, 1), False, Memory(1.0)),
     )

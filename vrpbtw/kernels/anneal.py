@@ -42,7 +42,7 @@ def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, cooling
         lenience = draft.lenience[0]
         if lenience.leeway > 0:
             surplus = (state.overloaded - lenience.target) / (lenience.target + 1)
-            lenience.price *= 1 + rules.t_gain * min(surplus, 1.0) / len(bee.members)
+            lenience.price *= 1 + lenience.rate * min(surplus, 1.0)
         if turn_ % int(rules.t_a) == 0:
             corner = below(state, len(bee.members))
         seed = bee.members[(corner + below(state, 32)) % len(bee.members)]

@@ -77,7 +77,9 @@ STATE: Final = record_type(
 
 # While it searches, a bee may overload a route by up to `leeway`, at `price` for each unit. The
 # price follows the plan, so that about `target` routes are overloaded.
-LENIENCE: Final = record_type(leeway=np.float64, price=np.float64, target=np.float64)
+LENIENCE: Final = record_type(
+    leeway=np.float64, price=np.float64, target=np.float64, rate=np.float64
+)
 
 # A route outside a plan; its stops are `size` entries of a flat array, from `first` on.
 TOUR: Final = record_type(

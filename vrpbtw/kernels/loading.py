@@ -48,27 +48,24 @@ def load_tours(instance: Instance, bee: Bee, tours: Records, stops: Indices) -> 
 def place_stops(
     instance: Instance, bee: Bee, stops: Indices, is_thorough: bool, quotes: Floats
 ) -> None:
-    """Insert each unplaced stop where it adds least, unless skipping it is cheaper.
+    """Insert each stop where it adds least, unless skipping it is cheaper.
 
     `quotes` gets what each stop added or would add; infinity if there is no room.
     """
     draft, move, state = bee.draft, bee.move, bee.move.state[0]
-    for index in range(len(stops)):
-        stop = stops[index]
-        if draft.nodes[stop].route != NO_ROUTE:
-            continue
+    for stop in stops:
         state.touched_count = 0
         cost, after, vehicle = cheapest_place(
             instance, draft, move, stop, math.inf, 0.0, is_thorough
         )
-        quotes[index] = cost
+        quotes[stop] = cost
         if vehicle != NO_VEHICLE and cost < instance.sites[stop].penalty:
             insert(instance, draft, move, stop, after, vehicle)
             route = draft.routes[draft.nodes[stop].route]
             refresh(instance, draft, route)
             if not route.is_sound:
                 unlink(instance, draft, move, route, stop, 1)
-                state.pending_count, quotes[index] = 0, math.inf
+                state.pending_count, quotes[stop] = 0, math.inf
 
 
 @kernel

@@ -91,7 +91,9 @@ class Prover:
         solution, field = self._standing.solution, self._field
         tours = field.packed.tours((route.vehicle, route.stops) for route in solution.routes)
         tours.records["cost"] = [route.cost for route in solution.routes]
-        missing = np.isinf(field.instance.sites["penalty"][field.unplaced(tours)]).sum()
+        missing = np.isinf(
+            field.instance.sites["penalty"][np.setdiff1d(field.members, tours.stops)]
+        ).sum()
         return Plan(tours, int(missing), self._standing.cost)
 
     def _search(self) -> None:
@@ -291,7 +293,7 @@ def _reduced_costs(routes: Tours, duals: Duals) -> Floats:
 def warm_up() -> None:
     warm_up_annealing()
     field, budget = toy_field(), Budget(None)
-    plan, _ = field.complete(field.packed.locked_tours(), field.members)
+    plan = field.completed(field.packed.locked_tours())
     duals, pricer = Master(field, plan, 1, budget).solve(), Pricer(relax(field, False), budget)
     pricer.price(duals, None, 0.0)
     pricer.list_within(duals, np.ones(1), 10)

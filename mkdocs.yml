@@ -1,0 +1,53 @@
+site_name: vrpbtw
+site_description: Vehicle routing with backhauls and time windows
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.sections, navigation.footer]
+markdown_extensions:
+  - tables
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - pymdownx.snippets:
+      check_paths: true
+  - toc:
+      permalink: true
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            docstring_section_style: list
+            show_overloads: false
+            filters: ["!^_"]
+validation:
+  anchors: warn
+nav:
+  - index.md
+  - tutorial.md
+  - Guides:
+      - guides/fleet.md
+      - guides/spreadsheets.md
+      - guides/roads.md
+      - guides/validate.md
+      - guides/export.md
+      - guides/replan.md
+      - guides/prove.md
+      - guides/cluster.md
+      - guides/ortools.md
+  - Reference:
+      - rules.md
+      - formats.md
+      - api.md
+      - algorithm.md
+      - benchmarks.md
+      - architecture.md

@@ -1,0 +1,118 @@
+import json
+import shutil
+
+import pytest
+from click.testing import CliRunner
+
+from vrpbtw import EABCASolver, read_problem, read_solution
+from vrpbtw.cli import main
+
+
+@pytest.fixture
+def run(samples, tmp_path, monkeypatch):
+    shutil.copytree(samples, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    return lambda line: CliRunner().invoke(main, line.split(), catch_exceptions=False)
+
+
+def test_the_demo_prints_its_routes(run):
+    result = run("demo")
+    assert result.exit_code == 0
+    assert "60 of 60 stops" in result.stdout
+    assert "Anchor Inn" in result.stdout
+
+
+def test_a_spreadsheet_gives_routes_and_the_units_assumed(run, tmp_path):
+    outputs = [
+        "p.csv",
+        "p.routes.csv",
+        "p.geojson",
+        "p.json",
+        "p.sol",
+        "p.html",
+        "p.png",
+        "p.schedule.svg",
+    ]
+    fleet = "--vehicles 2 --capacity 1300 --shift 06:30-17:00"
+    result = run(f"solve stops.csv {fleet} -o {' -o '.join(outputs)}")
+    assert result.exit_code == 0
+    assert (
+        "times in minutes; distances in metres, 1.3 times the straight line, at 40 km/h"
+        in result.stderr
+    )
+    assert all((tmp_path / name).stat().st_size for name in outputs)
+    for plan in ("p.csv", "p.json", "p.sol"):
+        assert run(f"validate stops.csv {plan} {fleet}").exit_code == 0
+
+
+def test_a_fleet_table_and_a_proof(run):
+    result = run("solve stops.csv --fleet fleet.csv --speed 25 --prove")
+    assert (result.exit_code, "optimal" in result.stdout, "lorry" in result.stdout) == (
+        0,
+        True,
+        True,
+    )
+
+
+def test_a_road_graph(run, data, tmp_path):
+    (tmp_path / "town.csv").write_text("id,lat,lon\ndepot,60.1700,24.9400\nshop,60.1680,24.9460\n")
+    assert (
+        run(f"solve town.csv --roads {data}/roads/helsinki.graphml -o town.geojson").exit_code == 0
+    )
+    line = json.loads((tmp_path / "town.geojson").read_text())["features"][0]["geometry"]
+    assert len(line["coordinates"]) > 10
+
+
+def test_benchmark_options_and_the_papers_setting(run):
+    assert (
+        run(
+            "solve listed_backhauls.vrp --paper --customers 3 --unlimited-fleet --rounding nearest -t 5 -o p.sol"
+        ).exit_code
+        == 0
+    )
+    assert (
+        read_solution(
+            "p.sol", read_problem("listed_backhauls.vrp", customers=3, rounding="nearest")
+        ).cost
+        == 60
+    )
+
+
+def test_an_incomplete_plan_exits_with_1(run):
+    result = run("solve stops.csv --capacity 500")
+    assert (result.exit_code, "needs 1250" in result.stdout) == (1, True)
+
+
+def test_an_invalid_plan_exits_with_1_and_reports_as_json(run, tmp_path):
+    (tmp_path / "bad.json").write_text("[[1, 4, 2, 3, 5, 1]]")
+    result = run("validate listed_backhauls.vrp bad.json --json")
+    report = json.loads(result.stdout)
+    assert (result.exit_code, report["ok"]) == (1, False)
+    assert [(v["kind"], v["route"], v["stop"]) for v in report["violations"]] == [
+        ("precedence", 0, 2),
+        ("precedence", 0, 3),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("solve nowhere.vrp", "cannot read"),
+        ("solve .", "cannot read"),
+        ("solve stops.csv", "--capacity"),
+        ("solve stops.csv --capacity lots", "capacity"),
+        ("solve stops.csv --capacity 5 --shift 8", "one pair"),
+        ("solve stops.csv --fleet fleet.csv --vehicles 2", "drop --vehicles"),
+        ("solve stops.csv --capacity 5 --roads fleet.csv", "GraphML"),
+        ("solve solomon.txt -t -1", "time_limit"),
+        ("solve solomon.txt --detour 2", "--detour"),
+        ("solve solomon.txt -o no/such/plan.csv", "no folder"),
+        ("solve solomon.txt -o plan.docx", "format is unknown"),
+        ("solve stops.csv --capacity 5 -o stops.csv", "overwrite an input"),
+        ("validate pier.sol solomon.txt", "pier.sol"),
+    ],
+)
+def test_bad_input_exits_with_2_before_any_solving(run, line, words, monkeypatch):
+    monkeypatch.delattr(EABCASolver, "solve")
+    result = run(line)
+    assert (result.exit_code, words in result.stderr) == (2, True), result.stderr

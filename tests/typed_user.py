@@ -1,0 +1,45 @@
+"""A user's script, which must pass `mypy --strict` as well as run."""
+
+import datetime as dt
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+
+import vrpbtw
+from vrpbtw import Callback, EABCAParams, EABCASolver, Matrix, Problem, Progress, Solution, Status
+
+
+def is_good_enough(best: Progress) -> bool:
+    return best.unserved == 0
+
+
+def main(folder: Path) -> float:
+    ids = ["hub", "a", "b"]
+    problem = (
+        Problem("typed", precedence="mixed", time_unit="minutes")
+        .add_depot("hub", x=0, y=np.float64(0), window=(0, "18:00"))
+        .add_vehicles(
+            "van", count=np.int64(2), capacity={"kg": 9}, max_duration=dt.timedelta(hours=8)
+        )
+        .add_vehicles("bike", travel=Callback(lambda here, there: 5.0), skills=["narrow"])
+        .add_linehaul("a", x=1, y=2, demand={"kg": 1.5}, window=[(60, 90), (dt.time(9), None)])
+        .add_backhaul("b", x=2, y=1, penalty=40, vehicles=["van"])
+        .set_travel(Matrix(ids, [[0, 1, None], [1, 0, 1], [1, 1, 0]], np.ones((3, 3))))
+        .lock("van", ["a"])
+    )
+    with ThreadPoolExecutor(1) as threads:
+        solver = EABCASolver(EABCAParams(seed=1, time_limit=None, workers=1))
+        solution: Solution = solver.solve(problem, on_iteration=is_good_enough, executor=threads)
+    text: str = solution.to_csv(rows="routes") + solution.to_geojson()
+    solution.to_json(folder / "plan.json")
+    again = vrpbtw.prove(vrpbtw.read_solution(folder / "plan.json", problem), time_limit=30)
+    report: vrpbtw.Report = vrpbtw.validate(problem, [("van", ["a", "b"])])
+    assert text and report.ok and again.status is Status.OPTIMAL
+
+    graph: nx.DiGraph[str] = nx.DiGraph()
+    graph.add_node("hub", kind="depot")
+    assert Problem.from_graph(graph, time_unit="hours").depots
+    assert Problem.from_table([{"id": "a", "x": 1, "y": 2}], name="rows").stops
+    return sum(visit.wait for route in again.routes for visit in route.visits) + again.cost
