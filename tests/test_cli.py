@@ -66,7 +66,8 @@ def test_a_road_graph(run, data, tmp_path):
 def test_benchmark_options_and_the_papers_setting(run):
     assert (
         run(
-            "solve listed_backhauls.vrp --paper --customers 3 --unlimited-fleet --rounding nearest -t 5 -o p.sol"
+            "solve listed_backhauls.vrp --paper --customers 3 --unlimited-fleet "
+            "--rounding nearest -t 5 -o p.sol"
         ).exit_code
         == 0
     )

@@ -53,8 +53,8 @@ def test_the_public_names_are_the_promised_ones():
     assert " ".join(vrpbtw.__all__) == (
         "Callback Depot EABCAParams EABCASolver Euclidean FormatError GreatCircle InputWarning "
         "Lock Matrix MissingExtraError ModelError Problem Progress Reason Report RoadNetwork Route "
-        "Solution Stats Status Stop Tally Travel Unserved VehicleType Violation ViolationKind Visit "
-        "VrpbtwError prove read_problem read_solution validate"
+        "Solution Stats Status Stop Tally Travel Unserved VehicleType Violation ViolationKind "
+        "Visit VrpbtwError prove read_problem read_solution validate"
     )
     assert [name for name in vrpbtw.__all__ if not getattr(vrpbtw, name).__doc__] == []
 

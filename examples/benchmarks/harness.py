@@ -33,4 +33,5 @@ def environment(*packages: str) -> str:
     versions = ", ".join(
         f"{name} {metadata.version(name)}" for name in ("vrpbtw", "numba", "highspy", *packages)
     )
-    return f"{next(iter(models), platform.processor())}; Python {platform.python_version()}, {versions}"
+    processor = next(iter(models), platform.processor())
+    return f"{processor}; Python {platform.python_version()}, {versions}"

@@ -83,7 +83,8 @@ def main() -> None:
         ax.invert_yaxis()
     figure.savefig(options.plot, dpi=110)
     print(
-        f"{len(cases)} problems of {options.customers} customers, {options.seeds} seeds; {environment()}"
+        f"{len(cases)} problems of {options.customers} customers, "
+        f"{options.seeds} seeds; {environment()}"
     )
 
 

@@ -47,7 +47,8 @@ def main() -> None:
         print(f"### Table {number}: {customers} customers\n")
         print(markdown(["problem", "ours", "routes", *PAPER_COLUMNS.values(), "optimum"], lines))
         print(
-            f"\ntotal {sum(costs):.1f} against the paper's {paper:.1f}: {gap(sum(costs), paper):+.3f}%; "
+            f"\ntotal {sum(costs):.1f} against the paper's {paper:.1f}: "
+            f"{gap(sum(costs), paper):+.3f}%; "
             f"a run takes {mean(seconds):.2f} s on average and {max(seconds):.2f} s at most\n"
         )
     print(environment())

@@ -1,4 +1,4 @@
-"""The compile cache, on a copy of the decorator with two small kernels, since those compile fast."""
+"""The compile cache, on a copy of the decorators with two kernels that compile fast."""
 
 import os
 import shutil

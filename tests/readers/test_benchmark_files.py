@@ -53,8 +53,10 @@ def test_options_cut_the_customers_and_free_the_fleet(samples):
 )
 def test_matrices_and_a_last_depot(layout, weights, tmp_path):
     (tmp_path / "m.vrp").write_text(
-        f"DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n"
-        f"{weights}\nDEMAND_SECTION\n1 1\n2 1\n3 1\n4 0\nBACKHAUL_SECTION\n1 -1\nDEPOT_SECTION\n4\nEOF"
+        f"DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\n"
+        "EDGE_WEIGHT_SECTION\n"
+        f"{weights}\nDEMAND_SECTION\n1 1\n2 1\n3 1\n4 0\n"
+        "BACKHAUL_SECTION\n1 -1\nDEPOT_SECTION\n4\nEOF"
     )
     problem = read_problem(tmp_path / "m.vrp")
     assert problem.travel.distance.tolist() == [

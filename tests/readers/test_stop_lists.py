@@ -39,6 +39,7 @@ def clean():
         [(",", ";"), (".", ",")],
         [(",", ";"), (".", ","), ("1250", "1.250")],
         [(",", "\t")],
+        [("15,\n", "15,\nTotal,,,,1602.75,,,37.5,\n")],
         [(",", " , ")],
         [("1250", '"1,250"')],
         [(HEADER, "sep=,\n" + HEADER)],
@@ -46,7 +47,8 @@ def clean():
         [
             (
                 HEADER,
-                "Stop ID, TYPE ,Latitude,lng,Qty (kg),TW_Start,timeWindowEnd,Service time (min),Address",
+                "Stop ID, TYPE ,Latitude,lng,Qty (kg),TW_Start,"
+                "timeWindowEnd,Service time (min),Address",
             )
         ],
         [("delivery", "Linehaul"), ("pickup", "PICK-UP")],
@@ -97,6 +99,14 @@ def test_a_flaw_is_named_with_its_place(edited, old, new, words):
         read_problem(edited("stops.csv", (old, new)))
 
 
+def test_a_stray_byte_does_not_garble_a_utf8_file(samples, tmp_path):
+    (tmp_path / "s.csv").write_bytes(
+        (samples / "stops.csv").read_bytes().replace(b"ring", b"r\xe9")
+    )
+    with pytest.raises(FormatError, match="line 3: this is not valid UTF-8"):
+        read_problem(tmp_path / "s.csv")
+
+
 def test_an_ambiguous_number_asks_for_the_decimal_mark(tmp_path):
     (tmp_path / "s.csv").write_text("id;x;y;demand\ndepot;0;0;\na;1;2;1.250\n")
     with pytest.raises(FormatError, match=r"line 3, column 4.*1.25 or 1250"):
@@ -122,6 +132,19 @@ def test_a_fleet_table(samples):
         0.0004,
     )
     assert (lorry.capacity, lorry.max_duration, lorry.fixed_cost) == (2500.5, None, 90)
+
+
+def test_a_total_or_a_note_under_the_fleet_is_no_vehicle(samples, edited):
+    def fleet(last_line):
+        path = edited("fleet.csv", ("0.0007\n", f"0.0007\n{last_line}\n"))
+        return [
+            vehicle.name for vehicle in read_problem(samples / "stops.csv", fleet=path).vehicles
+        ]
+
+    assert fleet("Total,3,3300.5") == ["van", "lorry"]
+    assert fleet("hired,1,unlimited") == ["van", "lorry", "hired"]
+    with pytest.raises(FormatError, match=r"line 4, column 3.*empty"):
+        fleet("ask the garage")
 
 
 def test_a_workbook_with_time_cells_and_a_fleet_sheet(samples, tmp_path):

@@ -23,7 +23,8 @@ _output = click.option(
     "paths",
     multiple=True,
     metavar="FILE",
-    help=f"Write the plan; may be repeated. The suffix tells the format: {', '.join(outputs.WRITERS)}.",
+    help="Write the plan; may be repeated. "
+    f"The suffix tells the format: {', '.join(outputs.WRITERS)}.",
 )
 _seed = click.option(
     "--seed", type=click.IntRange(0), default=0, help="Another seed, another search."

@@ -145,7 +145,8 @@ def assumptions(problem: Problem) -> str:
         id(travel := vehicle.travel or problem.travel): travel for vehicle in problem.vehicles
     }
     times = f"times in {problem.time_unit}" if problem.time_unit else "times as plain numbers"
-    return f"Units: {times}; {'; '.join(_described(travel or Euclidean()) for travel in travels.values())}."
+    models = "; ".join(_described(travel or Euclidean()) for travel in travels.values())
+    return f"Units: {times}; {models}."
 
 
 def _described(travel: Travel) -> str:

@@ -1,7 +1,6 @@
 """The default forager: bees anneal by ruin and recreate, and their routes are recombined."""
 
 import math
-import time
 import weakref
 from collections.abc import Sequence
 
@@ -15,11 +14,11 @@ from vrpbtw.colony.field import Field
 from vrpbtw.colony.heat import Heat, heat_for
 from vrpbtw.colony.loop import Source
 from vrpbtw.colony.params import EABCAParams
-from vrpbtw.colony.route_pool import RoutePool, partition
+from vrpbtw.colony.patches import Patch
+from vrpbtw.colony.route_pool import RoutePool, recombined
 from vrpbtw.colony.seasons import plan_seasons
 from vrpbtw.colony.tours import Plan, rank
 from vrpbtw.colony.trips import Harvest, Memory, Trip
-from vrpbtw.colony.patches import Patch
 from vrpbtw.colony.tuning import T
 from vrpbtw.kernels.bee import OPERATORS
 from vrpbtw.kernels.instance import Floats
@@ -129,13 +128,10 @@ class AnnealingForager:
             seconds = T.get("spshare", 0.25) * self._budget.elapsed() - self._partition_seconds
             if seconds < T.get("spleast", 0.08) * self._budget.limit:
                 return None
-        began = time.perf_counter()
-        patch = self._field.whole(best.tours)
-        tours = partition(
-            self._field.instance.sites, patch, self._pool.tours(), seconds, self._budget.is_over
-        )
-        self._partition_seconds += time.perf_counter() - began
-        return best if tours is None else self._field.completed(tours)
+        budget = self._budget.part(seconds)
+        plan = recombined(self._field, best, self._pool.tours(), budget)
+        self._partition_seconds += budget.elapsed()
+        return plan
 
     def share_done(self) -> float:
         by_clock = self._budget.elapsed() / self._budget.limit

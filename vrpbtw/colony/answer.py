@@ -51,8 +51,15 @@ def judged(field: Field, routes: list[tuple[Id, list[Id]]], quotes: dict[Id, flo
     return solution_from_draft(snapshot, as_draft(snapshot, routes), reasons)
 
 
+def shortfall(solution: Solution) -> tuple[int, float]:
+    """The required stops left out, and the cost: the lower, the better the plan."""
+    snapshot = solution._snapshot
+    left_out = (snapshot.stops[snapshot.site_of[entry.stop]] for entry in solution.unserved)
+    return sum(stop.penalty is None for stop in left_out), solution.cost
+
+
 def _with_all_that_fits(field: Field, tours: Tours) -> tuple[Tours, dict[Id, float]]:
-    """Insert whatever still can be, so that "no room" and "cheaper to skip" are true of this plan."""
+    """Insert what still fits, so that "no room" and "cheaper to skip" are true of this plan."""
     while len(tours.stops) < len(field.members):
         plan, quotes = complete(field.instance, field.whole(tours))
         if len(plan.tours.stops) <= len(tours.stops):

@@ -10,6 +10,10 @@ from collections.abc import Iterator
 from vrpbtw.plan.stats import StoppedBy
 
 
+class StoppedError(Exception):
+    """The work cannot go on; the message says why."""
+
+
 class Budget:
     def __init__(self, seconds: float | None) -> None:
         self.limit = math.inf if seconds is None else seconds
@@ -33,6 +37,10 @@ class Budget:
         if self._whole is not None and self._whole.is_over():
             return True
         return self.stopped_by is not None or self.remaining() == 0
+
+    def check(self) -> None:
+        if self.is_over():
+            raise StoppedError("the time ran out")
 
     def part(self, seconds: float) -> "Budget":
         """A shorter budget that also ends when this one does."""

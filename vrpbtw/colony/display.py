@@ -37,7 +37,7 @@ def progress_bar(label: str, is_shown: bool) -> Iterator[Callable[[float, str], 
 
 
 def compile_once(warm_up: Callable[[], None], what: str, budget: Budget, is_shown: bool) -> None:
-    """Run `warm_up`, which calls each kernel. If Numba has to compile, say so and stop the clock."""
+    """Run `warm_up`, which calls each kernel. If Numba compiles, say so and stop the clock."""
     from numba.core import event
 
     class Notice(event.Listener):  # type: ignore[misc]

@@ -1,8 +1,6 @@
 """One cooling, in the problem's own units. Its stage runs from 0, hot, to 1, cold."""
 
-from typing import Final, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from vrpbtw.colony.tours import Plan
 from vrpbtw.colony.tuning import T
@@ -39,7 +37,7 @@ class Heat(NamedTuple):
         return stage < T.get("press", 0.7)
 
     def is_pooling_at(self, stage: float) -> bool:
-        return stage >= T.get("poolfrom", 0.3)
+        return stage >= T.get("poolfrom", 0.0)
 
 
 def heat_for(instance: Instance, spacing: float, plan: Plan) -> Heat:
@@ -52,8 +50,8 @@ def heat_for(instance: Instance, spacing: float, plan: Plan) -> Heat:
     mean_demand = float(rules["mean_demand"])
     can_overload = mean_demand > 0 and not rules["tracks_peaks"] and T.get("soft", 1)
     return Heat(
-        hot=scale * T.get("hot", 0.8) * (2 + min(route_size, 40) / 5),
-        cold=scale * T.get("cold", 0.08),
+        hot=scale * T.get("hot", 0.7) * (2 + min(route_size, 40) / 5),
+        cold=scale * T.get("cold", 0.09),
         leeway=T.get("leeway", 0.8) * mean_demand if can_overload else 0.0,
         overload_price=4 * scale / mean_demand if can_overload else 0.0,
     )

@@ -35,7 +35,10 @@ class Source:
 
 class Forager(Protocol):
     size: Size
-    operators: dict[str, Tally]
+
+    @property
+    def operators(self) -> dict[str, Tally]:
+        """What each kind of move has achieved."""
 
     def construct(self) -> Plan:
         """A new random plan."""

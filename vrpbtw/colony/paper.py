@@ -61,8 +61,8 @@ class PaperForager:
         return self._plan(stops, sizes, distance)
 
     def fitness(self, plans: Sequence[Plan]) -> Floats:
-        costs = np.array([plan.cost for plan in plans])
-        return 1 / costs if costs.all() else (costs == 0) * 1.0
+        costs = np.array([plan.cost for plan in plans], np.float64)
+        return np.reciprocal(costs) if costs.all() else np.where(costs == 0, 1.0, 0.0)
 
     def begin_iteration(self, iteration: int, best: Plan) -> bool:
         self._iteration = iteration

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Final, Literal, Self
 
 import attrs
@@ -19,14 +20,17 @@ _PAPER: Final = {
 }
 _PAPER_ONLY: Final = ("one_move", "alpha", "beta", "gamma", "lambda_")
 
-
-def _checked(check: Callable[..., Any], *args: Any, **options: Any) -> Any:
-    def convert(value: Any, field: "attrs.Attribute[Any]") -> Any:
-        if value is None and field.default is None:
-            return None
-        return check(value, *args, f"EABCAParams: {field.name}", **options)
-
-    return attrs.Converter(convert, takes_field=True)
+_positive_count = partial(checks.as_count, least=1)
+_CHECKS: Final[dict[str, Callable[..., object]]] = {
+    **dict.fromkeys(("seed", "max_iterations", "onlookers"), checks.as_count),
+    **dict.fromkeys(("workers", "employed_bees", "limit", "lambda_"), _positive_count),
+    **dict.fromkeys(("alpha", "beta", "gamma"), checks.as_number),
+    **dict.fromkeys(
+        ("forbidden_list", "sequential_onlookers", "route_pool", "one_move"), checks.as_flag
+    ),
+    "time_limit": checks.as_positive,
+    "foraging": lambda value, what: checks.as_choice(value, ("annealing", "paper"), what),
+}
 
 
 @attrs.frozen(kw_only=True)
@@ -53,28 +57,27 @@ class EABCAParams:
         lambda_: Paper only: λ, the most stops that one route gives in an interchange.
     """
 
-    seed: int = attrs.field(default=0, converter=_checked(checks.as_count))
-    time_limit: float | None = attrs.field(default=None, converter=_checked(checks.as_positive))
-    max_iterations: int | None = attrs.field(default=None, converter=_checked(checks.as_count))
-    workers: int | None = attrs.field(default=None, converter=_checked(checks.as_count, least=1))
-    foraging: Literal["annealing", "paper"] = attrs.field(
-        default="annealing", converter=_checked(checks.as_choice, ("annealing", "paper"))
-    )
-    employed_bees: int | None = attrs.field(
-        default=None, converter=_checked(checks.as_count, least=1)
-    )
-    onlookers: int | None = attrs.field(default=None, converter=_checked(checks.as_count))
-    limit: int | None = attrs.field(default=None, converter=_checked(checks.as_count, least=1))
-    forbidden_list: bool = attrs.field(default=True, converter=_checked(checks.as_flag))
-    sequential_onlookers: bool = attrs.field(default=True, converter=_checked(checks.as_flag))
-    route_pool: bool = attrs.field(default=True, converter=_checked(checks.as_flag))
-    one_move: bool = attrs.field(default=True, converter=_checked(checks.as_flag))
-    alpha: float = attrs.field(default=0.4, converter=_checked(checks.as_number))
-    beta: float = attrs.field(default=0.3, converter=_checked(checks.as_number))
-    gamma: float = attrs.field(default=0.3, converter=_checked(checks.as_number))
-    lambda_: int = attrs.field(default=4, converter=_checked(checks.as_count, least=1))
+    seed: int = 0
+    time_limit: float | None = None
+    max_iterations: int | None = None
+    workers: int | None = None
+    foraging: Literal["annealing", "paper"] = "annealing"
+    employed_bees: int | None = None
+    onlookers: int | None = None
+    limit: int | None = None
+    forbidden_list: bool = True
+    sequential_onlookers: bool = True
+    route_pool: bool = True
+    one_move: bool = True
+    alpha: float = 0.4
+    beta: float = 0.3
+    gamma: float = 0.3
+    lambda_: int = 4
 
     def __attrs_post_init__(self) -> None:
+        for name, field in attrs.fields_dict(EABCAParams).items():
+            if (value := getattr(self, name)) is not field.default:
+                object.__setattr__(self, name, _CHECKS[name](value, f"EABCAParams: {name}"))
         if not math.isclose(total := self.alpha + self.beta + self.gamma, 1):
             raise ModelError(f"EABCAParams: alpha + beta + gamma is {total:g}; make it 1")
         if self.foraging == "paper":

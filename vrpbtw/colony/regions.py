@@ -6,8 +6,8 @@ from typing import Final
 import numpy as np
 
 from vrpbtw.colony.field import Field
-from vrpbtw.colony.tours import Plan, Tours
 from vrpbtw.colony.patches import Patch
+from vrpbtw.colony.tours import Plan, Tours
 from vrpbtw.kernels.instance import Floats
 
 _LEAST_ROUTES: Final = 4

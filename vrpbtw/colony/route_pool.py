@@ -1,22 +1,29 @@
 """Recombining the routes that bees have seen into one plan, by set partitioning."""
 
-import math
 import time
-from collections.abc import Callable
+from itertools import islice
 from typing import Final
 
 import numpy as np
-from numpy.typing import NDArray
 
-from vrpbtw.colony.highs import Program
-from vrpbtw.colony.tours import Tours
-from vrpbtw.colony.patches import Patch
+from vrpbtw.colony.budget import Budget, StoppedError
+from vrpbtw.colony.field import Field
+from vrpbtw.colony.partition.master import Master
+from vrpbtw.colony.partition.narrowing import narrow
+from vrpbtw.colony.tours import Plan, Tours
 from vrpbtw.colony.tuning import T
-from vrpbtw.kernels.instance import Floats, Records
 
-_MOST_POOLED: Final = 20_000
-_MOST_IN_MIP: Final = 1_500
-_MOST_NODES: Final = 200
+_MOST_POOLED: Final = 50_000
+_MOST_CUT_ROUNDS: Final = 8
+_MOST_IN_MIP: Final = 1000
+# The node limit bounds the work without a clock, so that a seed repeats.
+_QUICK_MIP: Final = {
+    "mip_max_nodes": 100,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_run_feasibility_jump": False,
+}
 
 
 class RoutePool:
@@ -41,75 +48,39 @@ class RoutePool:
         return self._parts[0]
 
 
-def partition(
-    sites: Records, patch: Patch, pooled: Tours, seconds: float, is_over: Callable[[], bool]
-) -> Tours | None:
-    """A cheaper choice of routes for the patch's stops, if HiGHS finds one.
+def recombined(field: Field, plan: Plan, pooled: Tours, budget: Budget) -> Plan:
+    """The best plan that HiGHS finds among the pooled routes, or else `plan`.
 
-    The linear relaxation ranks the routes by reduced cost; the best of them go into the MIP.
+    The linear relaxation, tightened by cuts, ranks the routes; the best of them go into the MIP.
     """
-    deadline = time.perf_counter() + seconds
-    row_of = np.full(len(sites), -1)
-    row_of[patch.members] = np.arange(len(patch.members))
-    inside = np.minimum.reduceat(row_of[pooled.stops], pooled.records["first"]) >= 0
-    tours = Tours.joined([patch.tours, pooled.take(inside)])
-    current = len(patch.tours.records)
-    costs, lower = _costs_and_needs(sites, patch, tours, row_of)
-    row_lower = np.concatenate([lower, np.zeros(len(patch.free))])
-    row_upper = np.concatenate([np.ones(len(lower)), patch.free])
-
-    def program(columns: NDArray[np.intp], **options: object) -> Program:
-        chosen = tours.take(columns)
-        starts = chosen.records["first"]
-        rows = np.insert(row_of[chosen.stops], starts, len(lower) + chosen.records["vehicle"])
-        model = Program(row_lower, row_upper, **options)
-        model.add_columns(costs[columns], starts + np.arange(len(starts)), rows)
-        return model
-
+    master = Master(field, plan, 0, budget)
     t0 = time.perf_counter()
-    relaxation = program(
-        np.arange(len(costs)), presolve="off", solver="ipm" if T.get("ipm") else "simplex"
-    )
-    if not relaxation.solve(deadline - time.perf_counter(), is_over):
+    try:
+        shortlists = narrow(master, pooled, plan.cost * (1 - 1e-9))
+        for rounds, (routes, excess, bound) in enumerate(
+            islice(shortlists, int(T.get("rounds", _MOST_CUT_ROUNDS)))
+        ):
+            if len(excess) <= T.get(
+                "mipcols", _MOST_IN_MIP
+            ) or budget.elapsed() > budget.limit * T.get("cutshare", 0.5):
+                break
+    except StoppedError:
         if T.get("v"):
-            print("  lp timeout", len(costs))
-        return None
-    reduced = np.array(relaxation.highs.getSolution().col_dual)
-    room = costs[:current].sum() - relaxation.highs.getInfo().objective_function_value
+            print("  lp timeout", len(pooled.records))
+        return plan
+    if not len(excess):
+        if T.get("v"):
+            print(f"  none {len(pooled.records)} r{rounds} {time.perf_counter() - t0:.2f}")
+        return plan
     t1 = time.perf_counter()
-    if room < 1e-6:
-        if T.get("v"):
-            print("  lp tight", len(costs), round(t1 - t0, 2))
-        return None
-    reduced[:current] = -math.inf
-    promising = np.argsort(reduced, kind="stable")[: current + int(T.get("mipcols", _MOST_IN_MIP))]
-    columns = promising[reduced[promising] < room]
-    mip = program(columns, mip_max_nodes=_MOST_NODES, **T.get("highs", {}))
-    mip.make_integer((columns < current).astype(np.float64))
-    done = mip.solve(deadline - time.perf_counter(), is_over)
-    if mip.incumbent is None:
-        return None
-    chosen = columns[mip.incumbent > 0.5]
+    most = int(T.get("mipcols", _MOST_IN_MIP)) + 2 * len(field.members)
+    tours, _ = master.solve_in_integers(
+        routes.take(np.argsort(excess, kind="stable")[:most]),
+        **{**_QUICK_MIP, **T.get("highs", {})},
+    )
+    new = plan if tours is None else field.completed(tours)
     if T.get("v"):
         print(
-            f"  sp cols {len(costs)}/{len(columns)} lpgap {100 * room / costs[:current].sum():.2f}% gain {100 * (1 - costs[chosen].sum() / costs[:current].sum()):.3f}% lp {t1 - t0:.2f} mip {time.perf_counter() - t1:.2f} {done}"
+            f"  sp {len(pooled.records)}/{len(excess)} r{rounds} gap {100 * (1 - bound / plan.cost):.2f} gain {100 * (1 - new.cost / plan.cost):.3f} lp {t1 - t0:.2f} mip {time.perf_counter() - t1:.2f} of {budget.limit:.2f}"
         )
-    return tours.take(chosen) if costs[chosen].sum() < costs[:current].sum() - 1e-7 else None
-
-
-def _costs_and_needs(
-    sites: Records, patch: Patch, tours: Tours, row_of: NDArray[np.intp]
-) -> tuple[Floats, Floats]:
-    """Each route's cost less the penalties that it saves, and whether each stop must be served."""
-    members = sites[patch.members]
-    is_required = np.isinf(members["penalty"])
-    rewards = np.where(is_required, 0.0, members["penalty"])
-    own_cost = patch.tours.records["cost"].sum()
-    must_serve = is_required | members["locked"]
-    if is_required[row_of[patch.tours.stops]].sum() < is_required.sum():
-        rewards[is_required] = 4 * (own_cost + rewards.sum()) or 1.0
-        must_serve = members["locked"]
-    saved = np.add.reduceat(rewards[row_of[tours.stops]], tours.records["first"])
-    # HiGHS' tolerances are absolute, so costs are scaled to about 1,000 a route.
-    scale = own_cost / max(len(patch.tours.records), 1) or rewards.max() or 1.0
-    return np.clip((tours.records["cost"] - saved) / scale * 1000, -1e12, 1e12), must_serve * 1.0
+    return new

@@ -10,7 +10,7 @@ import numpy as np
 
 from vrpbtw.colony import display
 from vrpbtw.colony.annealing import AnnealingForager
-from vrpbtw.colony.answer import answer, judged
+from vrpbtw.colony.answer import answer, judged, shortfall
 from vrpbtw.colony.budget import Budget
 from vrpbtw.colony.crew import Crew, usable_cores
 from vrpbtw.colony.field import Field, survey
@@ -103,15 +103,9 @@ def _forager(
 def _no_worse_than(initial: Draft, solution: Solution, field: Field) -> Solution:
     """The search's share of the tolerance is smaller, so it may have had to trim a valid plan."""
     given = solution_from_draft(field.packed.snapshot, initial)
-    if given.status is Status.INVALID or standing(given) >= standing(solution):
+    if given.status is Status.INVALID or shortfall(given) >= shortfall(solution):
         return solution
     return judged(field, [(route.vehicle, list(route.stops)) for route in given.routes], {})
-
-
-def standing(solution: Solution) -> tuple[int, float]:
-    snapshot = solution._snapshot
-    left_out = (snapshot.stops[snapshot.site_of[entry.stop]] for entry in solution.unserved)
-    return sum(stop.penalty is None for stop in left_out), solution.cost
 
 
 def _with_stats(solution: Solution, stats: Stats, budget: Budget) -> Solution:

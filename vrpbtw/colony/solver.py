@@ -28,7 +28,8 @@ class EABCASolver:
     def __init__(self, params: EABCAParams | None = None) -> None:
         if not isinstance(params, EABCAParams | None):
             raise ModelError(
-                f"EABCASolver got {shown(params)}; write EABCASolver(EABCAParams(...)).solve(problem)"
+                f"EABCASolver got {shown(params)}; "
+                "write EABCASolver(EABCAParams(...)).solve(problem)"
             )
         self.params = params or EABCAParams()
 

@@ -20,7 +20,7 @@ from vrpbtw.kernels.instance import Floats, Instance
 
 _STRIDE_SECONDS: Final = 0.02
 _LEAST_STRIDES: Final = 16
-_POOLED_PER_TRIP: Final = 8_000
+_POOLED_PER_TRIP: Final = 30_000
 
 
 class Memory(NamedTuple):

@@ -3,9 +3,11 @@
 import functools
 import math
 
-from vrpbtw.colony.heat import heat_for
-from vrpbtw.colony.trips import Memory, Trip, fly
+from vrpbtw.colony.budget import Budget
 from vrpbtw.colony.field import Field, survey
+from vrpbtw.colony.heat import heat_for
+from vrpbtw.colony.route_pool import recombined
+from vrpbtw.colony.trips import Memory, Trip, fly
 from vrpbtw.model.problem import Problem, snapshot_of
 
 
@@ -23,3 +25,4 @@ def warm_up_annealing() -> None:
         field.instance,
         Trip(field.whole(plan.tours), 0, 1, math.inf, heat, (0, 1), False, Memory(1.0)),
     )
+    recombined(field, plan, plan.tours, Budget(None))

@@ -4,9 +4,9 @@ import math
 
 from vrpbtw.kernels.bee import (
     GRAFT,
-    ROUTE_SPLIT,
     NO_ROUTE,
     REVERSAL,
+    ROUTE_SPLIT,
     STRING_REMOVAL,
     TAIL_SWAP,
     VEHICLE_CHANGE,
@@ -21,7 +21,7 @@ from vrpbtw.kernels.recreate import reinsert
 from vrpbtw.kernels.reshape import graft, reverse_stretch
 from vrpbtw.kernels.routes import refresh
 from vrpbtw.kernels.ruin import is_pending, remove_strings
-from vrpbtw.kernels.tails import swap_tails, split_route
+from vrpbtw.kernels.tails import split_route, swap_tails
 from vrpbtw.kernels.vehicles import choose_cheapest_vehicle, try_other_vehicle
 
 
@@ -57,6 +57,8 @@ def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, cooling
                 operator = TAIL_SWAP
         elif draw < rules.t_dtail + rules.t_rsplit and split_route(instance, draft, move, seed):
             operator = ROUTE_SPLIT
+        elif draw > 1 - rules.t_reverse and reverse_stretch(instance, draft, move, seed):
+            operator = REVERSAL
         remove_strings(
             instance,
             draft,
@@ -72,9 +74,6 @@ def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, cooling
         draw = uniform(state)
         if operator != STRING_REMOVAL:
             pass
-        elif draw < rules.t_reverse:
-            if reverse_stretch(instance, draft, move):
-                operator = REVERSAL
         elif draw > 1 - rules.t_graft:
             if graft(instance, draft, move):
                 operator = GRAFT
@@ -95,13 +94,14 @@ def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, cooling
             if _is_new(bee) and _is_accepted(instance, bee, allowance):
                 if state.is_pooling:
                     for turn in range(state.touched_count):
-                        route = draft.routes[move.touched[turn]]
-                        if route.size and route.is_sound and route.overload == 0:
-                            remember(bee.pool, state, draft.nodes, route)
+                        remember(instance, draft, bee.pool, state, draft.routes[move.touched[turn]])
                 missing, cost = state.missing, state.cost
                 keep(instance, bee)
                 bee.tallies[operator, 1] += state.missing < missing or state.cost < cost
                 continue
+        if state.is_pooling and rules.t_b > 0:
+            for turn in range(state.touched_count):
+                remember(instance, draft, bee.pool, state, draft.routes[move.touched[turn]])
         undo(instance, bee)
 
 

@@ -135,7 +135,7 @@ class Instance(NamedTuple):
     neighbours: Indices
     """[stop, k]: the stop itself, then the others from the nearest on."""
     sides: Indices
-    """[stop, k]: where it fits best, each as 2 * neighbour, + 1 if it goes before that neighbour."""
+    """[stop, k]: where it fits best: 2 * neighbour, + 1 if it goes before that neighbour."""
     demands: Floats
     """[site, dimension]"""
     capacities: Floats

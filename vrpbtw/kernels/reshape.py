@@ -6,37 +6,40 @@ import numpy as np
 
 from vrpbtw.kernels.bee import NO_ROUTE, Draft, Move
 from vrpbtw.kernels.chance import below, uniform
-from vrpbtw.kernels.editing import remeasure, vacate
+from vrpbtw.kernels.editing import remeasure, touch
 from vrpbtw.kernels.insertion import NEW_ROUTE, insert
-from vrpbtw.kernels.instance import Instance, Record, Records
-from vrpbtw.kernels.jit import inlined, routine
+from vrpbtw.kernels.instance import Instance, Records
+from vrpbtw.kernels.jit import inlined
 from vrpbtw.kernels.legs import leg_distance, leg_duration
 from vrpbtw.kernels.routes import refresh
 
 
 @inlined
-def reverse_stretch(instance: Instance, draft: Draft, move: Move) -> bool:
-    """Turn a ruined route's linehauls, or its backhauls, around: all, or those beside the gap."""
+def reverse_stretch(instance: Instance, draft: Draft, move: Move, stop: int) -> bool:
+    """Turn a stretch of the stop's route around, so that it meets a neighbour or a block's end."""
     state, nodes = move.state[0], draft.nodes
-    if state.touched_count == 0:
+    index, rank = nodes[stop].route, nodes[stop].rank
+    route = draft.routes[index]
+    if index == NO_ROUTE or nodes[stop].locked or route.locked_size > route.linehauls:
         return False
-    route = draft.routes[move.touched[0]]
-    if route.size < 2 or nodes[nodes[route.junction].next].locked or nodes[route.anchor].rank:
-        return False
-    if nodes[route.cut].rank:
-        before, last = route.junction, nodes[route.end].previous
+    block_start = route.junction if rank else route.anchor
+    block_last = nodes[route.end].previous if rank else route.junction
+    other = instance.neighbours[stop, below(state, min(instance.neighbours.shape[1], 16))]
+    if nodes[other].route == index and nodes[other].rank == rank and not nodes[other].locked:
+        position = stop
+        while position != other and position != block_last:
+            position = nodes[position].next
+        before, last = (stop, other + 0) if position == other else (other + 0, stop)
+        if uniform(state) < 0.5:
+            before, last = nodes[before].previous, nodes[last].previous
     else:
-        before, last = route.anchor, route.junction
-    draw = uniform(state)
-    if draw < 1 / 3:
-        before = route.cut
-    elif draw < 2 / 3:
-        last = route.cut
-    if before == last or nodes[before].next == last:
-        return False
+        draw = uniform(state)
+        before = stop if draw < 1 / 3 else block_start
+        last = stop if draw > 2 / 3 else block_last
     first, beyond = nodes[before].next, nodes[last].next
-    if instance.sites[last].opens > instance.sites[first].closes:
+    if before == last or first == last or instance.sites[last].opens > instance.sites[first].closes:
         return False
+    touch(draft.routes, move, index).cut = before
     position = first
     while position != beyond:
         node = nodes[position]

@@ -48,7 +48,7 @@ def _route_with(draft: Draft, move: Move, vehicle: int) -> int:
 
 @routine
 def shed(instance: Instance, draft: Draft, move: Move, route: Record) -> None:
-    """Remove stops from the gap outward until the route is sound, or only its locked ones remain."""
+    """Remove stops from the gap outward until the route is sound, or only locked ones remain."""
     nodes = draft.nodes
     while not route.is_sound and route.size > route.locked_size:
         stop = nodes[route.cut].next

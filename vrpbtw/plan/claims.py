@@ -1,7 +1,7 @@
 """Checking the costs and times that a file states about its own plan."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Final
 
@@ -27,7 +27,7 @@ def false_claims(snapshot: Snapshot, draft: Draft, found: Audit) -> Iterator[Vio
         stated = getattr(draft, f"stated_{name}")
         if stated is not None and not _total_fits(snapshot, draft, found, name):
             fault = _misstated(name, stated, getattr(found.report, name), draft.may_be_scaled)
-            hint = _other_rounding(snapshot, draft, lambda *other, n=name: _total_fits(*other, n))  # type: ignore[misc]
+            hint = _other_rounding(snapshot, draft, name)
             yield Violation(kind=fault.kind, amount=fault.amount, message=fault.text + hint)
     for index, route in found.routes.items():
         for name in _FIGURES:
@@ -94,15 +94,13 @@ def _misstated(name: str, stated: Figure, true: float, may_be_scaled: bool) -> F
     return Fault(ViolationKind.CLAIM, None, abs(stated.value / scale - true), text)
 
 
-def _other_rounding(
-    snapshot: Snapshot, draft: Draft, fits: Callable[[Snapshot, Draft, Audit], bool]
-) -> str:
+def _other_rounding(snapshot: Snapshot, draft: Draft, name: str) -> str:
     statement = snapshot.statement
     travel = statement.travel or Euclidean()
     if isinstance(travel, Euclidean) and not any(vehicle.travel for vehicle in statement.vehicles):
-        for rounding in set(ROUNDINGS) - {travel.rounding}:
+        for rounding in (other for other in ROUNDINGS if other != travel.rounding):
             other = Snapshot(attrs.evolve(statement, travel=Euclidean(travel.speed, rounding)))
-            if fits(other, draft, audit(other, draft)):
+            if _total_fits(other, draft, audit(other, draft), name):
                 return f"; it fits rounding={rounding!r} (--rounding {rounding})"
     return ""
 

@@ -6,16 +6,17 @@ from typing import Final
 
 import numpy as np
 
-from vrpbtw.colony.budget import Budget
+from vrpbtw.colony.budget import Budget, StoppedError
+from vrpbtw.colony.partition.master import Duals
 from vrpbtw.colony.tours import Tours
 from vrpbtw.kernels.bee import new_bee
+from vrpbtw.kernels.cuts import Cuts
 from vrpbtw.kernels.instance import Floats, Records
 from vrpbtw.kernels.proof.columns import price_exactly
 from vrpbtw.kernels.proof.joining import mark_useless_arcs
 from vrpbtw.kernels.proof.labelling import OUT_OF_MEMORY, PAUSED, extend_labels
 from vrpbtw.kernels.proof.listing import list_routes, new_listing
-from vrpbtw.kernels.proof.network import Cuts, Labels, Network, new_labels
-from vrpbtw.proof.master import Duals, StoppedError, check_time
+from vrpbtw.kernels.proof.network import Labels, Network, new_labels
 from vrpbtw.proof.relaxation import Relaxation, mirrored, with_duals
 
 MOST_CUTS: Final = 256
@@ -61,7 +62,7 @@ class Pricer:
         return Tours.joined(found), least_reduced
 
     def list_within(self, duals: Duals, ceilings: Floats, most_routes: int) -> Tours | None:
-        """Every valid route within its type's ceiling, at its true cost; None if there are too many.
+        """Every valid route within its type's ceiling, at its true cost; None if too many.
 
         Arcs that lie on no such route leave the networks for good.
         """
@@ -78,7 +79,7 @@ class Pricer:
             while (
                 status := list_routes(network, duals.cuts, backward, listing, ceiling)
             ) == PAUSED:
-                check_time(self._budget)
+                self._budget.check()
             if status == OUT_OF_MEMORY:
                 found = None
                 continue
@@ -92,7 +93,7 @@ class Pricer:
         labels.state[:], labels.front_sizes[:] = 0, 0
         arcs = most_arcs or len(network.vertices)
         while (status := extend_labels(network, cuts, labels, arcs, most_arcs is None)) == PAUSED:
-            check_time(self._budget)
+            self._budget.check()
         if status == OUT_OF_MEMORY and most_arcs is None:
             raise StoppedError("the memory cap was reached")
         return labels
@@ -103,7 +104,7 @@ class Pricer:
         for vertex, arc_count in enumerate(network.vertices["arc_count"].tolist()):
             arc = 0
             while arc < arc_count:
-                check_time(self._budget)
+                self._budget.check()
                 arc = mark_useless_arcs(
                     network, duals.cuts, forward, backward, vertex, arc, ceiling, is_useless
                 )
@@ -115,15 +116,15 @@ class Pricer:
         every_stop = np.arange(len(instance.sites), dtype=np.uint32)
         draft = new_bee(instance, every_stop, instance.vehicles["count"], seed=0).draft
         for first in range(0, len(tours.records), _ROUTES_AT_A_TIME):
-            check_time(self._budget)
+            self._budget.check()
             price_exactly(
                 instance, draft, tours.records[first : first + _ROUTES_AT_A_TIME], tours.stops
             )
         valid = np.flatnonzero(np.isfinite(tours.records["cost"]))
         valid = valid[np.argsort(tours.records["cost"][valid])]
-        check_time(self._budget)
+        self._budget.check()
         _, firsts = np.unique(tours.records["key"][valid], return_index=True)
-        check_time(self._budget)
+        self._budget.check()
         return tours.take(np.sort(valid[firsts]))
 
 

@@ -56,6 +56,16 @@ def relax(field: Field, may_skip_required: bool) -> Relaxation:
     )
 
 
+def entry_bound(relaxation: Relaxation, members: Indices) -> float:
+    """Each stop is entered by some arc or pays its penalty, and each route returns by one."""
+    entries = np.full(len(relaxation.instance.sites) + 2, math.inf)
+    for network in relaxation.networks.values():
+        np.minimum(entries, network.cost.min(axis=0), out=entries)
+    penalties = relaxation.instance.sites["penalty"]
+    returns = relaxation.least_routes * entries[-1] if relaxation.least_routes else 0.0
+    return float(np.minimum(entries[members], penalties[members]).sum() + returns) * (1 - 1e-12)
+
+
 def with_duals(network: Network, duals: Floats) -> Network:
     """Set the stops' duals, and list each vertex's arcs by reduced cost."""
     network.vertices["dual"][: len(duals)] = duals

@@ -4,12 +4,15 @@ import math
 from typing import Final
 
 import attrs
+import numpy as np
 
-from vrpbtw.colony.search import standing
+from vrpbtw.colony.answer import shortfall
+from vrpbtw.colony.field import Field
+from vrpbtw.colony.tours import Plan
 from vrpbtw.model.amounts import format_number
 from vrpbtw.plan.solution import Solution, Status
 
-OPTIMALITY_GAP: Final = 1e-9
+OPTIMALITY_GAP: Final = 1e-7
 """A plan is optimal if no other is cheaper by more than this share."""
 
 
@@ -24,21 +27,35 @@ class Standing:
 
     @property
     def cost(self) -> float:
-        return self.solution.cost - self.offset
+        return max(self.solution.cost - self.offset, 0.0)
+
+    @property
+    def missing(self) -> int:
+        return shortfall(self.solution)[0]
 
     @property
     def target(self) -> float:
         """The most that a better plan can cost."""
-        noise = OPTIMALITY_GAP * self.solution.cost
+        noise = OPTIMALITY_GAP * self.cost
         return self.cost - max(self.grain - noise, noise / 2)
 
     @property
     def is_closed(self) -> bool:
-        return self.bound >= self.cost - OPTIMALITY_GAP * self.solution.cost
+        return self.bound >= self.cost * (1 - OPTIMALITY_GAP)
+
+    def plan(self, field: Field) -> Plan:
+        """The best plan in the arrays' terms, at the validator's costs."""
+        routes = self.solution.routes
+        tours = field.packed.tours((route.vehicle, route.stops) for route in routes)
+        tours.records["cost"] = [route.cost for route in routes]
+        left_out = np.setdiff1d(field.members, tours.stops)
+        return Plan(
+            tours, int(np.isinf(field.instance.sites["penalty"][left_out]).sum()), self.cost
+        )
 
     def offer_plan(self, solution: Solution) -> None:
-        missing, cost = standing(solution)
-        if solution.status is not Status.INVALID and (missing, cost * (1 + 1e-12)) < standing(
+        missing, cost = shortfall(solution)
+        if solution.status is not Status.INVALID and (missing, cost * (1 + 1e-12)) < shortfall(
             self.solution
         ):
             self.solution = attrs.evolve(solution, stats=self.solution.stats)

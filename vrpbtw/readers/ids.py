@@ -31,6 +31,6 @@ def id_matcher(known: Iterable[Id]) -> Callable[[Any], Any]:
 
 
 def _spellings(id: Id) -> tuple[str, str]:
-    text = unicodedata.normalize("NFC", str(id).strip())
+    text = unicodedata.normalize("NFKC", str(id).strip())
     number = re.fullmatch(r"0*(\d+?)(?:[.,]0+)?", text[:400])
     return text, number[1] if number else text

@@ -9,8 +9,11 @@ from vrpbtw.model.errors import FormatError, shown
 from vrpbtw.model.limits import MAX_NESTING
 
 
-def is_json(text: str) -> bool:
-    return re.match(r'\s*(\{|\[\s*[\[\]{"\d])', text) is not None
+def is_json(text: str, source: str) -> bool:
+    """By its content; or by its name, so that broken JSON is reported as that."""
+    return bool(text) and bool(
+        re.match(r'\s*(\{|\[\s*[\[\]{"\d])', text) or source.lower().endswith(".json")
+    )
 
 
 def read_json(text: str, source: str) -> Any:
@@ -25,7 +28,7 @@ def read_json(text: str, source: str) -> Any:
         return entries
 
     try:
-        document = json.loads(text, object_pairs_hook=without_repeats)
+        document = json.loads(text, object_pairs_hook=without_repeats, parse_float=_number)
     except json.JSONDecodeError as error:
         raise FormatError(
             f"{source}, line {error.lineno}, column {error.colno}: {error.msg}; "
@@ -41,3 +44,9 @@ def read_json(text: str, source: str) -> Any:
     if max(accumulate(1 if mark in "[{" else -1 for mark in brackets), default=0) > MAX_NESTING:
         raise too_deep
     return document
+
+
+def _number(text: str) -> float:
+    """Some tools write the id or the count 7 as 7.0."""
+    number = float(text)
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number

@@ -28,7 +28,8 @@ from vrpbtw.readers.vrplib import read_vrplib
 from vrpbtw.readers.xlsx import is_workbook, read_xlsx
 
 _VRPLIB: Final = re.compile(
-    r"^[ \t]*(?:(?:DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*[:= ]|[A-Z_]+_SECTION\b)|\A\s*NAME[ \t]*:[^,;]*$",
+    r"^[ \t]*(?:(?:DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*[:= ]|[A-Z_]+_SECTION\b)"
+    r"|\A\s*NAME[ \t]*:[^,;]*$",
     re.IGNORECASE | re.MULTILINE,
 )
 _SOLOMON: Final = re.compile(r"^[ \t]*NUMBER[ \t]+CAPACITY\b", re.IGNORECASE | re.MULTILINE)
@@ -78,7 +79,7 @@ def read_problem(
     for_benchmarks = {"customers": customers, "unlimited_fleet": unlimited_fleet or None}
     text = "" if is_workbook(content) else decode(content, source, encoding)
     try:
-        if is_json(text):
+        if is_json(text, source):
             _refuse(source, "JSON", sheet=sheet, **for_tables, **for_benchmarks)
             return _rounded(_from_json(read_json(text, source), options), rounding)
         benchmark = BenchmarkOptions(rounding, customers, unlimited_fleet, options)

@@ -1,5 +1,6 @@
 """A plan as a table with a route column and a stop column."""
 
+import unicodedata
 from typing import Any, Final
 
 from vrpbtw.model.errors import FormatError, listed, shown
@@ -34,7 +35,8 @@ def read_route_list(table: Table, snapshot: Snapshot) -> Draft:
                 raise FormatError(
                     f"{table.where(row, column_of[meaning])} is empty; fill it, or delete the row"
                 )
-        rows_of.setdefault(str(id_in(row.cells[column_of["route"]])), []).append(row)
+        label = unicodedata.normalize("NFKC", str(id_in(row.cells[column_of["route"]])))
+        rows_of.setdefault(label, []).append(row)
     routes = []
     for label, rows in rows_of.items():
         if "sequence" in column_of:

@@ -1,5 +1,6 @@
 """The JSON of `Solution.to_json`. Its figures are claims to be checked, not facts."""
 
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -13,6 +14,7 @@ from vrpbtw.plan.route import Route, Visit
 from vrpbtw.plan.solution import Solution, Status, solution_from_draft
 from vrpbtw.plan.stats import STOPPED_BY, Progress, Stats, Tally
 from vrpbtw.plan.unserved import Reason, Unserved
+from vrpbtw.readers.ids import id_matcher
 
 _OPTIONAL = (
     *("problem", "problem_digest", "status", "cost", "distance", "duration"),
@@ -23,8 +25,9 @@ _OPTIONAL = (
 def read_saved_solution(document: Json, snapshot: Snapshot) -> Solution:
     check_version(document, VERSION)
     fields_of(document, "the solution", ("format", "version", "routes"), _OPTIONAL)
+    match = id_matcher(snapshot.site_of)
     routes = tuple(
-        _route(snapshot, saved, index)
+        _route(snapshot, saved, index, match)
         for index, saved in enumerate(list_of(document["routes"], "routes"))
     )
     draft = Draft(routes, may_be_scaled=False, **_figures(document, "the solution"))
@@ -38,7 +41,7 @@ def read_saved_solution(document: Json, snapshot: Snapshot) -> Solution:
     solution = attrs.evolve(solution, stats=_stats(document.get("stats", {})))
     if bound is None or solution.status is not Status.FEASIBLE:
         return solution
-    is_optimal = document.get("status") == Status.OPTIMAL and bound >= solution.cost * (1 - 1e-9)
+    is_optimal = document.get("status") == Status.OPTIMAL and bound >= solution.cost * (1 - 1e-7)
     return attrs.evolve(
         solution,
         status=Status.OPTIMAL if is_optimal else Status.FEASIBLE,
@@ -57,7 +60,7 @@ def _figures(saved: Json, where: str) -> dict[str, Any]:
     }
 
 
-def _route(snapshot: Snapshot, saved: Any, index: int) -> DraftRoute:
+def _route(snapshot: Snapshot, saved: Any, index: int, match: Callable[[Any], Any]) -> DraftRoute:
     where = f"routes[{index}]"
     fields_of(saved, where, ("stops",), list(attrs.fields_dict(Route)))
 
@@ -68,7 +71,9 @@ def _route(snapshot: Snapshot, saved: Any, index: int) -> DraftRoute:
         return checks.as_number(record.get(name), f"{where}: {name}")
 
     name = index + 1 if saved.get("name") is None else id("name")
-    route = draft_route(snapshot, name, list_of(saved["stops"], f"{where}.stops"), id("vehicle"))
+    route = draft_route(
+        snapshot, name, map(match, list_of(saved["stops"], f"{where}.stops")), id("vehicle")
+    )
     visits = [
         fields_of(visit, f"{where}.visits", ("stop",), list(attrs.fields_dict(Visit)))
         for visit in list_of(saved.get("visits", []), f"{where}.visits")
@@ -81,8 +86,8 @@ def _route(snapshot: Snapshot, saved: Any, index: int) -> DraftRoute:
         times = StatedTimes(time(saved, "start_time"), stated, time(saved, "end_time"), 0.0)
     return attrs.evolve(
         route,
-        start_depot=route.start_depot if id("start_depot") is None else id("start_depot"),
-        end_depot=route.end_depot if id("end_depot") is None else id("end_depot"),
+        start_depot=route.start_depot if id("start_depot") is None else match(id("start_depot")),
+        end_depot=route.end_depot if id("end_depot") is None else match(id("end_depot")),
         stated_times=times,
         **_figures(saved, where),
     )

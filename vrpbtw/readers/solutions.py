@@ -37,7 +37,7 @@ def read_solution(path: PathLike, problem: Problem, *, encoding: str | None = No
     text = "" if is_workbook(content) else decode(content, source, encoding)
     if not text:
         draft = read_route_list(read_xlsx(content, source, _is_header, None), snapshot)
-    elif is_json(text):
+    elif is_json(text, source):
         try:
             return _from_json(read_json(text, source), snapshot)
         except ModelError as error:
@@ -60,6 +60,8 @@ def _is_header(text: str) -> bool:
 def _from_json(document: Any, snapshot: Snapshot) -> Solution:
     if isinstance(document, list):
         return solution_from_draft(snapshot, as_draft(snapshot, document))
+    if not isinstance(document, dict):
+        raise ModelError("it is not a plan; give a list of routes, or an object")
     if document.get("format") == json_file.FORMAT:
         return read_saved_solution(document, snapshot)
     if "format" in document or not document.keys() & {"routes", "code"}:

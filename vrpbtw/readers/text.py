@@ -65,9 +65,10 @@ def decode(content: bytes, source: str, encoding: str | None) -> str:
     except LookupError:
         raise FormatError(f"encoding {shown(name)} is unknown; give one such as 'cp1252'") from None
     except UnicodeError as error:
-        if name is not None:
+        if name is not None or _is_mostly_utf8(content):
+            line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise FormatError(
-                f"{source} is not valid {name} near byte {getattr(error, 'start', 0)}; "
+                f"{source}, line {line}: this is not valid {name or 'UTF-8'}; mend it and "
                 "save it as UTF-8, or give the right encoding= (--encoding)"
             ) from None
         text = _decode_legacy(content, source)
@@ -88,6 +89,12 @@ def _marked_encoding(content: bytes) -> str | None:
         if head[offset::2].count(0) > len(head) / 4 > head[1 - offset :: 2].count(0):
             return name
     return None
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Reading such a file in a code page would garble every accent for the sake of a stray byte."""
+    text = content.decode(errors="replace")
+    return 2 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", errors="ignore"))
 
 
 def _decode_legacy(content: bytes, source: str) -> str:

@@ -66,6 +66,6 @@ def read_fleet(document: Document, depots: list[int], has_service: bool) -> list
             arguments["start"] = int(start) if start.is_integer() else start
         elif len(depots) > 1:
             raise document.sections["DEPOT_SECTION"][0].fail(
-                "there are several depots; say where each vehicle starts in a VEHICLES_DEPOT_SECTION"
+                "there are several depots; give each vehicle one in a VEHICLES_DEPOT_SECTION"
             )
     return fleet

@@ -4,16 +4,13 @@ The backward direction is a second network, with arcs turned around and times ne
 labelling kernel serves both.
 """
 
-from typing import Final, NamedTuple, TypeAlias
+from typing import Final, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
+from vrpbtw.kernels.cuts import Bits
 from vrpbtw.kernels.instance import Floats, Indices, Records, record_type
-from vrpbtw.kernels.jit import inlined
-
-Bits: TypeAlias = NDArray[np.uint64]
 
 VERTEX: Final = record_type(
     opens=np.float64,
@@ -65,19 +62,6 @@ class Network(NamedTuple):
     """[vertex, other]: the other's place in the vertex's ng-set, or -1."""
 
 
-class Cuts(NamedTuple):
-    """Subset-row cuts with limited memory (Pecin et al., Math. Programming Computation 9, 2017).
-
-    A path pays a cut's toll for every second visit to its three stops, and forgets an odd visit
-    when it leaves the cut's memory. Bit c of a row stands for cut c.
-    """
-
-    members: Bits
-    """[vertex, word]"""
-    memories: Bits
-    tolls: Floats
-
-
 class Labels(NamedTuple):
     state: Records
     """One record."""
@@ -103,23 +87,3 @@ def new_labels(vertices: int, most: int, words: int) -> Labels:
         fronts=np.zeros((vertices, most // vertices), LABEL),
         front_sizes=np.zeros(vertices, np.int64),
     )
-
-
-@inlined
-def tolls_of(cuts: Cuts, word: int, bits: int) -> float:
-    total, rest = 0.0, np.uint64(bits)
-    while rest:
-        total += cuts.tolls[64 * word + np.int64(trailing_zeros(rest))]
-        rest &= rest - np.uint64(1)
-    return total
-
-
-@inlined
-def visit(cuts: Cuts, before: Bits, vertex: int, after: Bits) -> float:
-    """Carry the odd visits on to `vertex`, and return the tolls due there."""
-    total = 0.0
-    for word in range(cuts.members.shape[1]):
-        remembered = before[word] & cuts.memories[vertex, word]
-        total += tolls_of(cuts, word, remembered & cuts.members[vertex, word])
-        after[word] = remembered ^ cuts.members[vertex, word]
-    return total

@@ -1,13 +1,14 @@
 """Turning cells into the builder's arguments."""
 
 import datetime as dt
+import math
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Final
 
 from vrpbtw.model.errors import FormatError, ModelError, shown
-from vrpbtw.model.tables.headers import Header
+from vrpbtw.model.tables.headers import Header, words_of
 from vrpbtw.model.tables.numerals import DecimalMark, evident_mark, readings
 from vrpbtw.model.tables.table import Row, Table, id_in
 from vrpbtw.model.times import SECONDS_IN, TimeUnit, clock_seconds
@@ -81,6 +82,8 @@ class Cells:
         cell = row.cells[column] if part is None else part
         if not isinstance(cell, str):
             return cell
+        if self.headers[column].meaning == "capacity" and cell.casefold() == "unlimited":
+            return math.inf
         is_degrees = self.headers[column].meaning in ("lat", "lon")
         values = readings(cell.removesuffix("°") if is_degrees else cell)
         mark = self._stated_mark or self._column_marks.get(column) or self._table_mark
@@ -172,6 +175,10 @@ class Cells:
         return any(
             mentions_clock(row.cells[at]) for row in rows for at in self.filled(row, *meanings)
         )
+
+
+def says_total(row: Row) -> bool:
+    return any(words_of(str(cell)) in ("total", "totals", "sum") for cell in row.cells)
 
 
 def _is_clock(cell: Any) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Final
 
 from vrpbtw.model.errors import FormatError
-from vrpbtw.model.tables.cells import Cells
+from vrpbtw.model.tables.cells import Cells, says_total
 from vrpbtw.model.tables.headers import Vocabulary
 from vrpbtw.model.tables.stop_list import DIMENSION_WORDS
 
@@ -44,7 +44,15 @@ def add_fleet_rows(problem: Problem, cells: Cells) -> None:
     if not cells.table.rows:
         raise FormatError(f"{cells.table.source} has no rows; give one for each vehicle type")
     depots = {str(depot.id): depot.id for depot in problem.depots}
-    for number, row in enumerate(cells.table.rows, 1):
+    rows = cells.table.rows
+    for number, row in enumerate(rows[:-1] if len(rows) > 1 and says_total(rows[-1]) else rows, 1):
+        # A stray note, read as a vehicle without limits, would take over the whole plan.
+        for column, header in cells.headers.items():
+            if header.meaning == "capacity" and row.cells[column] is None:
+                raise FormatError(
+                    f"{cells.table.where(row, column)} is empty; give a number or 'unlimited', "
+                    "or delete the row"
+                )
         given: dict[str, Any] = {"name": f"type {number}"}
         for meanings, read in (
             (("name", "start", "end"), cells.id),

@@ -7,19 +7,20 @@ from typing import Final, Literal, TypeAlias
 DecimalMark: TypeAlias = Literal[".", ","]
 
 _GROUPING_SPACE: Final = re.compile(r"(?<=\d)[ '’\xa0\u202f\u2009](?=\d{3}(?!\d))")
+_PLAIN_SIGNS: Final = str.maketrans("０１２３４５６７８９．，－−", "0123456789.,--")
+_NUMERAL: Final = (
+    r"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+)(?:{point}\d*)?|{point}\d+)"
+    r"(?:[eE][+-]?\d{{1,3}})?"
+)
 _SPELLINGS: Final[dict[DecimalMark, re.Pattern[str]]] = {
-    mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+)(?:{point}\d*)?|{point}\d+)"
-        r"(?:[eE][+-]?\d{1,3})?",
-        re.ASCII,
-    )
-    for mark, point, group in ((".", r"\.", ","), (",", ",", r"\."))
+    ".": re.compile(_NUMERAL.format(point=r"\.", group=","), re.ASCII),
+    ",": re.compile(_NUMERAL.format(point=",", group=r"\."), re.ASCII),
 }
 
 
 def readings(text: str) -> dict[DecimalMark, float]:
     """The value under each decimal mark that the text allows: `1,234` has two."""
-    bare = _GROUPING_SPACE.sub("", text[:400]).replace("−", "-")
+    bare = _GROUPING_SPACE.sub("", text[:400].translate(_PLAIN_SIGNS))
     return {
         mark: float(bare.replace("," if mark == "." else ".", "").replace(",", "."))
         for mark, spelling in _SPELLINGS.items()

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from vrpbtw.model.checks import Id
 from vrpbtw.model.errors import FormatError, did_you_mean, listed, shown
-from vrpbtw.model.tables.cells import Cells
+from vrpbtw.model.tables.cells import Cells, says_total
 from vrpbtw.model.tables.headers import Header, Vocabulary, words_of
 from vrpbtw.model.tables.table import Row
 from vrpbtw.model.times import as_time
@@ -76,7 +76,7 @@ def add_stop_rows(problem: Problem, cells: Cells, depot: Id | None) -> None:
             f"{table.source} has no id column among {listed(table.headers)}; head one 'id', or "
             "say which it is with columns={'your header': 'id'} (--column 'your header=id')"
         )
-    for row in table.rows:
+    for row in table.rows[:-1] if _ends_with_totals(cells) else table.rows:
         if not (ids := cells.filled(row, "id")):
             raise FormatError(f"{table.where(row)}: the id is empty; give one, or delete the row")
         id = cells.id(row, ids[0])
@@ -88,6 +88,13 @@ def add_stop_rows(problem: Problem, cells: Cells, depot: Id | None) -> None:
         raise FormatError(
             f"{table.source} has no row {shown(depot)} to be the depot{hint}; name one"
         )
+
+
+def _ends_with_totals(cells: Cells) -> bool:
+    """A stop may be called Total too, but then it has a place or a kind, as the first row does."""
+    first, last = cells.table.rows[0], cells.table.rows[-1]
+    marks = ("kind", "x", "lat", "node")
+    return says_total(last) and bool(cells.filled(first, *marks)) and not cells.filled(last, *marks)
 
 
 def _kind(cells: Cells, row: Row, id: Id) -> str:

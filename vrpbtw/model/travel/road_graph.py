@@ -135,7 +135,7 @@ def _points_of(shape: Any, edge: str) -> list[Point]:
     import shapely
 
     try:
-        line = shapely.from_wkt(shape) if isinstance(shape, str) else shape
+        line: Any = shapely.from_wkt(shape) if isinstance(shape, str) else shape
         return [(float(x), float(y)) for x, y, *_ in getattr(line, "coords", line)]
     except (shapely.errors.ShapelyError, TypeError, ValueError, NotImplementedError):
         raise ModelError(

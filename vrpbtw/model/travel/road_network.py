@@ -129,7 +129,10 @@ class _Paths:
     def _tree(self, source: int, limit: float) -> tuple[Floats, NDArray[np.int32]]:
         from scipy.sparse.csgraph import dijkstra
 
-        return dijkstra(self._roads, indices=source, return_predecessors=True, limit=limit)
+        durations, parents = dijkstra(
+            self._roads, indices=[source], return_predecessors=True, limit=limit
+        )
+        return durations[0], parents[0]
 
     def _lengths(self, parents: NDArray[np.int32], source: int) -> Floats:
         """Sum lengths up the tree by pointer doubling, in log(depth) array steps."""

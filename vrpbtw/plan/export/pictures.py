@@ -86,7 +86,7 @@ def draw_routes(solution: Solution, path: PathLike | None, ax: Any) -> Any:
 
 
 def draw_schedule(solution: Solution, path: PathLike | None, ax: Any) -> Any:
-    """One band for each route: its load as an area, and below that each stop's window and service."""
+    """A band for each route: its load as an area, above each stop's window and service."""
     snapshot, routes = solution._snapshot, solution.routes
     ax = _axes(ax, path, (11, min(2 + 0.8 * len(routes), 60)))
     first = min((route.start_time for route in routes), default=0.0)

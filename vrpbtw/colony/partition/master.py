@@ -10,25 +10,17 @@ from typing import Final, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpbtw.colony.budget import Budget
+from vrpbtw.colony.budget import Budget, StoppedError
 from vrpbtw.colony.field import Field
-from vrpbtw.colony.highs import Program
+from vrpbtw.colony.partition.cuts import CutSet, violated_cuts
+from vrpbtw.colony.partition.highs import Program
 from vrpbtw.colony.tours import Plan, Tours
+from vrpbtw.kernels.cuts import Cuts
 from vrpbtw.kernels.instance import Floats
-from vrpbtw.kernels.proof.network import Cuts
-from vrpbtw.proof.cuts import CutSet
 
 _PRIMAL_SIMPLEX: Final = 4
 _DUAL_SIMPLEX: Final = 1
-
-
-class StoppedError(Exception):
-    """The proof cannot go on; the message says why."""
-
-
-def check_time(budget: Budget) -> None:
-    if budget.is_over():
-        raise StoppedError("it was interrupted" if budget.stopped_by else "the time ran out")
+_MOST_COLUMNS: Final = 4_000
 
 
 class Duals(NamedTuple):
@@ -53,7 +45,8 @@ class Master:
         self._required = np.flatnonzero(may_skip & np.isinf(sites["penalty"]) & (plan.missing > 0))
         self._penalties = sites["penalty"][self._optional]
         # HiGHS' tolerances are absolute, so the plan is scaled to cost 100 a stop.
-        self.unit = plan.cost / len(field.members) / 100
+        self.unit = plan.cost / len(field.members) / 100 or 1.0
+        self.noise = 1e-6 * self.unit
         self._count_row = len(sites) + len(self._fleet)
         self._first_cut = self._count_row + 2
         self._skip_count = len(self._optional) + len(self._required)
@@ -77,6 +70,10 @@ class Master:
         )
         self.cuts = CutSet(*[np.zeros((0, len(sites) + 2), np.bool_)] * 2)
         self.tours = Tours.of([])
+        # Of the last solve: each tour's share and reduced cost, and each cut's left-hand side.
+        self.shares: Floats = np.zeros(0)
+        self.reduced: Floats = np.zeros(0)
+        self._cut_sums: Floats = np.zeros(0)
         self.add(plan.tours)
         self._permanent = len(plan.tours.records)
 
@@ -108,6 +105,16 @@ class Master:
         self.cuts = CutSet(*map(np.vstack, zip(self.cuts, cuts, strict=True)))
         self.program.set(simplex_strategy=_DUAL_SIMPLEX)
 
+    def violated_cuts(self, most: int, *, is_memory_limited: bool) -> CutSet:
+        is_used, vertices = self.shares > 1e-6, self.cuts.members.shape[1]
+        return violated_cuts(
+            self.tours.take(is_used), self.shares[is_used], vertices, most, is_memory_limited
+        )
+
+    def drop_poor_tours(self) -> None:
+        if len(self.reduced) > _MOST_COLUMNS + 4 * len(self._is_member):
+            self.drop_tours(self.reduced > max(np.median(self.reduced), self.unit))
+
     def drop_slack_cuts(self) -> None:
         is_slack = self._cut_sums < 1 - 1e-6
         rows = (self._first_cut + np.flatnonzero(is_slack)).astype(np.int32)
@@ -124,10 +131,9 @@ class Master:
 
     def solve(self) -> Duals:
         if not self.program.solve(self._budget.remaining(), self._budget.is_over):
-            check_time(self._budget)
+            self._budget.check()
             raise StoppedError("the LP solver failed")
         solution = self.program.highs.getSolution()
-        self.value = self.program.highs.getInfo().objective_function_value * self.unit
         self.shares = np.array(solution.col_value)[self._skip_count :]
         self.reduced = np.array(solution.col_dual)[self._skip_count :] * self.unit
         self._cut_sums = np.array(solution.row_value)[self._first_cut :]
@@ -160,10 +166,16 @@ class Master:
         rounding = 1e-15 * len(self._is_member) * (1 + self._fleet.sum()) * np.abs(terms).max()
         return float(math.fsum(terms) - rounding)
 
-    def solve_in_integers(self) -> tuple[Tours | None, float]:
-        """The best plan among the columns, if one is found, and a bound on all plans among them."""
-        self.program.set(presolve="on", mip_abs_gap=1e-6)
-        self.program.make_integer(None)
+    def solve_in_integers(self, routes: Tours, **options: object) -> tuple[Tours | None, float]:
+        """The best plan that is found among `routes` and the first plan's, and a bound on all such."""
+        self.drop_tours(np.ones(len(self.tours.records), np.bool_))
+        self.add(routes)
+        self.program.set(presolve="on", simplex_strategy=_DUAL_SIMPLEX, mip_abs_gap=1e-6, **options)
+        start = np.arange(len(self.tours.records)) < self._permanent
+        is_skipped = ~np.isin(
+            np.append(self._optional, self._required), self.tours.take(start).stops
+        )
+        self.program.make_integer(np.append(is_skipped, start).astype(np.float64))
         self.program.solve(self._budget.remaining(), self._budget.is_over)
         chosen = self.program.incumbent
         tours = None if chosen is None else self.tours.take(chosen[self._skip_count :] > 0.5)

@@ -19,7 +19,7 @@ class Program:
     """Minimise over columns that lie between 0 and an upper bound."""
 
     def __init__(self, row_lower: Floats, row_upper: Floats, **options: Any) -> None:
-        self.highs: Any = highspy.Highs()
+        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self.set(output_flag=False, threads=1, mip_rel_gap=0.0, **options)
         nothing = np.zeros(0, np.int32)
         self.highs.addRows(len(row_lower), row_lower, row_upper, 0, nothing, nothing, np.zeros(0))
@@ -51,12 +51,11 @@ class Program:
             np.ones(len(rows)) if values is None else values,
         )
 
-    def make_integer(self, start: Floats | None) -> None:
+    def make_integer(self, start: Floats) -> None:
         count = self.highs.getNumCol()
         every = np.arange(count, dtype=np.int32)
         self.highs.changeColsIntegrality(count, every, np.ones(count, np.uint8))
-        if start is not None:
-            self.highs.setSolution(count, every, start)
+        self.highs.setSolution(count, every, start)
 
     def has_bound(self) -> bool:
         """Whether the MIP ended in a way that leaves its dual bound true."""

@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpbtw.colony.tours import Tours
+from vrpbtw.kernels.cuts import Bits, Cuts, count_tolls
 from vrpbtw.kernels.instance import Floats
-from vrpbtw.kernels.proof.columns import count_tolls
-from vrpbtw.kernels.proof.network import Bits, Cuts
 
 _LEAST_VIOLATION: Final = 0.02
 _MOST_PER_STOP: Final = 3
@@ -54,7 +53,7 @@ def violated_cuts(
         for second, third in np.argwhere(np.triu(sums, 1) > 1 + _LEAST_VIOLATION).tolist():
             found[tuple(sorted((stop, others[second], others[third])))] = sums[second, third]
     uses = np.zeros(vertices, np.int64)
-    triples = []
+    triples: list[tuple[int, ...]] = []
     for triple in sorted(found, key=found.__getitem__, reverse=True):
         if len(triples) < most and uses[list(triple)].max() < _MOST_PER_STOP:
             uses[list(triple)] += 1

@@ -1,0 +1,1 @@
+"""Set partitioning on HiGHS: choosing the cheapest plan from a list of routes."""

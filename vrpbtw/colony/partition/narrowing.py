@@ -1,0 +1,59 @@
+"""Narrowing a long list of routes to those that a better plan could use."""
+
+from collections.abc import Iterator
+from typing import Final, NamedTuple
+
+import numpy as np
+
+from vrpbtw.colony.partition.master import Duals, Master
+from vrpbtw.colony.tours import Tours
+from vrpbtw.kernels.cuts import reduce_costs
+from vrpbtw.kernels.instance import Floats
+
+_COLUMNS_PER_ROUND: Final = 300
+_CUTS_PER_ROUND: Final = 60
+
+
+class Shortlist(NamedTuple):
+    routes: Tours
+    excess: Floats
+    """A plan that uses a route costs at least `bound` plus the route's excess."""
+    bound: float
+
+
+def narrow(master: Master, routes: Tours, target: float) -> Iterator[Shortlist]:
+    """Ever shorter lists that hold every plan that costs at most `target`, while cuts help.
+
+    The LP holds only the routes that it has asked for, since pricing a list is a look-up.
+    """
+    bounds: list[float] = []
+    while True:
+        duals, vehicles = master.solve(), routes.records["vehicle"]
+        reduced = reduced_costs(routes, duals)
+        gains = duals.vehicles[vehicles] - reduced
+        if len(improving := np.flatnonzero(gains > master.noise)):
+            master.drop_poor_tours()
+            count = _COLUMNS_PER_ROUND + len(duals.stops)
+            master.add(routes.take(improving[np.argsort(-gains[improving])[:count]]))
+            continue
+        least_reduced = np.zeros(len(duals.vehicles))
+        np.minimum.at(least_reduced, vehicles, reduced)
+        bounds.append(master.bound(duals, least_reduced))
+        excess, gap = reduced - least_reduced[vehicles], target - bounds[-1]
+        routes = routes.take(excess <= gap)
+        master.drop_tours(master.reduced > max(gap / 2, master.unit))
+        master.drop_slack_cuts()
+        yield Shortlist(routes, excess[excess <= gap], bounds[-1])
+        if len(bounds) > 5 and bounds[-1] - bounds[-6] < 0.02 * gap:
+            return
+        cuts = master.violated_cuts(_CUTS_PER_ROUND, is_memory_limited=False)
+        if not len(cuts.members):
+            return
+        master.add_cuts(cuts)
+
+
+def reduced_costs(routes: Tours, duals: Duals) -> Floats:
+    reduced = np.zeros(len(routes.records))
+    odd_visits = np.zeros(duals.cuts.members.shape[1], np.uint64)
+    reduce_costs(routes.records, routes.stops, duals.stops, duals.cuts, odd_visits, reduced)
+    return reduced - duals.route
