@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,14 @@ def data():
 @pytest.fixture(scope="session")
 def samples():
     return Path(__file__).with_name("samples")
+
+
+@pytest.fixture
+def ctrl_c():
+    """A process that a shell started in the background ignores SIGINT."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
 
 
 @pytest.fixture

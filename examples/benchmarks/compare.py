@@ -20,8 +20,8 @@ from instances import SETS
 from vrpbtw import validate
 
 SOLVERS = ("vrpbtw", "pyvrp", "ortools", "vroom")
-LIMITS = {"gelinas": [2], "homberger": [30], "vrpb-large": [30], "fleets": [30]}
-LONG_LIMITS = {"vrpbtw": [12, 30, 120], "pyvrp": [12, 30, 60, 120]}
+LIMITS = {"gelinas": [2], "homberger": None, "vrpb-large": None, "fleets": [30]}
+LONG_LIMITS = {"vrpbtw": [12, 30, 120], "pyvrp": [12, 30, 60, 120], "ortools": [12], "vroom": [12]}
 
 
 def main() -> None:
@@ -37,8 +37,7 @@ def main() -> None:
     options.out.mkdir(parents=True, exist_ok=True)
 
     def limits(set_name: str, solver: str) -> list[float]:
-        is_large = set_name in ("homberger", "vrpb-large")
-        usual = LONG_LIMITS.get(solver, LIMITS[set_name]) if is_large else LIMITS[set_name]
+        usual = LIMITS[set_name] or LONG_LIMITS[solver]
         return options.seconds or ([2] if options.quick else usual)
 
     cores: queue.Queue[int] = queue.Queue()

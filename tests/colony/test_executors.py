@@ -1,6 +1,7 @@
 import multiprocessing
 import os
 import signal
+import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
@@ -85,3 +86,14 @@ def test_dask_gives_the_same_plan_and_survives_a_killed_worker(cluster, expected
     assert solution == solve(problem, max_iterations=4)
     assert victim not in cluster.run(os.getpid).values()
     assert solve(problem, time_limit=2, executor=cluster).validate().ok
+
+
+def test_a_time_limit_does_not_wait_for_a_busy_executor():
+    release = threading.Event()
+    with ThreadPoolExecutor(1) as threads:
+        threads.submit(release.wait, 60)
+        with pytest.warns(RuntimeWarning, match="not ready in time"):
+            solution = solve(scattered(20), time_limit=0.3, executor=threads)
+        release.set()
+    assert solution.validate().ok
+    assert solution.stats.iterations > 0

@@ -31,7 +31,7 @@ class Scripted:
         self.started_from += [source.plan.cost for source in sources]
         return [plan(source.plan.cost - self._gain) for source in sources]
 
-    def begin_iteration(self, iteration, best):
+    def begin_iteration(self, best):
         return True
 
     def recombine(self, best):

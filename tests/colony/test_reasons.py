@@ -2,6 +2,7 @@ import pytest
 
 from tests.problems import line_problem, solve
 from vrpbtw import Matrix, Problem, Reason, Status
+from vrpbtw.plan.impossible import Obstacles
 
 
 def day(**vehicle):
@@ -88,3 +89,12 @@ def test_serving_more_beats_any_saving():
         "rich", x=0, y=0, demand=10, penalty=1e12
     )
     assert [entry.stop for entry in solve(problem).unserved] == ["rich"]
+
+
+def test_a_hurried_verdict_condemns_no_possible_stop():
+    problem = Problem().add_depot("hub").add_vehicles("van").add_linehaul("via")
+    problem.add_linehaul("far", window=(0, 4)).add_linehaul("late", window=(0, 1))
+    table = [[0, 2, 50, 9], [2, 0, 2, 9], [5, 2, 0, 9], [9, 9, 9, 0]]
+    snapshot = problem.set_travel(Matrix(["hub", "via", "far", "late"], table))._snapshot()
+    obstacles = Obstacles(snapshot, is_hurried=lambda: True)
+    assert [obstacles.verdict(stop) is None for stop in snapshot.stops] == [True, True, False]

@@ -70,12 +70,12 @@ def test_on_iteration_sees_the_best_and_can_stop():
 
 
 @pytest.mark.parametrize("workers", [1, 2])
-def test_ctrl_c_returns_the_best_plan(workers):
+def test_ctrl_c_returns_the_best_plan(workers, ctrl_c):
     def interrupt_soon(progress):
         if progress.iteration == 1:
             threading.Timer(0.01, signal.raise_signal, [signal.SIGINT]).start()
 
-    solution = solve(scattered(300), time_limit=600, workers=workers, on_iteration=interrupt_soon)
+    solution = solve(scattered(300), time_limit=30, workers=workers, on_iteration=interrupt_soon)
     assert solution.stats.stopped_by == "interrupt"
     assert solution.validate().ok
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler

@@ -48,6 +48,8 @@ from vrpbtw import Euclidean, GreatCircle, Matrix, ModelError, Problem, Solution
         (lambda p: Matrix([1, 2], [[0, 1]]), ["shape (1, 2)"]),
         (lambda p: Matrix([1, 2], [[0, 1], [1]]), ["1 numbers in the row of 2"]),
         (lambda p: Matrix([1, 2], [[0, -1], [1, 0]]), ["from 1 to 2", "-1"]),
+        (lambda p: Matrix([1, 2], np.ones((2, 2), "m8[s]")), ["timedeltas"]),
+        (lambda p: p.lock("van", {"a", "b"}), ["no order"]),
         (lambda p: Matrix([1, 1], [[0, 1], [1, 0]]), ["listed twice"]),
         (lambda p: Matrix(range(10**5), None), ["over the limit"]),
         (lambda p: Problem().add_vehicles("van"), ["no depot"]),

@@ -118,6 +118,7 @@ def test_from_graph_reads_the_model_also_after_graphml(graph_class, tmp_path):
     ("attributes", "words"),
     [
         ({"demand": 3}, "no 'kind'"),
+        ({"kind": "linehaul", "quantity": 40}, "did you mean 'demand'"),
         ({"kind": "linehual"}, "did you mean 'linehaul'"),
         ({"kind": "linehaul", "time_window": (0, 5)}, "did you mean 'window'"),
     ],

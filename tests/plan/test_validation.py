@@ -131,6 +131,12 @@ def test_depots_at_the_ends_choose_the_vehicle():
     assert [(route.vehicle, route.distance) for route in solution.routes] == [("far", 180)]
 
 
+def test_routes_may_be_a_mapping():
+    problem = line_problem().add_vehicles("bus", fixed_cost=5)
+    solution = Solution.from_routes(problem, {"bus": ["a", "c"], 0: ["hub", "b", "d", "hub"]})
+    assert [route.vehicle for route in solution.routes] == ["bus", "van"]
+
+
 def test_nonsense_in_a_plan_is_a_report():
     report = validate(line_problem(), [["a", None, 2.5, ("x",), "hub", math.nan, "b", "c", "d"]])
     assert [violation.kind for violation in report.violations] == ["unknown"] * 5

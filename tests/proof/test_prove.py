@@ -97,7 +97,7 @@ def test_out_of_time_it_claims_nothing():
     assert (result.status, "time ran out" in result.proof_note) == (Status.FEASIBLE, True)
 
 
-def test_ctrl_c_keeps_the_bound_so_far(without_search, monkeypatch):
+def test_ctrl_c_keeps_the_bound_so_far(without_search, monkeypatch, ctrl_c):
     monkeypatch.setattr(
         master.Master, "drop_poor_tours", lambda *_: signal.raise_signal(signal.SIGINT)
     )
@@ -120,3 +120,12 @@ def test_an_empty_problem_is_optimal():
     assert (
         prove(solve(Problem().add_depot(0, x=0, y=0).add_vehicles("van"))).status is Status.OPTIMAL
     )
+
+
+def test_a_huge_fixed_cost_hides_no_detour(without_search):
+    problem = scattered(7, windows=False, capacity=999, fixed_cost=1e9)
+    best = solve(problem)
+    first, second, *rest = best.routes[0].stops
+    result = prove(Solution.from_routes(problem, [[second, first, *rest]]))
+    assert result.lower_bound <= best.cost + 1e-6
+    assert result.distance == pytest.approx(best.distance)

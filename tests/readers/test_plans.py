@@ -3,7 +3,16 @@ import json
 import pytest
 
 from tests.problems import every_feature, line_problem, solve
-from vrpbtw import FormatError, Reason, Solution, Status, prove, read_problem, read_solution
+from vrpbtw import (
+    FormatError,
+    InputWarning,
+    Reason,
+    Solution,
+    Status,
+    prove,
+    read_problem,
+    read_solution,
+)
 
 
 @pytest.fixture
@@ -52,6 +61,7 @@ def test_a_number_beyond_the_problem_is_unknown(pier, edited):
     ]
 
 
+@pytest.mark.filterwarnings("ignore::vrpbtw.InputWarning")
 def test_our_csv_survives_a_spreadsheet(tmp_path):
     problem = line_problem(capacity=99).add_linehaul("007", x=1, y=0)
     header, *rows = (
@@ -64,13 +74,23 @@ def test_our_csv_survives_a_spreadsheet(tmp_path):
         )
         return [route.stops for route in read_solution(tmp_path / "plan.csv", problem).routes]
 
-    assert read(rows[::-1]) == [("007", "a", "c"), ("b", "d")]
+    with pytest.warns(InputWarning, match="not in the order of the sequence column"):
+        assert read(rows[::-1]) == [("007", "a", "c"), ("b", "d")]
     assert read(row.replace("2,van,1,", "1,van,2.5,") for row in rows) == [
         ("007", "a", "b", "c"),
         ("d",),
     ]
     with pytest.raises(FormatError, match=r"line 5, column 3.*line 2 has the same place"):
         read(row.replace("2,van,1,", "1,van,1,") for row in rows)
+
+
+def test_an_unread_column_is_told_and_can_be_mapped(tmp_path):
+    (tmp_path / "plan.csv").write_text("route,stop,Folge\n1,a,2\n1,c,1\n")
+    with pytest.warns(InputWarning, match="'Folge' was not read"):
+        assert read_solution(tmp_path / "plan.csv", line_problem()).routes[0].stops == ("a", "c")
+    with pytest.warns(InputWarning, match="sequence column, which was followed"):
+        plan = read_solution(tmp_path / "plan.csv", line_problem(), columns={"Folge": "sequence"})
+    assert plan.routes[0].stops == ("c", "a")
 
 
 def test_json_round_trips_every_feature(tmp_path):

@@ -6,7 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from vrpbtw import FormatError, InputWarning, Problem, read_problem
+from vrpbtw import FormatError, InputWarning, ModelError, Problem, read_problem, validate
 
 HEADER = "id,kind,lat,lon,demand,open,close,service,notes"
 
@@ -82,6 +82,7 @@ def test_a_legacy_code_page_is_read_and_the_guess_is_told(clean, edited):
     [
         ("12.5", "twelve", r"line 3, column 5 \('demand'\).*not a number"),
         ("08:30", "830", r"line 3, column 6 \('open'\).*among clock times"),
+        ("08:30", "0830", r"line 3, column 6.*looks like a clock time"),
         ("08:30", "8h3o", r"line 3, column 6.*not a time"),
         ("08:30", "12:30", r"line 3: stop '007'.*closes before"),
         ("007,delivery", "007,", r"line 3, column 2.*empty"),
@@ -217,3 +218,24 @@ def test_rows_with_sides_dimensions_windows_and_units():
         3, x=2, y=0, demand={"kg": 7}, service=1.5, skills=["cold", "lift"], penalty=0
     )
     assert Problem.from_table(rows, depot=1) == problem
+
+
+def test_a_unit_in_brackets_must_match_the_fleets():
+    rows = [{"id": "depot", "x": 0, "y": 0}, {"id": "a", "x": 1, "y": 0, "demand (t)": 2}]
+    assert Problem.from_table(rows).stops[0].demand == 2
+    with pytest.raises(ModelError, match="has no 't'"):
+        validate(Problem.from_table(rows, fleet=[{"count": 1, "capacity (kg)": 800}]), [])
+    with pytest.warns(InputWarning, match="no count column"):
+        assert validate(Problem.from_table(rows, fleet=[{"capacity (t)": 2}]), [["a"]]).ok
+
+
+def test_merged_cells_count_for_each_row_and_hidden_rows_are_told(tmp_path):
+    workbook = openpyxl.Workbook()
+    for row in (["id", "x", "y", "close"], ["a", 0, 0, 30], ["b", 1, 1], ["c", 2, 2]):
+        workbook.active.append(row)
+    workbook.active.merge_cells("D2:D3")
+    workbook.active.row_dimensions[4].hidden = True
+    workbook.save(tmp_path / "s.xlsx")
+    with pytest.warns(InputWarning, match="hidden"):
+        stops = read_problem(tmp_path / "s.xlsx").stops
+    assert [stop.windows[0][1] for stop in stops] == [30, 30, float("inf")]

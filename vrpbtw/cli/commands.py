@@ -11,7 +11,7 @@ import click
 import vrpbtw
 from vrpbtw.cli import outputs
 from vrpbtw.cli.demo import demo_problem
-from vrpbtw.cli.problem_flags import assumptions, problem_flags, problem_from
+from vrpbtw.cli.problem_flags import assumptions, plan_columns, problem_flags, problem_from
 from vrpbtw.model.checks import as_positive
 
 _EXIT_SECONDS: Final = 0.15
@@ -127,7 +127,11 @@ def solve(
     )
     problem = problem_from(file, flags)
     outputs.check(paths, problem, inputs=[file, flags["fleet"], flags["roads"]])
-    old_plan = None if initial is None else vrpbtw.read_solution(initial, problem)
+    old_plan = (
+        None
+        if initial is None
+        else vrpbtw.read_solution(initial, problem, columns=plan_columns(flags))
+    )
     click.echo(assumptions(problem), err=True)
     if time_limit is not None:
         spent = time.perf_counter() - began + _EXIT_SECONDS
@@ -154,7 +158,9 @@ def validate(
     """
     problem = problem_from(problem_file, flags)
     outputs.check(paths, problem, inputs=[problem_file, plan_file, flags["fleet"], flags["roads"]])
-    solution = vrpbtw.read_solution(plan_file, problem, encoding=flags["encoding"])
+    solution = vrpbtw.read_solution(
+        plan_file, problem, encoding=flags["encoding"], columns=plan_columns(flags)
+    )
     report = solution.validate()
     if not as_json:
         click.echo(assumptions(problem), err=True)

@@ -1,5 +1,6 @@
 """The flags that say how to read a problem, and that complete a bare stop list."""
 
+import math
 from collections.abc import Callable
 from typing import Any, Final
 
@@ -19,6 +20,7 @@ from vrpbtw.model.travel.road_graph import from_text
 from vrpbtw.model.travel.road_network import RoadNetwork
 from vrpbtw.readers.graphml import read_graphml
 from vrpbtw.readers.problems import read_problem
+from vrpbtw.readers.route_list import PLAN_COLUMNS
 
 _SPEED_KMH: Final = 40.0
 _DETOUR: Final = 1.3
@@ -120,7 +122,11 @@ def problem_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 def problem_from(path: str, flags: dict[str, Any]) -> Problem:
     options = {name: flags[name] for name in _FOR_READER + _SETTINGS if flags[name] is not None}
-    problem = read_problem(path, columns=_pairs(flags["columns"], "--column"), **options)
+    for_plan = plan_columns(flags)
+    pairs = _pairs(flags["columns"], "--column").items()
+    problem = read_problem(
+        path, columns={old: new for old, new in pairs if old not in for_plan}, **options
+    )
     if not problem.depots:
         raise FormatError(
             f"{path} has no depot; give a row the kind 'depot', or name one with --depot"
@@ -128,6 +134,14 @@ def problem_from(path: str, flags: dict[str, Any]) -> Problem:
     is_geographic = problem.depots[0].lat is not None or flags["roads"] is not None
     has_clock_flag = ":" in f"{flags['shift']}{flags['max_duration']}"
     if problem.time_unit is None and (has_clock_flag or (is_geographic and problem.travel is None)):
+        closings = [
+            closes for stop in problem.stops for _, closes in stop.windows if closes < math.inf
+        ]
+        if closings and max(closings) <= 24:
+            raise FormatError(
+                f"{path}: the windows look like hours of the day, but would be read as minutes; "
+                "write them as 08:30, or say which with --time-unit"
+            )
         problem = Problem._from_statement(attrs.evolve(problem._statement(), time_unit="minutes"))
     _set_travel(problem, path, flags)
     given = [f"--{name.replace('_', '-')}" for name in _FOR_VEHICLES if flags[name] is not None]
@@ -136,6 +150,12 @@ def problem_from(path: str, flags: dict[str, Any]) -> Problem:
     if not problem.vehicles:
         _add_vehicles(problem, path, flags)
     return problem
+
+
+def plan_columns(flags: dict[str, Any]) -> dict[str, str]:
+    """Those of the `--column` flags that are meant for a plan's table."""
+    pairs = _pairs(flags["columns"], "--column").items()
+    return {old: new for old, new in pairs if new in PLAN_COLUMNS.synonyms}
 
 
 def assumptions(problem: Problem) -> str:
@@ -197,10 +217,12 @@ def _add_vehicles(problem: Problem, path: str, flags: dict[str, Any]) -> None:
     if capacity is not None and "=" in capacity:
         sizes = _pairs(capacity.split(","), "--capacity")
         capacity = {words_of(name): from_text(size) for name, size in sizes.items()}
+    else:
+        capacity = matching_demands(from_text(capacity), problem)
     problem.add_vehicles(
         "vehicle",
         count=flags["vehicles"],
-        capacity=matching_demands(from_text(capacity), problem),
+        capacity=capacity,
         shift=shift and [from_text(end.strip()) for end in shift.split("-")],
         max_duration=from_text(flags["max_duration"]),
     )

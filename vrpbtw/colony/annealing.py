@@ -3,26 +3,40 @@
 import math
 import weakref
 from collections.abc import Sequence
+from statistics import geometric_mean
+from typing import Final
 
 import attrs
 import numpy as np
 
 from vrpbtw.colony import regions
 from vrpbtw.colony.budget import Budget
+from vrpbtw.colony.calendar import Calendar
 from vrpbtw.colony.crew import Crew
 from vrpbtw.colony.field import Field
 from vrpbtw.colony.heat import Heat, heat_for
-from vrpbtw.colony.loop import Source
+from vrpbtw.colony.loop import Source, tallied
 from vrpbtw.colony.params import EABCAParams
 from vrpbtw.colony.patches import Patch
 from vrpbtw.colony.route_pool import RoutePool, recombined
 from vrpbtw.colony.seasons import plan_seasons
 from vrpbtw.colony.tours import Plan, rank
 from vrpbtw.colony.trips import Harvest, Memory, Trip
-from vrpbtw.colony.tuning import T
 from vrpbtw.kernels.bee import OPERATORS
 from vrpbtw.kernels.instance import Floats
 from vrpbtw.plan.stats import Tally
+
+# The stage of the cooling at which to take up a good plan, so as not to melt it.
+_STAGE_FOR_GIVEN_PLANS: Final = 0.3
+_STAGE_FOR_POLISHING: Final = 0.75
+# Shares of the time limit for recombination.
+_SHARE_AFTER_MANY_COOLINGS: Final = 0.25
+_SHARE_AFTER_ONE_COOLING: Final = 0.08
+_LEAST_SHARE_MIDWAY: Final = 0.12
+# On a large problem, the LP of a bigger pool takes longer than it is worth.
+_LARGE_PROBLEM_STOPS: Final = 250
+_MOST_POOLED_PER_STOP: Final = 15
+_MOST_STOPS_TO_RECOMBINE: Final = 2000
 
 
 @attrs.define
@@ -32,8 +46,7 @@ class _Walk:
     plan: Plan
     best: Plan
     season: int
-    head_start: float
-    """The share of the cooling that it skips, so as not to melt a good plan."""
+    first_stage: float
     memory: Memory
 
 
@@ -47,23 +60,24 @@ class AnnealingForager:
         random: np.random.Generator,
     ) -> None:
         self._field, self._budget, self._crew, self._random = field, budget, crew, random
-        self._calendar = plan_seasons(
-            params, len(field.members), budget.remaining(), crew.workers, crew.latency > 0
+        stops = len(field.members)
+        self._seasons = plan_seasons(
+            params, stops, budget.remaining(), crew.workers, crew.latency > 0
         )
-        self.size = self._calendar.size
-        self._seasons = list(self._calendar.seasons)
-        self._pool = RoutePool() if params.route_pool else None
+        self._calendar = Calendar(self._seasons, budget, crew.latency)
+        self.size = self._seasons.size
+        self._is_large = self._seasons.is_one_cooling and stops > _LARGE_PROBLEM_STOPS
+        self._pool = (
+            RoutePool() if params.route_pool and stops <= _MOST_STOPS_TO_RECOMBINE else None
+        )
         self._walks: weakref.WeakKeyDictionary[Source, _Walk] = weakref.WeakKeyDictionary()
         self._tallies = np.zeros((len(OPERATORS), 2), np.int64)
         self._heat: Heat
-        self._season, self._step, self._iteration = 0, -1, 0
-        self._searches_left = 0
-        self._partition_seconds = 0.0
+        self._recombining_seconds = 0.0
 
     @property
     def operators(self) -> dict[str, Tally]:
-        counts = zip(OPERATORS, self._tallies.tolist(), strict=True)
-        return {name: Tally(tried=tried, improved=improved) for name, (tried, improved) in counts}
+        return tallied(OPERATORS, self._tallies)
 
     def construct(self) -> Plan:
         field = self._field
@@ -76,35 +90,21 @@ class AnnealingForager:
         ranks = sorted(map(rank, plans))
         return np.array([1 / (1 + ranks.index(rank(plan))) for plan in plans])
 
-    def begin_iteration(self, iteration: int, best: Plan) -> bool:
-        self._iteration, self._step = iteration, self._step + 1
-        if self._step == self._seasons[self._season]:
-            self._season, self._step = self._season + 1, 0
-        if self._season == len(self._seasons):
-            # Recombination may have left some of its time unused.
-            is_clocked = self._calendar.search_moves == math.inf
-            if (
-                not is_clocked
-                or self._budget.remaining() < 0.02 * self._budget.limit + 4 * self._crew.latency
-            ):
-                return False
-            self._seasons.append(
-                max(round(iteration * self._budget.remaining() / self._budget.limit), 1)
-            )
-        if self._step == 0:
-            self._heat = heat_for(self._field.instance, self._field.packed.spacing, best)
-        self._searches_left = (sum(self._seasons) - iteration) * (
-            self.size.employed + self.size.onlookers
-        )
+    def begin_iteration(self, best: Plan) -> bool:
+        if not self._calendar.advance():
+            return False
+        if self._calendar.stages[0] == 0:
+            self._heat = heat_for(self._field.packed, best)
         return True
 
     def search(self, sources: Sequence[Source]) -> list[Plan]:
         walks = [self._walk_of(source) for source in sources]
         patches = [
-            regions.split(self._field, walk.plan.tours, self._calendar.patches, self._random)
+            regions.split(self._field, walk.plan.tours, self._seasons.patches, self._random)
             for walk in walks
         ]
-        seconds = self._trip_seconds(len(sources), sum(map(len, patches)))
+        turns = math.ceil(sum(map(len, patches)) / self._crew.workers)
+        seconds = self._calendar.seconds_for(len(sources), turns, self._held_back())
         trips = [
             self._trip(walk, patch, seconds)
             for walk, own in zip(walks, patches, strict=True)
@@ -116,83 +116,78 @@ class AnnealingForager:
         return [walk.best for walk in walks]
 
     def recombine(self, best: Plan) -> Plan | None:
-        is_last = self._season == len(self._seasons) - 1
-        if self._pool is None or self._step < self._seasons[self._season] - 1:
+        budget, calendar = self._budget, self._calendar
+        if self._pool is None or calendar.stages[1] < 1 or budget.is_over() or not best.is_whole:
             return None
-        if self._budget.is_over() or not np.isfinite(best.tours.records["cost"]).all():
-            return None
-        seconds = self._budget.remaining()
-        if not is_last:
-            if not self._budget.is_timed:
+        seconds = budget.remaining()
+        if not calendar.is_last_season:
+            seconds = _SHARE_AFTER_MANY_COOLINGS * budget.elapsed() - self._recombining_seconds
+            if self._seasons.is_one_cooling or seconds < _LEAST_SHARE_MIDWAY * budget.limit:
                 return None
-            seconds = T.get("spshare", 0.25) * self._budget.elapsed() - self._partition_seconds
-            if seconds < T.get("spleast", 0.08) * self._budget.limit:
-                return None
-        budget = self._budget.part(seconds)
-        plan = recombined(self._field, best, self._pool.tours(), budget)
-        self._partition_seconds += budget.elapsed()
+        own_budget = budget.part(seconds)
+        plan = recombined(self._field, best, self._pool.tours(), own_budget)
+        self._recombining_seconds += own_budget.elapsed()
         return plan
 
     def share_done(self) -> float:
-        by_clock = self._budget.elapsed() / self._budget.limit
-        return max(
-            by_clock, (self._iteration + 1) / sum(self._seasons) * (not self._budget.is_timed)
-        )
+        return self._calendar.share_done()
+
+    def _held_back(self) -> float:
+        """Seconds for the last recombination."""
+        if self._pool is None:
+            return 0.0
+        if self._calendar.is_extra_season:
+            return (
+                0.0
+                if self._is_large
+                else min(self._recombining_seconds, self._budget.remaining() / 2)
+            )
+        share = _SHARE_AFTER_ONE_COOLING if self._is_large else _SHARE_AFTER_MANY_COOLINGS
+        return share * self._budget.limit
 
     def _walk_of(self, source: Source) -> _Walk:
-        walk = self._walks.get(source)
-        if walk is None or walk.season != self._season:
-            head_start = (
-                T.get("given", 0.3) if source.is_given else T.get("reheat", 0.0) if walk else 0.0
+        walk, season = self._walks.get(source), self._calendar.season
+        if walk is None or walk.season != season:
+            first_stage = _STAGE_FOR_GIVEN_PLANS if source.is_given and walk is None else 0.0
+            if self._calendar.is_extra_season and self._seasons.is_one_cooling:
+                first_stage = _STAGE_FOR_POLISHING
+            walk = _Walk(
+                source.plan, source.plan, season, first_stage, Memory(self._heat.overload_price)
             )
-            if self._season >= len(self._calendar.seasons) and self.size.employed == 1:
-                head_start = 0.8
-            memory = Memory(self._heat.overload_price)
-            walk = _Walk(source.plan, source.plan, self._season, head_start, memory)
             self._walks[source] = walk
         return walk
 
-    def _trip_seconds(self, searches: int, trips: int) -> float:
-        if not self._budget.is_timed:
-            return math.inf
-        seconds = self._budget.remaining() - 3 * self._crew.latency
-        if self._pool is not None and self._season < len(self._calendar.seasons):
-            seconds -= T.get("spreserve", 0.15) * self._budget.limit
-        share = searches / max(self._searches_left, searches)
-        self._searches_left -= searches
-        return max(
-            seconds * share / math.ceil(trips / self._crew.workers) - self._crew.latency, 1e-3
-        )
-
     def _trip(self, walk: _Walk, patch: Patch, seconds: float) -> Trip:
-        step = (1 - walk.head_start) / self._seasons[self._season]
-        stage = walk.head_start + step * self._step
+        first, last = (
+            walk.first_stage + (1 - walk.first_stage) * stage for stage in self._calendar.stages
+        )
+        is_worth_pooling = not self._is_large or (last > 0.5 and self._calendar.is_last_season)
         return Trip(
             patch=patch,
             seed=int(self._random.integers(2**62)),
-            moves=self._calendar.search_moves * len(patch.members) / len(self._field.members),
+            moves=self._seasons.search_moves * len(patch.members) / len(self._field.members),
             seconds=seconds,
             heat=self._heat,
-            stages=(stage, stage + step),
-            is_pooling=self._pool is not None,
+            stages=(first, last),
+            is_pooling=self._pool is not None and is_worth_pooling,
             memory=walk.memory,
         )
 
     def _take_in(self, walk: _Walk, harvests: list[Harvest]) -> None:
         walk.plan = regions.merge([harvest.last for harvest in harvests])
         walk.best = min(walk.best, regions.merge([harvest.best for harvest in harvests]), key=rank)
-        prices, absences = zip(*(harvest.memory for harvest in harvests), strict=True)
-        counted = [counts for counts in absences if counts is not None]
-        walk.memory = Memory(
-            math.prod(price ** (1 / len(prices)) for price in prices),
-            np.max(counted, axis=0) if counted else None,
-        )
-        is_pressing = self._heat.is_pressing_at((self._step + 1) / self._seasons[self._season])
+        is_pressing = self._heat.is_pressing_at(self._calendar.stages[1])
         if walk.plan.missing > walk.best.missing and not is_pressing:
             walk.plan = walk.best
-        for harvest in harvests:
-            self._tallies += harvest.tallies
-            if self._pool is not None:
-                self._pool.add(harvest.pooled)
-        if self._pool is not None and np.isfinite(walk.best.tours.records["cost"]).all():
-            self._pool.add(walk.best.tours)
+        prices, absences = zip(*(harvest.memory for harvest in harvests), strict=True)
+        counted = [counts for counts in absences if counts is not None]
+        walk.memory = Memory(geometric_mean(prices), np.max(counted, axis=0) if counted else None)
+        self._tallies += sum(harvest.tallies for harvest in harvests)
+        if self._pool is not None:
+            self._pool.add(
+                [harvest.pooled for harvest in harvests] + [walk.best.tours] * walk.best.is_whole
+            )
+            if self._is_large and self._pool.exceeds(
+                _MOST_POOLED_PER_STOP * len(self._field.members)
+            ):
+                self._pool = None

@@ -3,9 +3,9 @@
 import math
 
 from vrpbtw.colony.field import Field
+from vrpbtw.colony.locks import lock_error, lock_faults
 from vrpbtw.colony.patches import complete
-from vrpbtw.colony.repair import lock_error, lock_faults
-from vrpbtw.colony.tours import Tours
+from vrpbtw.colony.tours import Plan, Tours
 from vrpbtw.model.amounts import format_amount, format_number
 from vrpbtw.model.checks import Id
 from vrpbtw.model.sites import Stop
@@ -58,12 +58,18 @@ def shortfall(solution: Solution) -> tuple[int, float]:
     return sum(stop.penalty is None for stop in left_out), solution.cost
 
 
+def tried_once_more(field: Field, tours: Tours) -> tuple[Plan, dict[Id, float]]:
+    """The plan after trying to insert each stop that is left out, and what each would add."""
+    plan, quotes = complete(field.instance, field.whole(tours))
+    return plan, dict(zip(field.packed.index_of, quotes.tolist(), strict=True))
+
+
 def _with_all_that_fits(field: Field, tours: Tours) -> tuple[Tours, dict[Id, float]]:
     """Insert what still fits, so that "no room" and "cheaper to skip" are true of this plan."""
     while len(tours.stops) < len(field.members):
-        plan, quotes = complete(field.instance, field.whole(tours))
+        plan, quotes = tried_once_more(field, tours)
         if len(plan.tours.stops) <= len(tours.stops):
-            return tours, dict(zip(field.packed.index_of, quotes.tolist(), strict=True))
+            return tours, quotes
         tours = plan.tours
     return tours, {}
 

@@ -59,8 +59,8 @@ class Budget:
         self.refund(max(self.elapsed() - max(before, self.limit / 2), 0.0))
 
     @contextlib.contextmanager
-    def catching_interrupts(self) -> Iterator[None]:
-        """Let a first Ctrl-C end the work in good order; a second one raises as usual."""
+    def noting_interrupts(self) -> Iterator[None]:
+        """Let a first Ctrl-C only end the budget; a second one raises as usual."""
 
         def on_interrupt(number: int, frame: object) -> None:
             self.stopped_by = "interrupt"
@@ -74,11 +74,17 @@ class Budget:
             signal.signal(signal.SIGINT, on_interrupt)
         try:
             yield
-        except KeyboardInterrupt:
-            # An event loop or a callback may raise it without our handler having run.
-            if self.stopped_by == "interrupt":
-                raise
-            self.stopped_by = "interrupt"
         finally:
             if is_ours:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    @contextlib.contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Also end on a `KeyboardInterrupt` that an event loop or a callback raises itself."""
+        try:
+            with self.noting_interrupts():
+                yield
+        except KeyboardInterrupt:
+            if self.stopped_by == "interrupt":
+                raise
+            self.stopped_by = "interrupt"

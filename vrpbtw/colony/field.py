@@ -1,12 +1,14 @@
 """A packed problem with its impossible stops set aside: what the bees work on."""
 
 import math
+from collections.abc import Callable
 from typing import Final
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from vrpbtw.colony.locks import lock_faults
 from vrpbtw.colony.packing import Packed, pack
 from vrpbtw.colony.patches import Patch, complete
 from vrpbtw.colony.tours import Plan, Tours
@@ -45,15 +47,19 @@ class Field:
         return complete(self.instance, self.whole(tours), keys)[0]
 
 
-def survey(snapshot: Snapshot, *, must_tabulate: bool = False) -> Field:
+def survey(
+    snapshot: Snapshot, is_hurried: Callable[[], bool] = bool, *, must_tabulate: bool = False
+) -> Field:
     packed = pack(snapshot, must_tabulate)
     instance, sites = packed.instance, packed.instance.sites
     cheapest = np.full(len(sites), math.inf)
     loading.price_alone(instance, cheapest)
     sites["cheapest_alone"] = cheapest
-    obstacles = Obstacles(snapshot)
+    obstacles = Obstacles(snapshot, is_hurried)
     impossible: dict[Id, Unserved] = {}
-    needs_company = len(sites) <= _TINY or bool(snapshot.statement.locks)
+    needs_company = len(sites) <= _TINY or any(
+        lock_faults(snapshot, lock) for lock in snapshot.statement.locks
+    )
     for index in np.flatnonzero(np.isinf(cheapest) & ~sites["locked"]).tolist():
         stop = packed.stops[index]
         if (verdict := obstacles.verdict(stop)) is not None:

@@ -6,7 +6,6 @@ from typing import Final, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpbtw.colony.tuning import T
 from vrpbtw.kernels.instance import Floats, Indices, Records, Travel
 from vrpbtw.model.travel.base import Legs
 from vrpbtw.model.travel.coordinates import CoordinateLegs
@@ -14,6 +13,8 @@ from vrpbtw.model.travel.coordinates import CoordinateLegs
 NEIGHBOURS: Final = 80
 SIDES: Final = 128
 _CANDIDATES: Final = 200
+_TURN_FACTOR: Final = 2
+_FORBIDDEN_FACTOR: Final = 20
 _LANDMARKS: Final = 3
 _ROWS_AT_A_TIME: Final = 256
 
@@ -87,11 +88,9 @@ def _nearness(first: Records, second: Records, distance: Floats, duration: Float
     driven = np.isfinite(duration)
     speed = distance.sum(where=driven) / (duration.sum(where=driven) or np.inf)
     with np.errstate(invalid="ignore"):
-        nearness = distance + np.where(driven, T.get("warp", 1) * speed * lateness, 0)
+        nearness = distance + np.where(driven, speed * lateness, 0)
     turn = second["rank"] - first["rank"]
-    return nearness * np.where(
-        turn == 0, 1, np.where(turn > 0, T.get("cross", 1), T.get("back", 20))
-    )
+    return nearness * np.where(turn == 0, 1, np.where(turn > 0, _TURN_FACTOR, _FORBIDDEN_FACTOR))
 
 
 def _least(values: Floats, count: int) -> NDArray[np.intp]:
@@ -110,14 +109,11 @@ def _tabulated(travel: Travel, count: int) -> Iterator[_Block]:
         spans = np.minimum(outward[0], inward[0])
         spans[rows - first, rows] = -1.0
         others = np.argpartition(spans, min(_CANDIDATES, count) - 1, axis=1)[:, :_CANDIDATES]
-        yield (
-            rows,
-            others,
-            *(
-                [np.take_along_axis(table, others, axis=1) for table in way]
-                for way in (outward, inward)
-            ),
+        there, back = (
+            [np.take_along_axis(table, others, axis=1) for table in way]
+            for way in (outward, inward)
         )
+        yield rows, others, there, back
 
 
 def _computed(legs: CoordinateLegs, points: Floats) -> Iterator[_Block]:

@@ -1,10 +1,18 @@
 """One cooling, in the problem's own units. Its stage runs from 0, hot, to 1, cold."""
 
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
+from vrpbtw.colony.packing import Packed
 from vrpbtw.colony.tours import Plan
-from vrpbtw.colony.tuning import T
-from vrpbtw.kernels.instance import Instance
+
+# The stages at which a bee stops trading served stops for one another, starts to drive out
+# overloads, and forbids them.
+_PRESSING_ENDS: Final = 0.7
+_OVERLOADS_FADE: Final = 0.8
+_OVERLOADS_END: Final = 0.9
+# The share of routes that it aims to have overloaded, when hot and when cold.
+_OVERLOADED_WHEN_HOT: Final = 0.12
+_OVERLOADED_WHEN_COLD: Final = 0.03
 
 
 class Heat(NamedTuple):
@@ -16,42 +24,38 @@ class Heat(NamedTuple):
     """To begin with."""
 
     def temperature_at(self, stage: float) -> float:
-        return float(self.hot * (self.cold / self.hot) ** stage)
+        return _between(self.hot, self.cold, stage)
 
     def leeway_at(self, stage: float) -> float:
-        return self.leeway if stage < T.get("hard", 0.9) else 0.0
+        return self.leeway if stage < _OVERLOADS_END else 0.0
 
     def overloads_at(self, stage: float, routes: int) -> float:
         """How many overloaded routes to aim for. Below 0, their price only rises."""
-        if stage >= T.get("firm", 0.8):
+        if stage >= _OVERLOADS_FADE:
             return -0.5
-        return max(
-            routes * T.get("ov0", 0.12) * float((T.get("ov1", 0.03) / T.get("ov0", 0.12)) ** stage),
-            T.get("ovmin", 0.3),
-        )
+        return max(routes * _between(_OVERLOADED_WHEN_HOT, _OVERLOADED_WHEN_COLD, stage), 0.3)
 
     def bounded_price(self, price: float) -> float:
-        return min(max(price, self.overload_price / T.get("floor", 8)), self.overload_price * 1e4)
+        return min(max(price, self.overload_price / 8), self.overload_price * 1e12)
 
     def is_pressing_at(self, stage: float) -> bool:
-        return stage < T.get("press", 0.7)
-
-    def is_pooling_at(self, stage: float) -> bool:
-        return stage >= T.get("poolfrom", 0.0)
+        return stage < _PRESSING_ENDS
 
 
-def heat_for(instance: Instance, spacing: float, plan: Plan) -> Heat:
-    """`spacing` is the cost of driving to a near stop. Longer routes need more heat to reshape."""
-    routes = len(plan.tours.records)
-    route_size = len(plan.tours.stops) / max(routes, 1)
-    # Where distances or their costs are 0, the plan's other costs must set the scale.
-    scale = max(spacing, plan.cost / len(instance.sites) * T.get("least_scale", 0.02)) or 1.0
-    rules = instance.rules[0]
+def heat_for(packed: Packed, plan: Plan) -> Heat:
+    """The unit is the cost of driving to a near stop. Longer routes need more heat to reshape."""
+    route_size = len(plan.tours.stops) / max(len(plan.tours.records), 1)
+    # Where driving costs nothing, the plan's other costs must set the unit.
+    unit = packed.spacing or plan.cost / len(packed.stops) / 10 or 1.0
+    rules = packed.instance.rules[0]
     mean_demand = float(rules["mean_demand"])
-    can_overload = mean_demand > 0 and not rules["tracks_peaks"] and T.get("soft", 1)
     return Heat(
-        hot=scale * T.get("hot", 0.7) * (2 + min(route_size, 40) / 5),
-        cold=scale * T.get("cold", 0.09),
-        leeway=T.get("leeway", 0.8) * mean_demand if can_overload else 0.0,
-        overload_price=4 * scale / mean_demand if can_overload else 0.0,
+        hot=unit * (1.5 + 0.15 * min(route_size, 40)),
+        cold=unit * 0.075,
+        leeway=0.0 if rules["tracks_peaks"] else 0.8 * mean_demand,
+        overload_price=4 * unit / (mean_demand or 1.0),
     )
+
+
+def _between(first: float, last: float, stage: float) -> float:
+    return float(first * (last / first) ** stage)

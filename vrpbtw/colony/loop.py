@@ -6,6 +6,7 @@ from typing import Final, NamedTuple, Protocol
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from vrpbtw.colony.budget import Budget
 from vrpbtw.colony.params import EABCAParams
@@ -46,8 +47,8 @@ class Forager(Protocol):
     def fitness(self, plans: Sequence[Plan]) -> Floats:
         """The onlookers' roulette weights."""
 
-    def begin_iteration(self, iteration: int, best: Plan) -> bool:
-        """Whether there is work left for this iteration, counted from 0."""
+    def begin_iteration(self, best: Plan) -> bool:
+        """Whether there is work left for another iteration."""
 
     def search(self, sources: Sequence[Source]) -> list[Plan]:
         """One bee's search around each source. The sources are distinct."""
@@ -57,6 +58,11 @@ class Forager(Protocol):
 
     def share_done(self) -> float:
         """From 0 to 1."""
+
+
+def tallied(names: Sequence[str], counts: NDArray[np.int64]) -> dict[str, Tally]:
+    rows = zip(names, counts.tolist(), strict=True)
+    return {name: Tally(tried=tried, improved=improved) for name, (tried, improved) in rows}
 
 
 class Colony:
@@ -161,7 +167,7 @@ class Colony:
     def _goes_on(self) -> bool:
         if self.budget.is_over() or self.iteration == self.params.max_iterations:
             return False
-        return self.forager.begin_iteration(self.iteration, self.best)
+        return self.forager.begin_iteration(self.best)
 
     def _keep_if_better(self, source: Source, found: Plan, phase: str) -> bool:
         is_better = found.beats(source.plan)

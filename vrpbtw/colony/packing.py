@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from vrpbtw.colony import geography
 from vrpbtw.colony.tours import Tours
 from vrpbtw.colony.travel_arrays import pack_travel
-from vrpbtw.colony.tuning import DEFAULTS, T
 from vrpbtw.kernels.instance import RULES, SITE, VEHICLE, Floats, Instance, Records
 from vrpbtw.model.checks import Id
 from vrpbtw.model.sites import Stop
@@ -86,35 +85,11 @@ def pack(snapshot: Snapshot, must_tabulate: bool = False) -> Packed:
     computed = legs if isinstance(legs, CoordinateLegs) and not len(travel.distance) else None
     neighbours, sides, near_leg = geography.neighbourhoods(computed, travel, sites)
 
-    rules = np.zeros(1, RULES)
-    for name, value in DEFAULTS.items():
-        rules["t_" + name] = T.get(name, value)
-    is_mixed = snapshot.statement.precedence == "mixed"
-    has_gaps = bool(np.isinf(travel.distance).any())
-    rules["stop_count"] = stop_count
-    rules["needs_linehaul"] = not snapshot.statement.backhaul_only_routes
-    rules["has_windows"] = (windows != (0, NEVER)).any() or (vehicles["ends_by"] < NEVER).any()
-    rules["has_breaks"] = len(windows) > stop_count
-    rules["restricts_vehicles"] = not allowed.all()
-    rules["tracks_duration"] = any(
-        vehicle.type.time_cost or vehicle.type.max_duration is not None for vehicle in fleet
+    rules = _rules(
+        snapshot, sites, vehicles, windows, demands, has_gaps=bool(np.isinf(travel.distance).any())
     )
-    rules["tracks_peaks"] = demands.shape[1] > 1 or (
-        is_mixed and 0 < sites["is_backhaul"].sum() < stop_count
-    )
-    rules["has_upgrades"] = upgrades.any()
-    rules["has_strays"] = (sites["penalty"] < math.inf).any()
-    rules["is_irregular"] = has_gaps
-    rules["is_detailed"] = has_gaps | rules["tracks_duration"] | rules["tracks_peaks"]
-    rules["mean_demand"] = demands[:, 0].mean()
-    rules["distance_cost"] = vehicles["distance_cost"].mean()
-    rules["has_fleet_rules"] = (
-        rules["is_detailed"]
-        | rules["has_upgrades"]
-        | rules["restricts_vehicles"]
-        | (vehicles["max_distance"] < NEVER).any()
-        | (vehicles["max_stops"] < stop_count).any()
-    )
+    rules["restricts_vehicles"], rules["has_upgrades"] = not allowed.all(), upgrades.any()
+    rules["has_fleet_rules"] |= rules["restricts_vehicles"] | rules["has_upgrades"]
     instance = Instance(
         rules,
         sites,
@@ -131,6 +106,38 @@ def pack(snapshot: Snapshot, must_tabulate: bool = False) -> Packed:
     index_of = {stop.id: index for index, stop in enumerate(stops)}
     spacing = near_leg @ [vehicles[rate].mean() for rate in ("distance_cost", "time_cost")]
     return Packed(snapshot, instance, stops, index_of, points[order], float(spacing))
+
+
+def _rules(
+    snapshot: Snapshot,
+    sites: Records,
+    vehicles: Records,
+    windows: Floats,
+    demands: Floats,
+    *,
+    has_gaps: bool,
+) -> Records:
+    rules = np.zeros(1, RULES)
+    rules["stop_count"], rules["mean_demand"] = len(sites), demands[:, 0].mean()
+    rules["distance_cost"] = vehicles["distance_cost"].mean()
+    rules["needs_linehaul"] = not snapshot.statement.backhaul_only_routes
+    rules["has_windows"] = (windows != (0, NEVER)).any() or (vehicles["ends_by"] < NEVER).any()
+    rules["has_breaks"] = len(windows) > len(sites)
+    rules["has_optional_stops"] = (sites["penalty"] < math.inf).any()
+    rules["tracks_duration"] = (
+        vehicles["time_cost"].any() or (vehicles["max_duration"] < NEVER).any()
+    )
+    is_mixed = snapshot.statement.precedence == "mixed" and 0 < sites["is_backhaul"].sum() < len(
+        sites
+    )
+    rules["tracks_peaks"] = demands.shape[1] > 1 or is_mixed
+    rules["is_irregular"] = has_gaps
+    rules["is_detailed"] = has_gaps | rules["tracks_duration"] | rules["tracks_peaks"]
+    has_limits = (vehicles["max_distance"] < NEVER).any() or (
+        vehicles["max_stops"] < len(sites)
+    ).any()
+    rules["has_fleet_rules"] = rules["is_detailed"] | has_limits
+    return rules
 
 
 def _upper(limit: float | None) -> float:
@@ -166,6 +173,7 @@ def _site_records(snapshot: Snapshot, stops: list[Stop]) -> tuple[Records, Float
     sites = np.zeros(len(stops), SITE)
     sites["first_window"], sites["window_count"] = ends - counts, counts
     sites["opens"], sites["closes"] = windows[ends - counts, 0], windows[ends - 1, 1]
+    sites["has_window"] = (sites["opens"] > 0) | (sites["closes"] < NEVER)
     sites["service"] = [stop.service for stop in stops]
     sites["penalty"] = [math.inf if stop.penalty is None else stop.penalty for stop in stops]
     sites["is_backhaul"] = [stop.kind == "backhaul" for stop in stops]

@@ -9,7 +9,7 @@ import numpy as np
 
 from vrpbtw.colony.budget import Budget
 from vrpbtw.colony.field import Field
-from vrpbtw.colony.loop import Size, Source
+from vrpbtw.colony.loop import Size, Source, tallied
 from vrpbtw.colony.packing import NEVER
 from vrpbtw.colony.params import EABCAParams
 from vrpbtw.colony.tours import Plan, Tours
@@ -50,8 +50,7 @@ class PaperForager:
 
     @property
     def operators(self) -> dict[str, Tally]:
-        counts = zip(OPERATORS, self._tallies.tolist(), strict=True)
-        return {name: Tally(tried=tried, improved=improved) for name, (tried, improved) in counts}
+        return tallied(OPERATORS, self._tallies)
 
     def construct(self) -> Plan:
         stops = self._field.members.copy()
@@ -64,8 +63,8 @@ class PaperForager:
         costs = np.array([plan.cost for plan in plans], np.float64)
         return np.reciprocal(costs) if costs.all() else np.where(costs == 0, 1.0, 0.0)
 
-    def begin_iteration(self, iteration: int, best: Plan) -> bool:
-        self._iteration = iteration
+    def begin_iteration(self, best: Plan) -> bool:
+        self._iteration += 1
         return True
 
     def search(self, sources: Sequence[Source]) -> list[Plan]:
@@ -102,7 +101,7 @@ class PaperForager:
         return None
 
     def share_done(self) -> float:
-        by_count = (self._iteration + 1) / (self._params.max_iterations or math.inf)
+        by_count = self._iteration / (self._params.max_iterations or math.inf)
         return max(by_count, self._budget.elapsed() / self._budget.limit)
 
     def _plan(self, stops: Indices, sizes: Indices, distance: float) -> Plan:

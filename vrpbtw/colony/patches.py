@@ -48,7 +48,8 @@ def place(instance: Instance, bee: Bee, stops: Indices, keys: Floats | None = No
         np.lexsort((-sites["remoteness"] if keys is None else keys, is_optional, must_wait))
     ]
     order = order[bee.draft.nodes["route"][order] == NO_ROUTE]
-    is_thorough = len(order) * len(bee.members) <= _MOST_THOROUGH_STEPS
+    steps_per_leg = 100 if instance.rules["has_breaks"][0] else 1
+    is_thorough = len(order) * len(bee.members) * steps_per_leg <= _MOST_THOROUGH_STEPS
     quotes = np.full(len(instance.sites), math.inf)
     for first in range(0, len(order), _STOPS_AT_A_TIME):
         loading.place_stops(

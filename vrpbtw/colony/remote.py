@@ -41,15 +41,17 @@ class RemoteCrew(Crew):
         super().__init__(instance, workers or _workers_of(executor), budget)
         self._executor: Executor | None = executor
         self._key = uuid.uuid4().hex
-
-    def hand_out_arrays(self) -> None:
-        """Send the arrays, and wait while the workers load the kernels."""
-        flights = [self._submit(None, self._instance) for _ in range(self.workers)]
-        waiting = {flight for flight in flights if flight is not None}
-        while waiting and self._budget.stopped_by is None:
-            waiting = wait(waiting, timeout=0.1).not_done
+        greetings = (self._submit(None, instance) for _ in range(self.workers))
+        self._greetings = [greeting for greeting in greetings if greeting is not None]
+        self._has_flown = False
 
     def fly_all(self, trips: Sequence[Trip]) -> list[Harvest]:
+        # Workers may be starting, compiling or busy, and a time limit cannot wait for that.
+        if self._budget.is_timed and not all(greeting.done() for greeting in self._greetings):
+            return super().fly_all(trips)
+        self._has_flown = True
+        while wait(self._greetings, timeout=0.1).not_done and not self._budget.is_over():
+            pass
         harvests: dict[int, Harvest] = {}
         flights = {self._submit(trip, None): index for index, trip in enumerate(trips)}
         waiting = {flight for flight in flights if flight is not None}
@@ -77,6 +79,9 @@ class RemoteCrew(Crew):
 
     def close(self) -> None:
         super().close()
+        if not self._has_flown and not all(greeting.done() for greeting in self._greetings):
+            message = "the executor's workers were not ready in time, so the solve ran here"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
         with _held_lock:
             _held.pop(self._key, None)
 

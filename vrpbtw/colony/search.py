@@ -10,15 +10,16 @@ import numpy as np
 
 from vrpbtw.colony import display
 from vrpbtw.colony.annealing import AnnealingForager
-from vrpbtw.colony.answer import answer, judged, shortfall
+from vrpbtw.colony.answer import answer, judged, shortfall, tried_once_more
 from vrpbtw.colony.budget import Budget
 from vrpbtw.colony.crew import Crew, usable_cores
 from vrpbtw.colony.field import Field, survey
+from vrpbtw.colony.locks import check_locks
 from vrpbtw.colony.loop import Colony, Forager
 from vrpbtw.colony.paper import PaperForager, check_features, warm_up_paper
 from vrpbtw.colony.params import EABCAParams
 from vrpbtw.colony.remote import RemoteCrew, as_executor
-from vrpbtw.colony.repair import check_locks, repaired
+from vrpbtw.colony.repair import repaired
 from vrpbtw.colony.warm_up import warm_up_annealing
 from vrpbtw.model.amounts import format_number
 from vrpbtw.model.snapshot import Snapshot
@@ -49,7 +50,7 @@ def search(
     budget.reserve = min(
         0.002 + _FINISHING_SECONDS_PER_STOP * len(snapshot.stops), budget.limit / 4
     )
-    field = survey(snapshot)
+    field = survey(snapshot, budget.part(budget.remaining() / 3).is_over)
     if not len(field.members):
         return _with_stats(answer(field, field.packed.locked_tours()), Stats(), budget)
     left_out = [stop for stop in snapshot.stops if stop.id in field.impossible]
@@ -63,7 +64,11 @@ def search(
     random = np.random.default_rng(params.seed)
     with _forager(field, params, budget, executor, random) as forager:
         colony = Colony(forager, params, budget, random)
+        before = budget.elapsed()
         colony.build_sources(None if initial is None else repaired(field, initial))
+        if len(colony.best.tours.stops) < len(field.members):
+            # In the end every stop that is left out is tried once more.
+            budget.reserve += (budget.elapsed() - before) / len(colony.sources)
         with display.progress_bar("solving", is_shown) as show, budget.catching_interrupts():
 
             def report(progress: Progress) -> object:
@@ -94,9 +99,6 @@ def _forager(
     else:
         crew = RemoteCrew(field.instance, params.workers, budget, as_executor(executor))
     with contextlib.closing(crew):
-        if isinstance(crew, RemoteCrew):
-            with budget.starting_up(), budget.catching_interrupts():
-                crew.hand_out_arrays()
         yield AnnealingForager(field, params, budget, crew, random)
 
 
@@ -105,7 +107,8 @@ def _no_worse_than(initial: Draft, solution: Solution, field: Field) -> Solution
     given = solution_from_draft(field.packed.snapshot, initial)
     if given.status is Status.INVALID or shortfall(given) >= shortfall(solution):
         return solution
-    return judged(field, [(route.vehicle, list(route.stops)) for route in given.routes], {})
+    routes = [(route.vehicle, list(route.stops)) for route in given.routes]
+    return judged(field, routes, tried_once_more(field, field.packed.tours(routes))[1])
 
 
 def _with_stats(solution: Solution, stats: Stats, budget: Budget) -> Solution:

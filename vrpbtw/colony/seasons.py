@@ -5,70 +5,83 @@ from typing import Final, NamedTuple
 
 from vrpbtw.colony.loop import Size
 from vrpbtw.colony.params import EABCAParams
-from vrpbtw.colony.tuning import T
 
 # Only to guess how much work a time limit allows; the trips themselves follow the clock.
 _MOVES_PER_SECOND: Final = 150_000
 _DEFAULT_MOVES_PER_STOP: Final = 4_000
-_MOST_DEFAULT_MOVES: Final = 15_000_000
+_MOST_DEFAULT_MOVES: Final = 10_000_000
 _LOCAL_TRIP_MOVES: Final = 20_000
 _REMOTE_TRIP_MOVES: Final = 150_000
 _LEAST_STOPS_PER_PATCH: Final = 120
 _STOPS_PER_UNTIMED_PATCH: Final = 400
+_MOST_UNTIMED_PATCHES: Final = 8
+_MOST_SOURCES: Final = 4
+_MOST_SEASONS: Final = 100_000
 
 
-class Calendar(NamedTuple):
+class Seasons(NamedTuple):
     size: Size
     patches: int
     """Into how many each source is cut."""
-    seasons: list[int]
-    """The iterations of each."""
+    lengths: list[int]
+    """In iterations."""
     search_moves: float
     """The moves of one search, over all its patches; infinite where the clock rules."""
+    is_one_cooling: bool
+    """Whether the budget allows each source just one long cooling."""
 
 
 def plan_seasons(
     params: EABCAParams, stops: int, seconds: float, workers: int, is_remote: bool
-) -> Calendar:
+) -> Seasons:
     """`workers` and `is_remote` count only under a time limit, or else seeds would not repeat."""
     is_timed = seconds < math.inf
     if is_timed:
         moves = seconds * _MOVES_PER_SECOND * workers
         patches = max(min(workers, stops // _LEAST_STOPS_PER_PATCH), 1)
-        least_sources = workers // patches
-        trip_moves = _REMOTE_TRIP_MOVES if is_remote else _LOCAL_TRIP_MOVES
     else:
-        moves = min(stops * _DEFAULT_MOVES_PER_STOP, _MOST_DEFAULT_MOVES)
-        patches = min(max(stops // _STOPS_PER_UNTIMED_PATCH, 1), 8)
-        least_sources, trip_moves = 1, _LOCAL_TRIP_MOVES
-
-    # Many short coolings recombined beat one long one while each is long enough for the size.
-    enough = max(
-        T.get("enough", 2) * stops**2, 150 * stops, trip_moves if is_timed and is_remote else 0
+        moves, workers, is_remote = (
+            min(stops * _DEFAULT_MOVES_PER_STOP, _MOST_DEFAULT_MOVES),
+            1,
+            False,
+        )
+        patches = min(max(stops // _STOPS_PER_UNTIMED_PATCH, 1), _MOST_UNTIMED_PATCHES)
+    trip_moves = max(_REMOTE_TRIP_MOVES if is_remote else _LOCAL_TRIP_MOVES, 5 * stops)
+    coolings = _coolings(moves, stops, shortest=trip_moves if is_remote else 0)
+    sources = params.employed_bees or max(
+        min(int(coolings / 3), _MOST_SOURCES), workers // patches, 1
     )
-    cooling_moves = max(enough, math.sqrt(enough * moves / T.get("many", 20)))
-    coolings = moves / cooling_moves if moves > T.get("least", 4) * cooling_moves else 1
-    sources = params.employed_bees or max(min(int(coolings / 3), 4), least_sources)
     if is_timed and sources >= workers:
         patches = 1
-    onlookers = sources // 2 if params.onlookers is None else params.onlookers
-    searches = sources + onlookers
-    season_count = max(round(coolings / searches), 1)
-    season_moves = moves / season_count / searches
-    iterations = max(round(season_moves / patches / trip_moves), 1 if coolings > 1 else 8)
-    seasons = _within([iterations] * season_count, params.max_iterations, is_timed)
-    limit = params.limit or (3 * max(seasons, default=1) if sources > 1 else math.inf)
-    is_clocked = is_timed and (
-        params.max_iterations is None or params.max_iterations > sum(seasons)
+    onlookers = (
+        (sources // 2 if coolings > 1 else 0) if params.onlookers is None else params.onlookers
     )
-    search_moves = math.inf if is_clocked else math.ceil(season_moves / iterations)
-    return Calendar(Size(sources, onlookers, limit), patches, seasons, search_moves)
+    season_count = min(max(round(coolings / (sources + onlookers)), 1), _MOST_SEASONS)
+    season_moves = moves / season_count / (sources + onlookers)
+    length = max(round(season_moves / patches / trip_moves), 1 if coolings > 1 or is_remote else 8)
+    lengths = [length] * season_count
+    if coolings == 1 and length >= 100:
+        # A quick first cooling, so that whoever stops the search early has a good plan.
+        lengths = [length // 40, length - length // 40]
+    most = params.max_iterations
+    is_clocked = is_timed and (most is None or most >= sum(lengths))
+    if most is not None and not is_clocked:
+        lengths = _fitted(length, most)
+    limit = params.limit or (3 * length if coolings > 1 else math.inf)
+    search_moves = math.inf if is_clocked else math.ceil(season_moves / length)
+    return Seasons(Size(sources, onlookers, limit), patches, lengths, search_moves, coolings == 1)
 
 
-def _within(seasons: list[int], most_iterations: int | None, is_timed: bool) -> list[int]:
-    """Fit the seasons to `max_iterations`, so that the search ends cold."""
-    if most_iterations is None or (is_timed and most_iterations >= sum(seasons)):
-        return seasons
-    count = min(max(most_iterations // seasons[0], 1), 100_000)
-    length = min(most_iterations // count, 2 * seasons[0])
-    return [length] * (count - 1) + [min(most_iterations - length * (count - 1), 10**6)]
+def _coolings(moves: float, stops: int, shortest: int) -> float:
+    """Several coolings, recombined, beat one long one only while each is long enough."""
+    enough = max(2 * stops**2, 150 * stops, shortest)
+    each = max(enough, math.sqrt(enough * moves / 20))
+    return moves / each if moves > 6 * each else 1
+
+
+def _fitted(length: int, iterations: int) -> list[int]:
+    """Seasons of about `length` that add up to `iterations`, so that the search ends cold."""
+    count = max(iterations // length, 1)
+    if count > _MOST_SEASONS:
+        return [length] * _MOST_SEASONS
+    return [iterations // count + (season < iterations % count) for season in range(count)]

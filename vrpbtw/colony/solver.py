@@ -66,4 +66,5 @@ class EABCASolver:
             from vrpbtw.colony.search import load_kernels, search
 
             load_kernels(self.params, budget, is_shown)
-        return search(snapshot, self.params, budget, draft, on_iteration, is_shown, executor)
+        with budget.noting_interrupts():
+            return search(snapshot, self.params, budget, draft, on_iteration, is_shown, executor)

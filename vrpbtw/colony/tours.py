@@ -56,6 +56,11 @@ class Plan(NamedTuple):
     """How many required stops it leaves out."""
     cost: float
 
+    @property
+    def is_whole(self) -> bool:
+        """False while a locked route has yet to find a way to its end."""
+        return bool(np.isfinite(self.tours.records["cost"]).all())
+
     def beats(self, other: "Plan") -> bool:
         """Serving more required stops always beats a lower cost; rounding noise beats nothing."""
         return (self.missing, self.cost * (1 + 1e-12)) < (other.missing, other.cost)

@@ -6,7 +6,6 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpbtw.colony.tuning import T
 from vrpbtw.kernels.instance import Floats, Records, Travel
 from vrpbtw.model.limits import check_matrix_size
 from vrpbtw.model.travel.base import Legs
@@ -25,7 +24,7 @@ def pack_travel(
     models = list({id(legs): legs for legs in legs_by_vehicle}.values())
     vehicles["table"] = [models.index(legs) for legs in legs_by_vehicle]
     computed = [legs for legs in legs_by_vehicle if isinstance(legs, CoordinateLegs)]
-    is_large = len(models) * len(order) ** 2 > T.get("cells", _MOST_CELLS_WORTH_TABULATING)
+    is_large = len(models) * len(order) ** 2 > _MOST_CELLS_WORTH_TABULATING
     if is_large and not must_tabulate and len(computed) == len(legs_by_vehicle):
         for vehicle, legs in zip(vehicles, computed, strict=True):
             vehicle["speed"] = legs.speed

@@ -12,7 +12,6 @@ from vrpbtw.colony import patches
 from vrpbtw.colony.heat import Heat
 from vrpbtw.colony.patches import Patch
 from vrpbtw.colony.tours import Plan, Tours, rank
-from vrpbtw.colony.tuning import T
 from vrpbtw.kernels import loading
 from vrpbtw.kernels.anneal import anneal
 from vrpbtw.kernels.bee import Bee
@@ -65,7 +64,7 @@ def fly(instance: Instance, trip: Trip, is_called_back: Callable[[], bool] = boo
         # Only a timed trip may let the clock decide anything.
         if trip.seconds == math.inf:
             expected = trip.moves
-            stride = min(expected / _LEAST_STRIDES, 1000)
+            stride = min(expected / _LEAST_STRIDES, _untimed_stride(instance, trip.patch))
         else:
             expected = min(trip.moves, trip.seconds / seconds_per_move + 400)
             stride = min(expected / _LEAST_STRIDES, _STRIDE_SECONDS / seconds_per_move + 20)
@@ -74,6 +73,12 @@ def fly(instance: Instance, trip: Trip, is_called_back: Callable[[], bool] = boo
         moves_made += moves
         seconds_per_move = (time.perf_counter() - now) / moves
     return flight.harvest()
+
+
+def _untimed_stride(instance: Instance, patch: Patch) -> float:
+    """Moves that take some tens of milliseconds. A move's time grows with its routes' length."""
+    route_size = len(patch.tours.stops) / max(len(patch.tours.records), 1)
+    return (20_000 if instance.rules["is_detailed"][0] else 200_000) / max(route_size, 50)
 
 
 class _Flight:
@@ -97,13 +102,12 @@ class _Flight:
         state, lenience = self._bee.move.state[0], self._bee.draft.lenience[0]
         cooling_moves = expected_moves / (last - first)
         state["is_pressing"] = heat.is_pressing_at(stage)
-        state["is_pooling"] = self._trip.is_pooling and heat.is_pooling_at(stage)
         lenience["leeway"] = min(lenience["leeway"], heat.leeway_at(stage))
         lenience["price"] = heat.bounded_price(lenience["price"])
         lenience["target"] = heat.overloads_at(stage, len(self._trip.patch.tours.records))
-        lenience["rate"] = min(
-            max(T.get("gain", 0.1) / len(self._bee.members), 100 / cooling_moves), 5 / moves, 0.5
-        )
+        # Fast enough to move far within a cooling, but not to overflow within a stride.
+        rate = max(0.1 / len(self._bee.members), 100 / cooling_moves)
+        lenience["rate"] = min(rate, 5 / moves, 0.5)
         cooling = (heat.cold / heat.hot) ** (1 / cooling_moves)
         anneal(self._instance, self._bee, moves, heat.temperature_at(stage), cooling)
 
@@ -121,13 +125,12 @@ class _Flight:
 
     def _new_bee(self, tours: Tours, memory: Memory, leeway: float) -> Bee:
         trip = self._trip
-        is_pooling = trip.is_pooling and trip.heat.is_pooling_at(trip.stages[1])
         seed = trip.seed + len(self._tallies)
         bee = patches.load(
             self._instance,
             trip.patch._replace(tours=tours),
             seed,
-            _POOLED_PER_TRIP * is_pooling,
+            _POOLED_PER_TRIP * trip.is_pooling,
             leeway,
         )
         if bee.draft.routes["size"].sum() < len(tours.stops):

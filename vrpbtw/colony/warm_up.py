@@ -20,7 +20,7 @@ def toy_field() -> Field:
 def warm_up_annealing() -> None:
     field = toy_field()
     plan = field.completed(field.packed.locked_tours())
-    heat = heat_for(field.instance, 1.0, plan)
+    heat = heat_for(field.packed, plan)
     fly(
         field.instance,
         Trip(field.whole(plan.tours), 0, 1, math.inf, heat, (0, 1), False, Memory(1.0)),

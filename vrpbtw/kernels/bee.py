@@ -71,12 +71,11 @@ STATE: Final = record_type(
     outdated_count=np.int64,
     pooled_routes=np.int64,
     pooled_stops=np.int64,
-    is_pooling=np.bool_,
     is_pressing=np.bool_,  # it trades cost, and even served stops, for a way to serve them all
 )
 
-# While it searches, a bee may overload a route by up to `leeway`, at `price` for each unit. The
-# price follows the plan, so that about `target` routes are overloaded.
+# While it searches, a bee may overload a route by up to `leeway`, at `price` for each unit. Each
+# move changes the price by up to `rate`, so that about `target` routes are overloaded.
 LENIENCE: Final = record_type(
     leeway=np.float64, price=np.float64, target=np.float64, rate=np.float64
 )

@@ -19,7 +19,7 @@ def legs_of_touched_routes(draft: Draft, move: Move, site: Record, need: float) 
         has_room = _has_room(route, site, need)
         depot_leg = nodes[route.end].previous if site.rank else route.anchor
         for after in (route.cut, route.junction, depot_leg):
-            count = _add(nodes, move.legs, count, after, has_room, state.search)
+            count = _add(nodes, move.legs, count, after, site, has_room, state.search)
     return count
 
 
@@ -31,9 +31,16 @@ def legs_beside(
     for side in sides:
         neighbour = side >> 1
         node = nodes[neighbour]
+        # The neighbour itself, or the node before it if the side is odd.
         after = neighbour ^ ((neighbour ^ node.previous) * (side & 1))
         count = _add(
-            nodes, move.legs, count, after, _has_room(draft.routes[node.route], site, need), search
+            nodes,
+            move.legs,
+            count,
+            after,
+            site,
+            _has_room(draft.routes[node.route], site, need),
+            search,
         )
     return count
 
@@ -48,7 +55,7 @@ def all_other_legs(
         if _has_room(route, site, need):
             after = route.junction if site.rank else route.anchor
             while after != route.end and nodes[after].rank <= site.rank:
-                count = _add(nodes, move.legs, count, after, True, state.search)
+                count = _add(nodes, move.legs, count, after, site, True, state.search)
                 after = nodes[after].next
     return count
 
@@ -60,9 +67,15 @@ def _has_room(route: Record, site: Record, need: float) -> bool:
 
 
 @inlined
-def _add(nodes: Records, legs: Indices, count: int, after: int, has_room: bool, search: int) -> int:
-    node = nodes[after]
-    is_new = has_room & (node.listed_in != search)
+def _add(
+    nodes: Records, legs: Indices, count: int, after: int, site: Record, has_room: bool, search: int
+) -> int:
+    """Keep a leg once, unless the stop's window rules it out at any distance."""
+    before = nodes[after]
+    is_kept = has_room & (before.listed_in != search)
+    if site.has_window:
+        is_kept &= before.earliest_departure <= site.closes
+        is_kept &= site.opens + site.service <= nodes[before.next].latest_arrival
     legs[count] = after
-    node.listed_in = max(node.listed_in, search * has_room)
-    return count + is_new
+    before.listed_in = max(before.listed_in, search * has_room)
+    return int(count + is_kept)

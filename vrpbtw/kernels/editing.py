@@ -83,7 +83,6 @@ def link(instance: Instance, draft: Draft, route: Record, stop: int, after: int)
     if route.size == 0:
         draft.free[route.vehicle] -= 1
     route.size += 1
-    route.key += site.key
     if site.is_backhaul:
         route.backhaul_load += site.demand
     else:
@@ -106,7 +105,6 @@ def unlink(
     for _ in range(count):
         node, site = nodes[position], instance.sites[position]
         node.route = NO_ROUTE
-        route.key -= site.key
         route.distance -= node.distance
         if site.is_backhaul:
             route.backhaul_load -= site.demand

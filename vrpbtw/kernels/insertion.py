@@ -1,18 +1,23 @@
 """Finding the cheapest place for one stop, and putting it there."""
 
 import math
-from typing import Final
+from typing import Final, TypeAlias
 
 from vrpbtw.kernels.bee import Draft, Move
 from vrpbtw.kernels.candidates import all_other_legs, legs_beside, legs_of_touched_routes
 from vrpbtw.kernels.chance import uniform
 from vrpbtw.kernels.editing import change_vehicle, link, open_route, settle, touch
-from vrpbtw.kernels.instance import Instance
-from vrpbtw.kernels.jit import routine
+from vrpbtw.kernels.instance import Instance, Record
+from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.legs import leg_distance
 from vrpbtw.kernels.pricing import NO_VEHICLE, cost_alone, price_in_route
 
+Place: TypeAlias = tuple[float, int, int]
+"""The added cost, the node to follow (or NEW_ROUTE) and the vehicle (or NO_VEHICLE)."""
+
 NEW_ROUTE: Final = -1
+_FIRST_RING: Final = 20
+_USUAL_REACH: Final = 80
 
 
 @routine
@@ -24,75 +29,91 @@ def cheapest_place(
     ceiling: float,
     blink_rate: float,
     is_thorough: bool,
-) -> tuple[float, int, int]:
-    """The added cost, the node to follow (or NEW_ROUTE) and the vehicle (or NO_VEHICLE).
+) -> Place:
+    """Only places cheaper than `ceiling` count, and each is overlooked at `blink_rate`.
 
-    Only places cheaper than `ceiling` count, and each is overlooked at `blink_rate`. The search
-    widens ring by ring while farther neighbours might still be cheaper. It covers all routes if
-    `is_thorough`, or if nothing else can take the stop at any cost.
+    The search widens ring by ring while farther neighbours might still be cheaper. It covers all
+    routes if `is_thorough`, or if nothing else can take the stop at any cost.
     """
-    rules, state, site = instance.rules[0], move.state[0], instance.sites[stop]
-    nodes, travel, neighbours = draft.nodes, instance.travel, instance.sides[stop]
-    best_cost, best_after, best_vehicle = ceiling, NEW_ROUTE, NO_VEHICLE
-    if site.cheapest_alone < best_cost:
-        for index in range(len(instance.vehicles)):
-            if draft.free[index] > 0:
-                cost = cost_alone(instance, stop, index)
-                if cost < best_cost and uniform(state) >= blink_rate:
-                    best_cost, best_vehicle = cost, index
+    state, site, sides = move.state[0], instance.sites[stop], instance.sides[stop]
+    best = _cheapest_new_route(instance, draft, state, stop, ceiling, blink_rate)
+    need = _least_room_needed(draft.lenience[0], site, best[0])
     state.search += 1
-    lenience = draft.lenience[0]
-    need = site.demand
-    if lenience.leeway > 0:
-        affordable = best_cost / lenience.price
-        need -= (
-            lenience.leeway
-            if affordable > site.demand
-            else min(lenience.leeway, max(affordable, 0.0))
-        )
     count = legs_of_touched_routes(draft, move, site, need)
     reach = 0
-    done_by = site.opens + site.service
     while True:
-        is_last = reach == len(neighbours)
+        is_last = reach == len(sides)
         if is_last:
-            count = all_other_legs(nodes, draft.routes, move, site, need, count)
+            count = all_other_legs(draft.nodes, draft.routes, move, site, need, count)
         else:
-            ring_end = min(reach + max(reach, int(rules.t_neighbours)), len(neighbours))
-            count = legs_beside(draft, move, site, need, neighbours[reach:ring_end], count)
+            ring_end = min(reach + max(reach, _FIRST_RING), len(sides))
+            count = legs_beside(draft, move, site, need, sides[reach:ring_end], count)
             reach = ring_end
-        for index in range(count):
-            after = move.legs[index]
-            before = nodes[after]
-            following = nodes[before.next]
-            vehicle = instance.vehicles[draft.routes[before.route].vehicle]
-            way_in = leg_distance(travel, vehicle, before.site, stop)
-            way_out = leg_distance(travel, vehicle, stop, following.site)
-            driving = vehicle.distance_cost * (way_in + way_out - before.distance)
-            if (
-                (not driving >= best_cost)
-                & (before.rank <= site.rank)
-                & (site.rank <= following.rank)
-                & (not following.locked)
-                & (before.earliest_departure <= site.closes)
-                & (done_by <= following.latest_arrival)
-            ):
-                cost, vehicle_index = price_in_route(instance, draft, stop, after, way_in, way_out)
-                if cost < best_cost and uniform(state) >= blink_rate:
-                    best_cost, best_after, best_vehicle = cost, after, vehicle_index
+        best = _cheapest_listed(instance, draft, move, stop, count, best, blink_rate)
         if is_last:
-            break
+            return best
         count = 0
-        vehicle = instance.vehicles[0]
-        radius = rules.distance_cost * leg_distance(
-            travel, vehicle, stop, neighbours[reach - 1] >> 1
-        )
+        radius = leg_distance(instance.travel, instance.vehicles[0], stop, sides[reach - 1] >> 1)
+        is_wide_enough = best[0] <= instance.rules[0].distance_cost * radius
         if is_thorough:
-            reach = len(neighbours)
-        elif best_cost < math.inf and (
-            best_cost <= rules.t_gamma * radius or reach >= min(rules.t_reach, len(neighbours))
-        ):
-            break
+            reach = len(sides)
+        elif best[0] < math.inf and (is_wide_enough or reach >= min(_USUAL_REACH, len(sides))):
+            return best
+
+
+@inlined
+def _cheapest_new_route(
+    instance: Instance, draft: Draft, state: Record, stop: int, ceiling: float, blink_rate: float
+) -> Place:
+    best_cost, best_vehicle = ceiling, NO_VEHICLE
+    if instance.sites[stop].cheapest_alone < ceiling:
+        for vehicle in range(len(instance.vehicles)):
+            if draft.free[vehicle] > 0:
+                cost = cost_alone(instance, stop, vehicle)
+                if cost < best_cost and uniform(state) >= blink_rate:
+                    best_cost, best_vehicle = cost, vehicle
+    return best_cost, NEW_ROUTE, best_vehicle
+
+
+@inlined
+def _least_room_needed(lenience: Record, site: Record, ceiling: float) -> float:
+    """The stop's demand, less the overload that the ceiling can pay for."""
+    if lenience.leeway == 0:
+        return float(site.demand)
+    affordable = max(ceiling / lenience.price, 0.0)
+    overload = lenience.leeway if affordable > site.demand else min(lenience.leeway, affordable)
+    return float(site.demand - overload)
+
+
+@inlined
+def _cheapest_listed(
+    instance: Instance,
+    draft: Draft,
+    move: Move,
+    stop: int,
+    count: int,
+    best: Place,
+    blink_rate: float,
+) -> Place:
+    nodes, travel, site = draft.nodes, instance.travel, instance.sites[stop]
+    best_cost, best_after, best_vehicle = best
+    for index in range(count):
+        after = move.legs[index]
+        before = nodes[after]
+        following = nodes[before.next]
+        vehicle = instance.vehicles[draft.routes[before.route].vehicle]
+        way_in = leg_distance(travel, vehicle, before.site, stop)
+        way_out = leg_distance(travel, vehicle, stop, following.site)
+        driving = vehicle.distance_cost * (way_in + way_out - before.distance)
+        # A leg with no road can make `driving` NaN, and must still be priced.
+        if driving >= best_cost:
+            continue
+        if before.rank <= site.rank <= following.rank and not following.locked:
+            cost, vehicle_index = price_in_route(
+                instance, draft, stop, after, way_in, way_out, best_cost
+            )
+            if cost < best_cost and uniform(move.state[0]) >= blink_rate:
+                best_cost, best_after, best_vehicle = cost, after, vehicle_index
     return best_cost, best_after, best_vehicle
 
 

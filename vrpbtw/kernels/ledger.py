@@ -19,6 +19,12 @@ def is_broken(route: Record) -> int:
     return 1 if route.size and not route.is_sound else 0
 
 
+@inlined
+def left_out_change(nodes: Records, kept_nodes: Records, stop: int) -> int:
+    """1 if this move leaves the stop out, -1 if it brings it in, or else 0."""
+    return int(nodes[stop].route == NO_ROUTE) - int(kept_nodes[stop].route == NO_ROUTE)
+
+
 @routine
 def copy_route(
     nodes: Records, routes: Records, to_nodes: Records, to_routes: Records, index: int
@@ -66,7 +72,7 @@ def keep(instance: Instance, bee: Bee) -> None:
             still_waiting += 1
     for index in range(state.pending_count):
         stop = move.pending[index]
-        change = int(draft.nodes[stop].route == NO_ROUTE) - int(kept.nodes[stop].route == NO_ROUTE)
+        change = left_out_change(draft.nodes, kept.nodes, stop)
         if instance.sites[stop].penalty < math.inf:
             state.cost += change * instance.sites[stop].penalty
         elif change > 0:
@@ -88,11 +94,8 @@ def keep(instance: Instance, bee: Bee) -> None:
             bee.outdated[state.outdated_count] = index
             state.outdated_count += 1
     state.pending_count = state.touched_count = 0
-    if state.overloaded:
-        return
-    if state.missing < state.best_missing or (
-        state.missing == state.best_missing and state.cost < state.best_cost
-    ):
+    is_cheaper = state.missing == state.best_missing and state.cost < state.best_cost
+    if not state.overloaded and (state.missing < state.best_missing or is_cheaper):
         state.best_missing, state.best_cost = state.missing, state.cost
         for turn in range(state.outdated_count):
             copy_route(kept.nodes, kept.routes, bee.best.nodes, bee.best.routes, bee.outdated[turn])

@@ -110,4 +110,5 @@ def price_alone(instance: Instance, cheapest: Floats) -> None:
     """Each stop's least cost on a route of its own."""
     for stop in range(len(cheapest)):
         for vehicle in range(len(instance.vehicles)):
-            cheapest[stop] = min(cheapest[stop], cost_alone(instance, stop, vehicle))
+            if instance.vehicles[vehicle].count:
+                cheapest[stop] = min(cheapest[stop], cost_alone(instance, stop, vehicle))

@@ -2,39 +2,29 @@
 
 import numpy as np
 
-from vrpbtw.kernels.bee import Draft, Pool
-from vrpbtw.kernels.instance import Indices, Instance, Record, Records
+from vrpbtw.kernels.bee import Pool
+from vrpbtw.kernels.instance import Indices, Record, Records
 from vrpbtw.kernels.jit import inlined, routine
-from vrpbtw.kernels.routes import refresh
 
 
 @routine
-def remember(instance: Instance, draft: Draft, pool: Pool, state: Record, route: Record) -> None:
-    """Pool a route that a move has made, kept or not, if it is new or cheaper, and valid."""
-    if route.size == 0 or route.overload > 0:
+def remember(pool: Pool, state: Record, nodes: Records, route: Record) -> None:
+    if route.size == 0 or route.overload > 0 or not route.is_sound:
         return
     mask = np.uint64(len(pool.slots) - 1)
     slot = route.key & mask
-    while pool.slots[slot] and pool.tours[pool.slots[slot] - 1].key != route.key:
-        slot = (slot + np.uint64(1)) & mask
-    if pool.slots[slot]:
+    while pool.slots[slot]:
         tour = pool.tours[pool.slots[slot] - 1]
-        if route.cost > tour.cost * (1 - 1e-9) or route.size != tour.size:
+        if tour.key == route.key:
+            if route.cost < tour.cost and route.size == tour.size:
+                write_tour(nodes, route, tour, pool.stops, tour.first)
             return
-    elif state.pooled_routes == len(pool.tours) or state.pooled_stops + route.size > len(
-        pool.stops
-    ):
-        return
-    refresh(instance, draft, route)
-    if not route.is_sound or route.overload > 0:
-        return
-    if not pool.slots[slot]:
-        pool.tours[state.pooled_routes].first = state.pooled_stops
+        slot = (slot + np.uint64(1)) & mask
+    if state.pooled_routes < len(pool.tours) and state.pooled_stops + route.size <= len(pool.stops):
+        write_tour(nodes, route, pool.tours[state.pooled_routes], pool.stops, state.pooled_stops)
         state.pooled_routes += 1
         state.pooled_stops += route.size
         pool.slots[slot] = state.pooled_routes
-    tour = pool.tours[pool.slots[slot] - 1]
-    write_tour(draft.nodes, route, tour, pool.stops, tour.first)
 
 
 @inlined

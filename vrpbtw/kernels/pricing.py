@@ -22,7 +22,13 @@ NO_VEHICLE: Final = -1
 
 @inlined
 def price_in_route(
-    instance: Instance, draft: Draft, stop: int, after: int, way_in: float, way_out: float
+    instance: Instance,
+    draft: Draft,
+    stop: int,
+    after: int,
+    way_in: float,
+    way_out: float,
+    ceiling: float,
 ) -> tuple[float, int]:
     """The added cost, and the vehicle: the route's own, or an upgrade that has room."""
     rules, site = instance.rules[0], instance.sites[stop]
@@ -49,6 +55,10 @@ def price_in_route(
         head = join(read_segment(draft.segments[after, 0]), time_in, stop_segment(site))
         duration = join(head, time_out, read_segment(draft.segments[before.next, 1]))[0]
         if rules.has_breaks:
+            # So far it is a lower bound, which often spares the walk along the whole route.
+            least = vehicle.distance_cost * detour + vehicle.time_cost * (duration - route.duration)
+            if not rules.has_upgrades and (least >= ceiling or duration > vehicle.max_duration):
+                return math.inf, NO_VEHICLE
             duration = _exact_duration(instance, draft, vehicle, stop, after)
     # A route with a missing road costs infinity, so the stop that mends it saves as much.
     distance = route.distance + detour if route.distance < math.inf else way_in + way_out

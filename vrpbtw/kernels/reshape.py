@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from vrpbtw.kernels.bee import NO_ROUTE, Draft, Move
 from vrpbtw.kernels.chance import below, uniform
 from vrpbtw.kernels.editing import remeasure, touch
@@ -71,7 +69,7 @@ def graft(instance: Instance, draft: Draft, move: Move) -> bool:
             insert(instance, draft, move, stop, after, vehicle)
             route = draft.routes[nodes[stop].route]
             refresh(instance, draft, route)
-            after, has_grafted = np.int64(stop), True
+            after, has_grafted = stop, True
             if route.is_sound and (not rules.is_irregular or uniform(state) < 0.5):
                 break
     return has_grafted

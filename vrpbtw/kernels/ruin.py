@@ -1,6 +1,7 @@
 """String removal (Christiaens and Vanden Berghe, Transportation Science 54(2), 2020)."""
 
 import math
+from typing import Final
 
 from vrpbtw.kernels.bee import NO_ROUTE, Draft, Move
 from vrpbtw.kernels.chance import below, uniform
@@ -8,40 +9,52 @@ from vrpbtw.kernels.editing import touch, unlink
 from vrpbtw.kernels.instance import Instance, Record
 from vrpbtw.kernels.jit import inlined, routine
 
+MEAN_REMOVED: Final = 13.0
+_LONGEST_STRING: Final = 7.0
+_SPLIT_STRINGS: Final = 0.4
+_CHANCE_TO_SPARE_ANOTHER: Final = 0.85
+
 
 @inlined
 def remove_strings(
-    instance: Instance, draft: Draft, move: Move, seed: int, mean_route_size: float, share: float
+    instance: Instance,
+    draft: Draft,
+    move: Move,
+    seed: int,
+    removed: float,
+    routes: int,
+    placed: int,
 ) -> None:
-    """Cut a string from each of a few routes near `seed`, and pick up unplaced stops there."""
-    rules = instance.rules[0]
-    state, nodes = move.state[0], draft.nodes
-    longest = min(rules.t_string, mean_route_size)
-    strings_left = 1 + int(uniform(state) * (4 * share * rules.t_removed / (1 + longest) - 1))
-    strays_left = 1 + below(state, int(2 * rules.t_removed))
-    for rank in range(instance.neighbours.shape[1]):
-        stop = instance.neighbours[seed, rank]
+    """Cut about `removed` stops from routes near `seed`, and pick up unplaced stops there."""
+    rules, state, nodes = instance.rules[0], move.state[0], draft.nodes
+    longest = _LONGEST_STRING if rules.is_irregular else min(_LONGEST_STRING, placed / routes)
+    strings_left = 1 + int(uniform(state) * (4 * removed / (1 + longest) - 1))
+    strays_left = 1 + below(state, int(2 * MEAN_REMOVED))
+    for stop in instance.neighbours[seed]:
         node = nodes[stop]
         if node.route == NO_ROUTE:
-            if strays_left and node.is_member and not is_pending(move, stop):
-                move.pending[state.pending_count] = stop
-                state.pending_count += 1
-                strays_left -= 1
+            if strays_left and node.is_member:
+                strays_left -= add_pending(move, stop)
         elif strings_left and not (node.locked or draft.routes[node.route].is_ruined):
             route = touch(draft.routes, move, node.route)
-            route.is_ruined = uniform(state) >= rules.t_again
+            # With very few routes, one must give several strings.
+            route.is_ruined = uniform(state) * routes**2 > 0.8
             _remove_string(instance, draft, move, route, stop, longest)
             strings_left -= 1
-            if strings_left == 0 and not rules.has_strays:
+            if strings_left == 0 and not rules.has_optional_stops:
                 break
 
 
 @inlined
-def is_pending(move: Move, stop: int) -> bool:
-    for index in range(move.state[0].pending_count):  # noqa: SIM110 (Numba has no generators)
+def add_pending(move: Move, stop: int) -> bool:
+    """Whether the stop was not pending yet."""
+    state = move.state[0]
+    for index in range(state.pending_count):
         if move.pending[index] == stop:
-            return True
-    return False
+            return False
+    move.pending[state.pending_count] = stop
+    state.pending_count += 1
+    return True
 
 
 @routine
@@ -49,16 +62,12 @@ def _remove_string(
     instance: Instance, draft: Draft, move: Move, route: Record, stop: int, longest: float
 ) -> None:
     """Remove a string that holds `stop`, at times sparing some stops in its middle."""
-    rules = instance.rules[0]
     state, nodes = move.state[0], draft.nodes
     movable = route.size - route.locked_size
     length = 1 + int(uniform(state) * min(movable, longest))
     spared = 0
-    draw = uniform(state)
-    if draw < rules.t_whole and movable <= 3 * rules.t_string:
-        length = movable
-    elif 1 < length < movable and draw < rules.t_split:
-        spared = 1 + int(math.log(1 - uniform(state)) / math.log(1 - rules.t_beta))
+    if 1 < length < movable and uniform(state) < _SPLIT_STRINGS:
+        spared = 1 + int(math.log(1 - uniform(state)) / math.log(_CHANCE_TO_SPARE_ANOTHER))
         spared = min(spared, movable - length)
     span = length + spared
     first = last = stop

@@ -1,5 +1,7 @@
 """Trading the tails of two routes, which string removal cannot do when routes are long."""
 
+from typing import Final
+
 from vrpbtw.kernels.bee import NO_ROUTE, Draft, Move
 from vrpbtw.kernels.chance import below, uniform
 from vrpbtw.kernels.editing import open_route, remeasure, touch, unlink, vacate
@@ -8,6 +10,11 @@ from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.legs import leg_distance, leg_duration
 from vrpbtw.kernels.vehicles import shed
 
+_MOST_NEIGHBOURS: Final = 40
+_MOST_SKIPPED: Final = 4
+_MOST_REMOVED_FOR_JOINT: Final = 8
+_MOST_OVERLOAD_IN_DEMANDS: Final = 1.5
+
 
 @inlined
 def swap_tails(instance: Instance, draft: Draft, move: Move, stop: int) -> bool:
@@ -15,41 +22,48 @@ def swap_tails(instance: Instance, draft: Draft, move: Move, stop: int) -> bool:
 
     Stops in the way of the second joint, and any overload, become pending.
     """
-    rules, state, nodes = instance.rules[0], move.state[0], draft.nodes
+    state, nodes = move.state[0], draft.nodes
     if nodes[stop].route == NO_ROUTE or nodes[nodes[stop].next].locked:
         return False
-    one = draft.routes[nodes[stop].route]
-    neighbours = instance.neighbours[stop]
-    skips = below(state, int(rules.t_skips))
-    for rank in range(1, min(len(neighbours), 40)):
-        node = nodes[neighbours[rank]]
-        if node.route == NO_ROUTE or node.route == nodes[stop].route:
-            continue
-        other = draft.routes[node.route]
-        if not _can_join(instance, nodes, one, stop, neighbours[rank]):
+    partner = _choose_partner(instance, draft, state, stop)
+    if partner == stop:
+        return False
+    one, other = (
+        touch(draft.routes, move, nodes[stop].route),
+        touch(draft.routes, move, nodes[partner].route),
+    )
+    one.cut, other.cut = stop, nodes[partner].previous
+    for _ in range(_MOST_REMOVED_FOR_JOINT):
+        tail = nodes[one.cut].next
+        if _can_join(instance, nodes, other, other.cut, tail):
+            _trade(instance, draft, move, one, other)
+            return True
+        if other.cut != other.anchor and (tail == one.end or uniform(state) < 0.5):
+            unlink(instance, draft, move, other, other.cut, 1)
+        elif tail != one.end:
+            unlink(instance, draft, move, one, tail, 1)
+    return False
+
+
+@inlined
+def _choose_partner(instance: Instance, draft: Draft, state: Record, stop: int) -> int:
+    """A near stop of another route whose tail can follow `stop`; `stop` itself if there is none."""
+    nodes, own = draft.nodes, draft.nodes[stop].route
+    most_overload = _MOST_OVERLOAD_IN_DEMANDS * instance.rules[0].mean_demand
+    skips = below(state, _MOST_SKIPPED)
+    for neighbour in instance.neighbours[stop, 1:_MOST_NEIGHBOURS]:
+        node, one = nodes[neighbour], draft.routes[own]
+        is_elsewhere = NO_ROUTE < node.route != own
+        if not (is_elsewhere and _can_join(instance, nodes, one, stop, neighbour)):
             continue
         skips -= 1
-        if skips >= 0:
-            continue
+        other = draft.routes[node.route]
         if (
-            _overload(instance, nodes, one, stop, other, node.previous)
-            > rules.t_over * rules.mean_demand
+            skips < 0
+            and _overload(instance, nodes, one, stop, other, node.previous) <= most_overload
         ):
-            skips = 0
-            continue
-        touch(draft.routes, move, nodes[stop].route).cut = stop
-        touch(draft.routes, move, node.route).cut = node.previous
-        for _ in range(int(rules.t_widen)):
-            if _can_join(instance, nodes, other, other.cut, nodes[one.cut].next):
-                _trade(instance, draft, move, one, other)
-                return True
-            from_head = other.cut != other.anchor
-            if from_head and (nodes[one.cut].next == one.end or uniform(state) < 0.5):
-                unlink(instance, draft, move, other, other.cut, 1)
-            elif nodes[one.cut].next != one.end:
-                unlink(instance, draft, move, one, nodes[one.cut].next, 1)
-        break
-    return False
+            return int(neighbour)
+    return stop
 
 
 @inlined

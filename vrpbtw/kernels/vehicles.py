@@ -1,7 +1,5 @@
 """Changing which type of vehicle drives a route."""
 
-import numpy as np
-
 from vrpbtw.kernels.bee import Draft, Move
 from vrpbtw.kernels.chance import below, uniform
 from vrpbtw.kernels.editing import change_vehicle, touch, unlink
@@ -18,7 +16,7 @@ def try_other_vehicle(instance: Instance, draft: Draft, move: Move) -> bool:
     if state.touched_count == 0:
         return False
     route = draft.routes[move.touched[below(state, state.touched_count)]]
-    wanted, own = below(state, len(instance.vehicles)), np.int64(route.vehicle)
+    wanted, own = below(state, len(instance.vehicles)), route.vehicle
     if route.size == 0 or route.locked_size or wanted == own:
         return False
     if draft.free[wanted] == 0 or uniform(state) < 0.2:
@@ -66,7 +64,7 @@ def choose_cheapest_vehicle(instance: Instance, draft: Draft, route: Record) -> 
         return
     first, last = nodes[route.start].next, nodes[route.end].previous
     for index in range(len(instance.vehicles)):
-        vehicle, own = instance.vehicles[index], np.int64(route.vehicle)
+        vehicle, own = instance.vehicles[index], route.vehicle
         if index == own or draft.free[index] == 0:
             continue
         if max(route.linehaul_load, route.backhaul_load) > vehicle.capacity:

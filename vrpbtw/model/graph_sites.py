@@ -8,10 +8,13 @@ import numpy as np
 
 from vrpbtw.model.checks import as_choice
 from vrpbtw.model.errors import ModelError, did_you_mean, shown
+from vrpbtw.model.tables.headers import interpret
+from vrpbtw.model.tables.stop_list import STOP_COLUMNS
 from vrpbtw.model.travel.road_graph import Graph, from_text
 
 _STOP_ATTRIBUTES: Final = ("demand", "window", "service", "penalty", "skills", "vehicles")
 _KINDS: Final = ("depot", "linehaul", "backhaul", "junction")
+_RULE_OF: Final = {"open": "window", "close": "window", "delivery": "demand", "pickup": "demand"}
 
 
 def graph_sites(graph: Graph) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -29,7 +32,9 @@ def graph_sites(graph: Graph) -> Iterator[tuple[str, dict[str, Any]]]:
         if kind == "junction":
             continue
         for name in data.keys() - set(_STOP_ATTRIBUTES):
-            if hint := did_you_mean(str(name).replace("time", "").strip("_"), _STOP_ATTRIBUTES):
+            header = interpret(str(name), STOP_COLUMNS)
+            meaning = _RULE_OF.get(header.meaning, header.meaning) if header else name
+            if hint := did_you_mean(meaning, _STOP_ATTRIBUTES):
                 raise ModelError(
                     f"node {shown(node)} has the attribute {shown(name)}{hint}, which would be "
                     "ignored; rename it, or remove it"

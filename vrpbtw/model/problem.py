@@ -223,6 +223,8 @@ class Problem:
         """Commit one vehicle of the type `vehicle` to begin with exactly these stops."""
         name = checks.as_id(vehicle, "lock: the vehicle type")
         who = f"lock on {shown(name)}"
+        if isinstance(stops, set | frozenset):
+            raise ModelError(f"{who}: a set has no order; give a list of stops")
         ids = checks.as_ids(stops, f"{who}: the stop id")
         if not ids:
             raise ModelError(f"{who} lists no stops; give at least one, or drop the lock")

@@ -88,7 +88,7 @@ def as_window(value: object, unit: TimeUnit | None, what: str) -> Window:
         math.inf if pair[1] is None else as_time(pair[1], unit, f"{what} closing", unbounded=True)
     )
     if closes < opens:
-        overnight = ", and count on past midnight, as in '26:00'" if unit else ""
+        overnight = " on a 24-hour clock, and past midnight as '26:00'" if unit else ""
         raise ModelError(
             f"{what} {shown(pair)} closes before it opens; give (open, close){overnight}"
         )

@@ -10,7 +10,9 @@ from vrpbtw.model.checks import Id
 from vrpbtw.model.errors import ModelError, shown
 from vrpbtw.model.snapshot import Snapshot
 
-RoutesLike: TypeAlias = Iterable[Sequence[Id] | tuple[Id, Sequence[Id]]]
+RoutesLike: TypeAlias = (
+    Iterable[Sequence[Id] | tuple[Id, Sequence[Id]]] | Mapping[Any, Sequence[Id]]
+)
 
 
 class Figure(NamedTuple):
@@ -79,6 +81,8 @@ def draft_route(
 def as_draft(snapshot: Snapshot, routes: object) -> Draft:
     """Lists of ids, `(vehicle type, ids)` pairs or `Route` records, as a draft."""
     shape = "give [[id, ...], ...] or [(vehicle type, [id, ...]), ...]"
+    if isinstance(routes, Mapping):
+        routes = [(key if key in snapshot.vehicles else None, ids) for key, ids in routes.items()]
     if not _is_list(routes):
         raise ModelError(f"the routes are {shown(routes)}; {shape}, or use read_solution on a file")
     drafts = []

@@ -6,6 +6,7 @@ one. In particular a detour by other stops may be shorter or faster than the dir
 
 import functools
 import math
+from collections.abc import Callable, Hashable
 from typing import Final, NamedTuple
 
 from vrpbtw.model.amounts import format_amount, format_number
@@ -31,10 +32,16 @@ class _Obstacle(NamedTuple):
 
 
 class Obstacles:
-    def __init__(self, snapshot: Snapshot) -> None:
+    def __init__(self, snapshot: Snapshot, is_hurried: Callable[[], bool]) -> None:
+        """Once `is_hurried`, detours are judged by weaker bounds that take no time."""
         self._snapshot = snapshot
+        is_choosy = any(stop.skills or stop.vehicles is not None for stop in snapshot.stops)
+        shared: dict[Hashable, Reach] = {}
         self._reaches = {
-            name: Reach(snapshot, vehicle) for name, vehicle in snapshot.vehicles.items()
+            name: shared.setdefault(
+                Reach.key(vehicle, is_choosy), Reach(snapshot, vehicle, is_hurried)
+            )
+            for name, vehicle in snapshot.vehicles.items()
         }
         self._has_linehaul = functools.cache(self._can_serve_a_linehaul)
 
@@ -83,7 +90,10 @@ class Obstacles:
                     2, 0, Reason.VEHICLE, f"{vehicle.type}, which suits it, has {term}=0"
                 )
         if exceeds(*vehicle.leaving) or exceeds(*vehicle.ending):
-            text = f"the shift of {vehicle.type} lies outside its depot's hours"
+            begin, end = (
+                format_time(time, self._snapshot.time_unit) for time in vehicle.type.shift
+            )
+            text = f"the shift of {vehicle.type}, {begin} to {end}, lies outside its depot's hours"
             return _Obstacle(2, 0, Reason.WINDOW, text)
         return None
 
@@ -104,7 +114,11 @@ class Obstacles:
     def _too_far(self, vehicle: Vehicle, stop: Stop, *, by_detour: bool) -> _Obstacle | None:
         unit, terms = self._snapshot.time_unit, vehicle.type
         reach, site = self._reaches[terms.name], self._snapshot.site_of[stop.id]
-        way = reach.by_detour(site) if by_detour else reach.direct(site)
+        way = (
+            reach.by_detour(site, needs_distance=terms.max_distance is not None)
+            if by_detour
+            else reach.direct(site)
+        )
         if math.inf in (way.time_there, way.time_back):
             leads = (
                 "there from the depot" if way.time_there == math.inf else "from it to the end depot"

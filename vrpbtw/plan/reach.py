@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +20,23 @@ class Way(NamedTuple):
 
 
 class Reach:
-    def __init__(self, snapshot: Snapshot, vehicle: Vehicle) -> None:
-        self._snapshot, self._vehicle = snapshot, vehicle
+    """Vehicles with the same `key` can share one."""
+
+    @staticmethod
+    def key(vehicle: Vehicle, is_choosy: bool) -> Hashable:
+        """`is_choosy` says whether any stop restricts its vehicles."""
+        return (
+            id(vehicle.legs),
+            vehicle.start,
+            vehicle.end,
+            vehicle.leaving[0],
+            is_choosy and vehicle,
+        )
+
+    def __init__(
+        self, snapshot: Snapshot, vehicle: Vehicle, is_hurried: Callable[[], bool]
+    ) -> None:
+        self._snapshot, self._vehicle, self._is_hurried = snapshot, vehicle, is_hurried
 
     def direct(self, stop: int) -> Way:
         vehicle = self._vehicle
@@ -33,14 +48,14 @@ class Reach:
             vehicle.leaving[0] + time_there, time_there, time_back, distance_there + distance_back
         )
 
-    def by_detour(self, stop: int) -> Way:
+    def by_detour(self, stop: int, *, needs_distance: bool) -> Way:
         """Lower bounds over all routes, which may call at other stops on the way."""
         way = self.direct(stop)
         distance_saving, time_saving = self._vehicle.legs.shortcut
         if time_saving > self._least_service:
             arrivals, times_there, times_back = self._times
             way = Way(arrivals[stop], times_there[stop], times_back[stop], way.distance)
-        if distance_saving > 0 and self._vehicle.type.max_distance is not None:
+        if distance_saving > 0 and needs_distance:
             way = way._replace(distance=self._distances[stop])
         return way
 
@@ -96,12 +111,15 @@ class Reach:
         if depot is None:
             return np.zeros(len(stops))
         legs = vehicle.legs.outward if is_outward else vehicle.legs.inward
-        labels = origin + legs(depot)[measure][: len(stops)]
+        labels: Floats = origin + legs(depot)[measure][: len(stops)]
         is_open = np.array([vehicle.may_serve(stop) for stop in stops])
         while is_open.any():
             nearest = int(np.where(is_open, labels, math.inf).argmin())
             if not is_open[nearest] or labels[nearest] == math.inf:
                 break
+            if self._is_hurried():
+                # No open stop can end up nearer than the nearest, so this is still a lower bound.
+                return np.minimum(labels, labels[nearest])
             is_open[nearest] = False
             onward = passing(nearest, labels[nearest]) + legs(nearest)[measure][: len(stops)]
             np.minimum(labels, onward, out=labels)

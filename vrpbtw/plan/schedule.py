@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 from operator import add
+from typing import Final
 
 from vrpbtw.model.checks import Id
 from vrpbtw.model.snapshot import Snapshot, Vehicle
@@ -11,6 +12,9 @@ from vrpbtw.model.times import Window
 from vrpbtw.model.tolerance import exceeds
 from vrpbtw.plan.departure import Call, best_departure
 from vrpbtw.plan.route import Route, Visit
+
+# A departure timed to meet an opening may miss it by a last bit, which is no wait.
+_ROUNDING: Final = 1e-15
 
 
 def service_start(windows: Sequence[Window], arrival: float) -> float:
@@ -44,6 +48,8 @@ def schedule_route(snapshot: Snapshot, vehicle: Vehicle, ids: Sequence[Id], name
     for position, stop in enumerate(stops):
         arrival = clock + travels[position]
         start = service_start(stop.windows, arrival)
+        if start - arrival < _ROUNDING * start:
+            arrival = start
         clock = start + stop.service
         distance += legs[position][0]
         visits.append(

@@ -83,9 +83,9 @@ class Solution:
 
         Args:
             problem: What the plan is for.
-            routes: `[[id, ...], ...]` or `[(vehicle type, [id, ...]), ...]`. A list may have its
-                depots at the ends. Routes that name no type get those that make the plan valid,
-                if any do, at the least cost.
+            routes: `[[id, ...], ...]`, `[(vehicle type, [id, ...]), ...]`, or a mapping whose
+                values are such lists. A list may have its depots at the ends. Routes that name no
+                type get those that make the plan valid, if any do, at the least cost.
         """
         snapshot = snapshot_of(problem)
         return solution_from_draft(snapshot, as_draft(snapshot, routes))

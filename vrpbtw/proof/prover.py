@@ -77,7 +77,7 @@ class Prover:
         if len(snapshot.sites) > MOST_SITES or cells > _MOST_NETWORK_CELLS:
             raise StoppedError("the problem is too large for the memory cap")
         self._budget.reserve = min(0.01 + 1e-4 * len(snapshot.stops), self._budget.limit / 4)
-        field = self._field = survey(snapshot, must_tabulate=True)
+        field = self._field = survey(snapshot, self._budget.is_over, must_tabulate=True)
         stops = (snapshot.stops[snapshot.site_of[id]] for id in field.impossible)
         standing.offset = math.fsum(stop.penalty or 0.0 for stop in stops)
         if not standing.solution.stats.iterations:

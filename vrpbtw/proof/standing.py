@@ -12,8 +12,10 @@ from vrpbtw.colony.tours import Plan
 from vrpbtw.model.amounts import format_number
 from vrpbtw.plan.solution import Solution, Status
 
-OPTIMALITY_GAP: Final = 1e-7
-"""A plan is optimal if no other is cheaper by more than this share."""
+# A plan is optimal if no other is cheaper by more than these shares of its costs. Fixed costs and
+# penalties get the smaller one: they are often huge, and would hide any detour.
+_SHARE_OF_RUNNING_COST: Final = 1e-7
+_SHARE_OF_WHOLE_COST: Final = 1e-11
 
 
 @attrs.define
@@ -36,12 +38,17 @@ class Standing:
     @property
     def target(self) -> float:
         """The most that a better plan can cost."""
-        noise = OPTIMALITY_GAP * self.cost
-        return self.cost - max(self.grain - noise, noise / 2)
+        return self.cost - max(self.grain - self._noise, self._noise / 2)
 
     @property
     def is_closed(self) -> bool:
-        return self.bound >= self.cost * (1 - OPTIMALITY_GAP)
+        return self.bound >= self.cost - self._noise
+
+    @property
+    def _noise(self) -> float:
+        vehicles, routes = self.solution._snapshot.vehicles, self.solution.routes
+        running = sum(route.cost - vehicles[route.vehicle].type.fixed_cost for route in routes)
+        return max(_SHARE_OF_RUNNING_COST * running, _SHARE_OF_WHOLE_COST * self.cost)
 
     def plan(self, field: Field) -> Plan:
         """The best plan in the arrays' terms, at the validator's costs."""

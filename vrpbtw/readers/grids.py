@@ -1,16 +1,22 @@
 """Finding the table in a grid of cells: below any title, and between any empty rows."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Final
 
 from vrpbtw.model.errors import FormatError, listed, shown
 from vrpbtw.model.limits import MAX_TABLE_COLUMNS
+from vrpbtw.model.tables.headers import Vocabulary, interpret, words_of
 from vrpbtw.model.tables.table import Row, Table, check_row_count, cleaned
 
 Recogniser = Callable[[str], bool]
 """Whether a text is a header of the table that is looked for."""
 
 MOST_TITLE_ROWS: Final = 30
+
+
+def recogniser(vocabulary: Vocabulary, renamed: Mapping[str, str] | None) -> Recogniser:
+    own = {words_of(header) for header in renamed or ()}
+    return lambda text: words_of(text[:200]) in own or interpret(text, vocabulary) is not None
 
 
 def header_score(cells: Sequence[Any], is_header: Recogniser) -> int:

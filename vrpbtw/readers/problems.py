@@ -13,13 +13,12 @@ from vrpbtw.model.errors import FormatError, ModelError
 from vrpbtw.model.files import PathLike
 from vrpbtw.model.problem import Problem, Settings
 from vrpbtw.model.tables.fleet_list import FLEET_COLUMNS
-from vrpbtw.model.tables.headers import Vocabulary, interpret, words_of
 from vrpbtw.model.tables.numerals import DecimalMark
 from vrpbtw.model.tables.stop_list import STOP_COLUMNS
 from vrpbtw.model.tables.table import Table
 from vrpbtw.model.travel.euclidean import Euclidean, Rounding, as_rounding
 from vrpbtw.readers.csv_file import read_csv
-from vrpbtw.readers.grids import Recogniser
+from vrpbtw.readers.grids import Recogniser, recogniser
 from vrpbtw.readers.json_file import is_json, read_json
 from vrpbtw.readers.options import BenchmarkOptions
 from vrpbtw.readers.solomon import read_solomon
@@ -90,7 +89,7 @@ def read_problem(
             _refuse(source, "Solomon", sheet=sheet, **for_tables)
             return read_solomon(text, source, benchmark)
         _refuse(source, "stop list", **for_benchmarks)
-        is_header = _recogniser(STOP_COLUMNS, columns)
+        is_header = recogniser(STOP_COLUMNS, columns)
         if text:
             _refuse(source, "CSV", sheet=sheet)
         stops = (
@@ -98,7 +97,7 @@ def read_problem(
             if text
             else read_xlsx(content, source, is_header, sheet)
         )
-        vehicles = fleet and read_table(fleet, _recogniser(FLEET_COLUMNS, columns), encoding)
+        vehicles = fleet and read_table(fleet, recogniser(FLEET_COLUMNS, columns), encoding)
         settings: Settings = {"name": Path(path).stem, **options}
         problem = Problem.from_table(
             stops,
@@ -119,11 +118,6 @@ def read_table(path: PathLike, is_header: Recogniser, encoding: str | None) -> T
     if is_workbook(content):
         return read_xlsx(content, str(path), is_header, None)
     return read_csv(decode(content, str(path), encoding), str(path), is_header)
-
-
-def _recogniser(vocabulary: Vocabulary, renamed: Mapping[str, str] | None) -> Recogniser:
-    own = {words_of(header) for header in renamed or ()}
-    return lambda text: words_of(text[:200]) in own or interpret(text, vocabulary) is not None
 
 
 def _refuse(source: str, format: str, **arguments: object) -> None:

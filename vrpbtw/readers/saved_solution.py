@@ -41,7 +41,7 @@ def read_saved_solution(document: Json, snapshot: Snapshot) -> Solution:
     solution = attrs.evolve(solution, stats=_stats(document.get("stats", {})))
     if bound is None or solution.status is not Status.FEASIBLE:
         return solution
-    is_optimal = document.get("status") == Status.OPTIMAL and bound >= solution.cost * (1 - 1e-7)
+    is_optimal = document.get("status") == Status.OPTIMAL and bound >= solution.cost * (1 - 1e-12)
     return attrs.evolve(
         solution,
         status=Status.OPTIMAL if is_optimal else Status.FEASIBLE,

@@ -1,18 +1,19 @@
 """`read_solution`: it tells a file's format by its content, and passes it to that reader."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from vrpbtw.model.errors import FormatError, ModelError
 from vrpbtw.model.files import PathLike
 from vrpbtw.model.problem import Problem, snapshot_of
 from vrpbtw.model.snapshot import Snapshot
-from vrpbtw.model.tables.headers import interpret
 from vrpbtw.plan.draft import as_draft
 from vrpbtw.plan.export import json_file
 from vrpbtw.plan.solution import Solution, solution_from_draft
 from vrpbtw.readers import sol
 from vrpbtw.readers.csv_file import read_csv
+from vrpbtw.readers.grids import recogniser
 from vrpbtw.readers.json_file import is_json, read_json
 from vrpbtw.readers.route_list import PLAN_COLUMNS, read_route_list
 from vrpbtw.readers.saved_solution import read_saved_solution
@@ -22,7 +23,13 @@ from vrpbtw.readers.vroom import read_vroom
 from vrpbtw.readers.xlsx import is_workbook, read_xlsx
 
 
-def read_solution(path: PathLike, problem: Problem, *, encoding: str | None = None) -> Solution:
+def read_solution(
+    path: PathLike,
+    problem: Problem,
+    *,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Solution:
     """Read a plan for `problem`. If it breaks rules, its `status` and `validate` say so.
 
     Args:
@@ -31,12 +38,16 @@ def read_solution(path: PathLike, problem: Problem, *, encoding: str | None = No
             content, not its suffix, tells the format.
         problem: What the plan is for.
         encoding: By default it is detected.
+        columns: Tables: what to read your own headers as, such as `{"Tour": "route"}`.
     """
     snapshot = snapshot_of(problem)
     source, content = str(path), read_bytes(path)
     text = "" if is_workbook(content) else decode(content, source, encoding)
+    is_header = recogniser(PLAN_COLUMNS, columns)
     if not text:
-        draft = read_route_list(read_xlsx(content, source, _is_header, None), snapshot)
+        draft = read_route_list(
+            read_xlsx(content, source, is_header, None), snapshot, columns or {}
+        )
     elif is_json(text, source):
         try:
             return _from_json(read_json(text, source), snapshot)
@@ -49,12 +60,8 @@ def read_solution(path: PathLike, problem: Problem, *, encoding: str | None = No
     elif sol.ROUTE.search(text) or sol.COST.match(text):
         draft = sol.read_sol(text, source, snapshot)
     else:
-        draft = read_route_list(read_csv(text, source, _is_header), snapshot)
+        draft = read_route_list(read_csv(text, source, is_header), snapshot, columns or {})
     return solution_from_draft(snapshot, draft)
-
-
-def _is_header(text: str) -> bool:
-    return interpret(text, PLAN_COLUMNS) is not None
 
 
 def _from_json(document: Any, snapshot: Snapshot) -> Solution:

@@ -1,11 +1,12 @@
 """The JSON that VROOM answers with. Its job ids must be the problem's stop ids."""
 
+import warnings
 from typing import Any
 
 import attrs
 
 from vrpbtw.model.checks import as_number
-from vrpbtw.model.errors import ModelError, shown
+from vrpbtw.model.errors import InputWarning, ModelError, did_you_mean, shown
 from vrpbtw.model.json_values import Json, list_of
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft, Figure, StatedTimes, StatedVisit, draft_route
@@ -15,7 +16,7 @@ _STOP_STEPS = ("job", "pickup", "delivery")
 
 
 def read_vroom(document: Json, snapshot: Snapshot) -> Draft:
-    if document.get("code"):
+    if document.get("code") not in (None, 0, "0"):
         raise ModelError(f"VROOM failed with {shown(document.get('error'))}; give a solved plan")
     stop_of = id_matcher(snapshot.site_of)
     routes = []
@@ -34,6 +35,10 @@ def read_vroom(document: Json, snapshot: Snapshot) -> Draft:
         ids = [stop_of(job.get("id", job.get("job"))) for job in jobs]
         label, number = route.get("description"), route.get("vehicle")
         vehicle = label if isinstance(label, str) and label in snapshot.vehicles else None
+        if vehicle is None and label and (hint := did_you_mean(label, snapshot.vehicles)):
+            _warn(f"VROOM's vehicle {shown(label)} is no vehicle type{hint}, so any may drive it")
+        if any(step["type"] == "break" for step in steps):
+            _warn("VROOM's breaks are not part of the problem, and are not checked")
         draft = draft_route(snapshot, number if type(number) is int else index + 1, ids, vehicle)
         routes.append(attrs.evolve(draft, stated_times=_times(steps, jobs, where)))
     cost = _object(document.get("summary", {}), "summary").get("cost")
@@ -60,3 +65,7 @@ def _object(value: Any, where: str) -> Json:
     if not isinstance(value, dict):
         raise ModelError(f"{where} is {shown(value)}; give an object")
     return value
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=5)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from vrpbtw.model.errors import FormatError, VrpbtwError, listed, shown
+from vrpbtw.model.errors import FormatError, InputWarning, VrpbtwError, listed, shown
 from vrpbtw.model.extras import require
 from vrpbtw.model.limits import MAX_FILE_BYTES
 from vrpbtw.model.tables.table import CellNumber, Table, check_row_count
@@ -41,7 +41,7 @@ def read_xlsx(content: bytes, source: str, is_header: Recogniser, sheet: str | N
             return table_in(
                 _grid(values[title], formulas[title], place), place, "row", is_header, False
             )
-    except VrpbtwError:
+    except (VrpbtwError, InputWarning):
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise.
         raise FormatError(
@@ -76,16 +76,40 @@ def _grid(values: Any, formulas: Any, place: str) -> Iterator[tuple[int, list[An
     # The size that a sheet states for itself is often wrong.
     values.reset_dimensions()
     formulas.reset_dimensions()
+    merged = _merged_down(values, place)
+    above: list[Any] = []
     for number, (cells, sources) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
-        if any(cell.value is not None for cell in sources):
-            check_row_count(number, place)
         for cell, written in zip(cells, sources, strict=True):
             if cell.value is None and written.data_type == "f" and cell.data_type != "str":
                 raise FormatError(
                     f"{place}, cell {written.coordinate}: the formula has no saved result; "
                     "open the file in a spreadsheet and save it"
                 )
-        yield number, [_value(cell) for cell in cells]
+        row = [_value(cell) for cell in cells]
+        if any(value is not None for value in row):
+            check_row_count(number, place)
+            row += [None] * (len(above) - len(row))
+            for column, value in enumerate(above):
+                if any(number in rows for rows in merged.get(column, ())):
+                    row[column] = value
+            above = row
+        yield number, row
+
+
+def _merged_down(sheet: Any, place: str) -> dict[int, list[range]]:
+    """By column, the rows that share the cell above; a streamed sheet has this only as XML."""
+    from openpyxl.utils import column_index_from_string
+
+    with sheet._get_source() as source:
+        xml = source.read()
+    if re.search(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"', xml):
+        message = f"{place} has hidden or filtered rows, which are read too; delete any unwanted"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    merged: dict[int, list[range]] = {}
+    for column, first, last in re.findall(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"', xml):
+        rows = range(int(first) + 1, int(last) + 1)
+        merged.setdefault(column_index_from_string(column.decode()) - 1, []).append(rows)
+    return merged
 
 
 def _value(cell: Any) -> Any:

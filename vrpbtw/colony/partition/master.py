@@ -44,8 +44,10 @@ class Master:
         self._optional = np.flatnonzero(may_skip & np.isfinite(sites["penalty"]))
         self._required = np.flatnonzero(may_skip & np.isinf(sites["penalty"]) & (plan.missing > 0))
         self._penalties = sites["penalty"][self._optional]
-        # HiGHS' tolerances are absolute, so the plan is scaled to cost 100 a stop.
-        self.unit = plan.cost / len(field.members) / 100 or 1.0
+        # HiGHS' tolerances are absolute. They must be small beside a leg's cost, even where fixed
+        # costs or penalties dwarf that.
+        per_stop = plan.cost / len(field.members)
+        self.unit = max(min(per_stop, field.packed.spacing), per_stop * 1e-5) / 100 or 1.0
         self.noise = 1e-6 * self.unit
         self._count_row = len(sites) + len(self._fleet)
         self._first_cut = self._count_row + 2
@@ -58,7 +60,7 @@ class Master:
             presolve="off",
         )
         self.program.add_columns(
-            np.minimum(self._penalties / self.unit, 1e9),
+            np.minimum(self._penalties / self.unit, 1e13),
             np.arange(len(self._optional)),
             self._optional,
         )
@@ -167,7 +169,7 @@ class Master:
         return float(math.fsum(terms) - rounding)
 
     def solve_in_integers(self, routes: Tours, **options: object) -> tuple[Tours | None, float]:
-        """The best plan that is found among `routes` and the first plan's, and a bound on all such."""
+        """The best plan found among `routes` and the first plan's, and a bound on all such."""
         self.drop_tours(np.ones(len(self.tours.records), np.bool_))
         self.add(routes)
         self.program.set(presolve="on", simplex_strategy=_DUAL_SIMPLEX, mip_abs_gap=1e-6, **options)
@@ -181,7 +183,7 @@ class Master:
         tours = None if chosen is None else self.tours.take(chosen[self._skip_count :] > 0.5)
         if self.program.is_abandoned or not self.program.has_bound():
             return tours, -math.inf
-        return tours, self.program.highs.getInfo().mip_dual_bound * self.unit
+        return tours, self.program.highs.getInfo().mip_dual_bound * self.unit - 2 * self.noise
 
 
 def _sparse(matrix: NDArray[np.int16]) -> tuple[NDArray[np.int32], NDArray[np.int32], Floats]:

@@ -44,14 +44,10 @@ def best_interchange(terms: Terms, sheet: Sheet, one: int, other: int, longest: 
     our_first, given, their_first, taken = best
     if given + taken == 0:
         return 0.0
-    our_stops = _spliced(
-        sheet.spare[0], ours, our_size, our_first, given, theirs, their_first, taken
-    )
-    their_stops = _spliced(
-        sheet.spare[1], theirs, their_size, their_first, taken, ours, our_first, given
-    )
-    set_route(terms, sheet, one, our_stops)
-    set_route(terms, sheet, other, their_stops)
+    _splice(sheet.spare[0], ours, our_size, our_first, given, theirs, their_first, taken)
+    _splice(sheet.spare[1], theirs, their_size, their_first, taken, ours, our_first, given)
+    set_route(terms, sheet, one, sheet.spare[0, : our_size - given + taken])
+    set_route(terms, sheet, other, sheet.spare[1, : their_size - taken + given])
     return best_change
 
 
@@ -124,7 +120,7 @@ def _fits(
 
 
 @routine
-def _spliced(
+def _splice(
     stops: Indices,
     calls: Records,
     size: int,
@@ -133,7 +129,7 @@ def _spliced(
     donor: Records,
     donor_first: int,
     taken: int,
-) -> Indices:
+) -> None:
     for position in range(1, size - given + taken + 1):
         if position < first:
             stops[position - 1] = calls[position].site
@@ -141,4 +137,3 @@ def _spliced(
             stops[position - 1] = donor[donor_first + position - first].site
         else:
             stops[position - 1] = calls[position - taken + given].site
-    return stops[: size - given + taken]

@@ -34,13 +34,17 @@ def problem_from_tables(
     renamed, ignored = columns or {}, checks.as_names(ignore, "ignore")
     mark = checks.optional(checks.as_choice, decimal, (".", ","), "decimal")
     stops = as_table(rows, "the table")
-    headers = without_unit_notes(read_headers(stops, STOP_COLUMNS, renamed, ignored))
-    sheets = [Cells(stops, headers, mark)]
+    stop_headers = read_headers(stops, STOP_COLUMNS, renamed, ignored)
+    fleet_sheets = []
     if fleet is not None:
         vehicles = as_table(fleet, "the fleet table")
-        sheets.append(
+        fleet_sheets = [
             Cells(vehicles, read_headers(vehicles, FLEET_COLUMNS, renamed, ignored), mark)
-        )
+        ]
+    # If the fleet names its unit too, both names must count, or tonnes would pass for kilograms.
+    if not any(header.dimension for cells in fleet_sheets for header in cells.headers.values()):
+        stop_headers = without_unit_notes(stop_headers)
+    sheets = [Cells(stops, stop_headers, mark), *fleet_sheets]
     present = [header for cells in sheets for header in cells.table.headers]
     for old in renamed:
         if words_of(old) not in map(words_of, present):

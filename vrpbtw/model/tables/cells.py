@@ -116,6 +116,8 @@ class Cells:
             cell, unit = typed[1], units[typed[2][0].lower()]
         if isinstance(cell, str) and not readings(cell):
             raise self.fail(row, column, "is not a time; write a number, or a time such as 08:30")
+        if header.meaning in _MOMENTS and re.fullmatch(r"0[1-9]\d\d|0\d[.,]\d\d", str(cell)):
+            raise self.fail(row, column, "looks like a clock time; write it as 08:30")
         number = self.number(row, column, cell)
         if header.meaning in _MOMENTS and self._has_clock_moments and unit is None and number != 0:
             raise self.fail(row, column, "is a plain number among clock times; write it as 08:30")

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Final
 
-from vrpbtw.model.errors import FormatError
+from vrpbtw.model.errors import FormatError, InputWarning
 from vrpbtw.model.tables.cells import Cells, says_total
 from vrpbtw.model.tables.headers import Vocabulary
 from vrpbtw.model.tables.stop_list import DIMENSION_WORDS
@@ -43,6 +44,9 @@ _NUMBERS: Final = ("count", "max_distance", "max_stops", "fixed_cost", "distance
 def add_fleet_rows(problem: Problem, cells: Cells) -> None:
     if not cells.table.rows:
         raise FormatError(f"{cells.table.source} has no rows; give one for each vehicle type")
+    if not any(header.meaning == "count" for header in cells.headers.values()):
+        message = f"{cells.table.source} has no count column, so vehicles are unlimited"
+        warnings.warn(f"{message}; add one to limit them", InputWarning, stacklevel=4)
     depots = {str(depot.id): depot.id for depot in problem.depots}
     rows = cells.table.rows
     for number, row in enumerate(rows[:-1] if len(rows) > 1 and says_total(rows[-1]) else rows, 1):

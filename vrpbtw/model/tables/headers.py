@@ -183,19 +183,20 @@ def read_headers(
         header = interpret(new_names.get(words, text), vocabulary)
         if header is not None:
             headers[column] = header
-        elif not _is_harmless(table, column):
-            hint = did_you_mean(words, vocabulary.synonyms)
-            name = text or str(column + 1)
+        elif not is_harmless(table, column):
+            known = [spellings.partition(",")[0] for spellings in vocabulary.synonyms.values()]
+            # "delivery date" is no misspelt "delivery", nor "max distance km" a "max distance".
+            hint = did_you_mean(words, (name for name in known if not words.startswith(f"{name} ")))
+            name = shown(text or str(column + 1))
             raise FormatError(
                 f"{table.source}, column {column + 1}: {shown(text)} is not a known header{hint}, "
-                f"and it might hold a rule. Rename it to one of "
-                f"{listed(vocabulary.synonyms, most=30)}, or skip it with ignore=[{shown(name)}] "
-                f"(--ignore {shown(name)})"
+                f"and it might hold a rule. Say which of {listed(known, most=30)} it is, with "
+                f"columns= (--column HEADER=MEANING), or skip it with ignore= (--ignore {name})"
             )
     return _without_rivals(table, headers)
 
 
-def _is_harmless(table: Table, column: int) -> bool:
+def is_harmless(table: Table, column: int) -> bool:
     cells = [row.cells[column] for row in table.rows]
     words = [word for word in words_of(table.headers[column]).split() if not word.isdecimal()]
     if all(cell is None for cell in cells):

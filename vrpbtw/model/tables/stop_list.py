@@ -39,7 +39,7 @@ STOP_COLUMNS: Final = Vocabulary(
         "latest start, latest arrival, due, due date, due time, deadline, to, time to, until, "
         "end, end time, window end, window close, window to, tw end, tw close, tw late, "
         "time window end, time window to",
-        "window": "window, windows, time window, time windows, hours, opening hours, "
+        "window": "window, windows, tw, time window, time windows, hours, opening hours, "
         "delivery window",
         "service": "service, service time, service duration, duration, dwell, dwell time, "
         "stop time, unload time",

@@ -103,7 +103,11 @@ def _as_table(table: Any, ids: tuple[Id, ...], name: str) -> Floats:
     if isinstance(table, Mapping):
         raise ModelError(f"Matrix: {name} is a mapping; {shape}, or use a Callback")
     try:
+        if np.asarray(table).dtype.kind in "mM":
+            raise ModelError(f"Matrix: {name} holds timedeltas; divide it by one time unit")
         values = np.array(table, dtype=np.float64, order="C")
+    except ModelError:
+        raise
     except (TypeError, ValueError, OverflowError):
         raise ModelError(f"Matrix: {name} {_first_flaw(table, ids)}; {shape}") from None
     if values.shape != (len(ids), len(ids)):

@@ -31,7 +31,8 @@ def csv_text(solution: Solution, rows: CsvRows, decimal: DecimalMark) -> str:
 
     def cell(value: Any) -> Any:
         if isinstance(value, float):
-            return f"{value:.12g}".replace(".", decimal) if math.isfinite(value) else ""
+            rounded = round(value, 7) if abs(value) >= 0.01 else value
+            return f"{rounded:.12g}".replace(".", decimal) if math.isfinite(value) else ""
         return as_text_cell(value) if isinstance(value, str) else value
 
     text = io.StringIO()
