@@ -128,7 +128,7 @@ def test_all_stops_at_one_point(stops, capacity):
     problem = Problem().add_depot("hub", x=0, y=0).add_vehicles("van", capacity=capacity)
     for id in range(stops):
         problem.add_linehaul(id, x=3, y=4, demand=1)
-    assert solve(problem, max_iterations=2).cost == 10 * math.ceil(stops / capacity)
+    assert solve(problem, max_iterations=1).cost == 10 * math.ceil(stops / capacity)
 
 
 def test_one_route_of_1000_stops_with_no_demands():

@@ -37,6 +37,8 @@ _LEAST_SHARE_MIDWAY: Final = 0.12
 _LARGE_PROBLEM_STOPS: Final = 250
 _MOST_POOLED_PER_STOP: Final = 15
 _MOST_STOPS_TO_RECOMBINE: Final = 2000
+# Long routes seldom fit together in a new way, and make the LP dense.
+_LONGEST_ROUTES_TO_RECOMBINE: Final = 30
 
 
 @attrs.define
@@ -60,9 +62,9 @@ class AnnealingForager:
         random: np.random.Generator,
     ) -> None:
         self._field, self._budget, self._crew, self._random = field, budget, crew, random
-        stops = len(field.members)
+        stops, is_detailed = len(field.members), bool(field.instance.rules["is_detailed"][0])
         self._seasons = plan_seasons(
-            params, stops, budget.remaining(), crew.workers, crew.latency > 0
+            params, stops, is_detailed, budget.remaining(), crew.workers, crew.latency > 0
         )
         self._calendar = Calendar(self._seasons, budget, crew.latency)
         self.size = self._seasons.size
@@ -95,6 +97,10 @@ class AnnealingForager:
             return False
         if self._calendar.stages[0] == 0:
             self._heat = heat_for(self._field.packed, best)
+            if len(best.tours.stops) > _LONGEST_ROUTES_TO_RECOMBINE * max(
+                len(best.tours.records), 1
+            ):
+                self._pool = None
         return True
 
     def search(self, sources: Sequence[Source]) -> list[Plan]:

@@ -1,5 +1,6 @@
 """Recombining the routes that bees have seen into one plan, by set partitioning."""
 
+import math
 from itertools import islice
 from typing import Final
 
@@ -12,8 +13,9 @@ from vrpbtw.colony.partition.narrowing import narrow
 from vrpbtw.colony.tours import Plan, Tours
 
 _MOST_POOLED: Final = 50_000
-_MOST_CUT_ROUNDS: Final = 8
-_MOST_IN_MIP: Final = 1000
+# Rounds of cuts, LP solves, and routes in the MIP. Without a clock, only these bound the work.
+_TIMED_EFFORT: Final = (8, math.inf, 1000)
+_UNTIMED_EFFORT: Final = (4, 60, 200)
 # The node limit bounds the work without a clock, so that a seed repeats.
 _QUICK_MIP: Final = {
     "mip_max_nodes": 100,
@@ -58,16 +60,20 @@ def recombined(field: Field, plan: Plan, pooled: Tours, budget: Budget) -> Plan:
 
     The linear relaxation, tightened by cuts, ranks the routes; the best of them go into the MIP.
     """
+    cut_rounds, most_solves, most_in_mip = _TIMED_EFFORT if budget.is_timed else _UNTIMED_EFFORT
     master = Master(field, plan, 0, budget)
+    shortlist = None
     try:
-        for shortlist in islice(narrow(master, pooled, plan.cost * (1 - 1e-9)), _MOST_CUT_ROUNDS):
-            if len(shortlist.excess) <= _MOST_IN_MIP or budget.elapsed() > budget.limit / 2:
+        for shortlist in islice(
+            narrow(master, pooled, plan.cost * (1 - 1e-9), most_solves), cut_rounds
+        ):
+            if len(shortlist.excess) <= most_in_mip or budget.elapsed() > budget.limit / 2:
                 break
     except StoppedError:
         return plan
-    if not len(shortlist.excess):
+    if shortlist is None or not len(shortlist.excess):
         return plan
-    most = _MOST_IN_MIP + len(field.members)
+    most = most_in_mip + len(field.members)
     promising = shortlist.routes.take(np.argsort(shortlist.excess, kind="stable")[:most])
     tours, _ = master.solve_in_integers(promising, **_QUICK_MIP)
     return plan if tours is None else field.completed(tours)

@@ -8,7 +8,7 @@ from vrpbtw.colony.params import EABCAParams
 
 # Only to guess how much work a time limit allows; the trips themselves follow the clock.
 _MOVES_PER_SECOND: Final = 150_000
-_DEFAULT_MOVES_PER_STOP: Final = 4_000
+_DEFAULT_MOVES_PER_STOP: Final = 3_500
 _MOST_DEFAULT_MOVES: Final = 10_000_000
 _LOCAL_TRIP_MOVES: Final = 20_000
 _REMOTE_TRIP_MOVES: Final = 150_000
@@ -32,7 +32,12 @@ class Seasons(NamedTuple):
 
 
 def plan_seasons(
-    params: EABCAParams, stops: int, seconds: float, workers: int, is_remote: bool
+    params: EABCAParams,
+    stops: int,
+    is_detailed: bool,
+    seconds: float,
+    workers: int,
+    is_remote: bool,
 ) -> Seasons:
     """`workers` and `is_remote` count only under a time limit, or else seeds would not repeat."""
     is_timed = seconds < math.inf
@@ -40,11 +45,11 @@ def plan_seasons(
         moves = seconds * _MOVES_PER_SECOND * workers
         patches = max(min(workers, stops // _LEAST_STOPS_PER_PATCH), 1)
     else:
-        moves, workers, is_remote = (
-            min(stops * _DEFAULT_MOVES_PER_STOP, _MOST_DEFAULT_MOVES),
-            1,
-            False,
+        # A move on a detailed problem takes two or three times as long.
+        moves = min(stops * _DEFAULT_MOVES_PER_STOP, _MOST_DEFAULT_MOVES) / (
+            2.5 if is_detailed else 1
         )
+        workers, is_remote = 1, False
         patches = min(max(stops // _STOPS_PER_UNTIMED_PATCH, 1), _MOST_UNTIMED_PATCHES)
     trip_moves = max(_REMOTE_TRIP_MOVES if is_remote else _LOCAL_TRIP_MOVES, 5 * stops)
     coolings = _coolings(moves, stops, shortest=trip_moves if is_remote else 0)

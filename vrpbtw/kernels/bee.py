@@ -46,6 +46,7 @@ ROUTE: Final = record_type(
     anchor=np.uint32,  # the last locked node, or the start
     junction=np.uint32,  # the last node of rank 0
     cut=np.uint32,  # the node before the string that this move removed
+    has_breaks=np.bool_,  # one of its stops has several windows
     is_sound=np.bool_,  # it kept every rule when it was last worked out in full
     is_touched=np.bool_,  # by this move
     is_ruined=np.bool_,  # this move has cut a string from it

@@ -54,10 +54,10 @@ def price_in_route(
     if rules.tracks_duration:
         head = join(read_segment(draft.segments[after, 0]), time_in, stop_segment(site))
         duration = join(head, time_out, read_segment(draft.segments[before.next, 1]))[0]
-        if rules.has_breaks:
+        if route.has_breaks or site.window_count > 1:
             # So far it is a lower bound, which often spares the walk along the whole route.
             least = vehicle.distance_cost * detour + vehicle.time_cost * (duration - route.duration)
-            if not rules.has_upgrades and (least >= ceiling or duration > vehicle.max_duration):
+            if least >= ceiling or (duration > vehicle.max_duration and not rules.has_upgrades):
                 return math.inf, NO_VEHICLE
             duration = _exact_duration(instance, draft, vehicle, stop, after)
     # A route with a missing road costs infinity, so the stop that mends it saves as much.

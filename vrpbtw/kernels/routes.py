@@ -37,7 +37,7 @@ def refresh(instance: Instance, draft: Draft, route: Record) -> None:
     route.junction, route.top_capacity = route.start, vehicle.top_capacity
     distance, linehaul_load, backhaul_load = start.distance, 0.0, 0.0
     size, linehauls, key = 0, 0, vehicle.key
-    is_allowed = True
+    is_allowed, route.has_breaks = True, False
     before, position = start, start.next
     while position != route.end:
         node, site = nodes[position], sites[position]
@@ -47,6 +47,7 @@ def refresh(instance: Instance, draft: Draft, route: Record) -> None:
         distance += node.distance
         key += site.key
         size += 1
+        route.has_breaks |= site.window_count > 1
         if site.is_backhaul:
             backhaul_load += site.demand
         else:
@@ -73,7 +74,7 @@ def refresh(instance: Instance, draft: Draft, route: Record) -> None:
     route.duration = 0.0
     if rules.tracks_duration:
         route.duration = _refresh_segments(sites, nodes, draft.segments, route, vehicle)
-        if rules.has_breaks:
+        if route.has_breaks:
             route.duration = duration_with_breaks(sites, instance.windows, nodes, route, vehicle)
     route.overload = overload(vehicle, linehaul_load, backhaul_load)
     load_fits = max(linehaul_load, backhaul_load) <= vehicle.capacity + draft.lenience[0].leeway

@@ -170,6 +170,8 @@ class Master:
 
     def solve_in_integers(self, routes: Tours, **options: object) -> tuple[Tours | None, float]:
         """The best plan found among `routes` and the first plan's, and a bound on all such."""
+        # Columns may have been added since the last solve.
+        self.shares = self.reduced = np.zeros(len(self.tours.records))
         self.drop_tours(np.ones(len(self.tours.records), np.bool_))
         self.add(routes)
         self.program.set(presolve="on", simplex_strategy=_DUAL_SIMPLEX, mip_abs_gap=1e-6, **options)

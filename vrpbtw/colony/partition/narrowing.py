@@ -1,5 +1,6 @@
 """Narrowing a long list of routes to those that a better plan could use."""
 
+import math
 from collections.abc import Iterator
 from typing import Final, NamedTuple
 
@@ -21,13 +22,16 @@ class Shortlist(NamedTuple):
     bound: float
 
 
-def narrow(master: Master, routes: Tours, target: float) -> Iterator[Shortlist]:
+def narrow(
+    master: Master, routes: Tours, target: float, most_solves: float = math.inf
+) -> Iterator[Shortlist]:
     """Ever shorter lists that hold every plan that costs at most `target`, while cuts help.
 
     The LP holds only the routes that it has asked for, since pricing a list is a look-up.
     """
     bounds: list[float] = []
-    while True:
+    solves = 0
+    while (solves := solves + 1) <= most_solves:
         duals, vehicles = master.solve(), routes.records["vehicle"]
         reduced = reduced_costs(routes, duals)
         gains = duals.vehicles[vehicles] - reduced
