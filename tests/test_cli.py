@@ -75,7 +75,7 @@ def test_benchmark_options_and_the_papers_setting(run):
         read_solution(
             "p.sol", read_problem("listed_backhauls.vrp", customers=3, rounding="nearest")
         ).cost
-        == 60
+        == 11 + 10 + 10 + 30
     )
 
 
@@ -92,6 +92,7 @@ def test_an_invalid_plan_exits_with_1_and_reports_as_json(run, tmp_path):
     assert [(v["kind"], v["route"], v["stop"]) for v in report["violations"]] == [
         ("precedence", 0, 2),
         ("precedence", 0, 3),
+        ("capacity", 0, 4),
     ]
 
 

@@ -116,3 +116,10 @@ def test_a_file_cut_anywhere_is_refused(samples, tmp_path):
         (tmp_path / "cut.vrp").write_text(text[:length])
         with pytest.raises(FormatError):
             read_problem(tmp_path / "cut.vrp")
+
+
+def test_a_file_past_the_size_limit_is_refused_unread(tmp_path):
+    with (tmp_path / "huge.vrp").open("wb") as file:
+        file.truncate(257 * 2**20)
+    with pytest.raises(FormatError, match="over the limit of 256 MiB"):
+        read_problem(tmp_path / "huge.vrp")

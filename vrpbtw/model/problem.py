@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Self, SupportsFloat, SupportsIndex, TypedDict, Unpack, overload
 
 import attrs
@@ -22,7 +22,7 @@ from vrpbtw.model.sites import Depot, Stop, as_place, as_stop
 from vrpbtw.model.snapshot import Precedence, Snapshot, Statement
 from vrpbtw.model.tables.build import problem_from_tables
 from vrpbtw.model.tables.numerals import DecimalMark
-from vrpbtw.model.times import TimeLike, TimeUnit, WindowLike
+from vrpbtw.model.times import TimeLike, TimeUnit, WindowLike, WindowsLike
 from vrpbtw.model.travel.base import Travel, as_travel
 from vrpbtw.model.travel.road_graph import Graph, check_graph
 from vrpbtw.model.travel.road_network import RoadNetwork
@@ -95,7 +95,7 @@ class Problem:
         lon: SupportsFloat | None = None,
         node: Hashable | None = None,
         demand: AmountLike = 0,
-        window: WindowLike | Sequence[WindowLike] | None = None,
+        window: WindowsLike | None = None,
         service: TimeLike = 0,
         penalty: SupportsFloat | None = None,
         skills: Iterable[str] = (),
@@ -133,7 +133,7 @@ class Problem:
         lon: SupportsFloat | None = None,
         node: Hashable | None = None,
         demand: AmountLike = 0,
-        window: WindowLike | Sequence[WindowLike] | None = None,
+        window: WindowsLike | None = None,
         service: TimeLike = 0,
         penalty: SupportsFloat | None = None,
         skills: Iterable[str] = (),

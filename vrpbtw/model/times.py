@@ -17,6 +17,8 @@ TimeUnit: TypeAlias = Literal["seconds", "minutes", "hours"]
 TimeLike: TypeAlias = SupportsFloat | str | dt.time | dt.timedelta
 Window: TypeAlias = tuple[float, float]
 WindowLike: TypeAlias = Sequence[TimeLike | None]
+WindowsLike: TypeAlias = Sequence[TimeLike | WindowLike | None]
+"""One window, or a list of them."""
 
 SECONDS_IN: Final[Mapping[TimeUnit, float]] = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0}
 ALWAYS: Final[Window] = (0.0, math.inf)

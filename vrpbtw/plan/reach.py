@@ -119,7 +119,7 @@ class Reach:
                 break
             if self._is_hurried():
                 # No open stop can end up nearer than the nearest, so this is still a lower bound.
-                return np.minimum(labels, labels[nearest])
+                return labels.clip(max=float(labels[nearest]))
             is_open[nearest] = False
             onward = passing(nearest, labels[nearest]) + legs(nearest)[measure][: len(stops)]
             np.minimum(labels, onward, out=labels)

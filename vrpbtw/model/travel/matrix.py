@@ -2,11 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, SupportsFloat, TypeAlias
+from typing import Any, Protocol, SupportsFloat, TypeAlias
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike
 
 from vrpbtw.model.checks import Id, as_ids
 from vrpbtw.model.errors import ModelError, did_you_mean, shown
@@ -15,7 +14,12 @@ from vrpbtw.model.sites import Site
 from vrpbtw.model.times import TimeUnit
 from vrpbtw.model.travel.base import Floats, Legs, Travel
 
-TableLike: TypeAlias = ArrayLike | Sequence[Sequence[SupportsFloat | None]]
+
+class _Array(Protocol):
+    def __array__(self) -> Any: ...
+
+
+TableLike: TypeAlias = _Array | Sequence[Sequence[SupportsFloat | None]]
 
 _BY_CONTENT = attrs.cmp_using(eq=np.array_equal)
 
