@@ -4,6 +4,7 @@ theme:
   name: material
   font: false
   features: [content.code.copy, navigation.sections, navigation.footer]
+extra_css: [wide.css]
 markdown_extensions:
   - tables
   - pymdownx.highlight
@@ -24,6 +25,7 @@ plugins:
             show_source: false
             show_bases: false
             members_order: source
+            group_by_category: false
             merge_init_into_class: true
             separate_signature: true
             docstring_section_style: list
@@ -32,7 +34,7 @@ plugins:
 validation:
   anchors: warn
 nav:
-  - index.md
+  - Home: index.md
   - tutorial.md
   - Guides:
       - guides/fleet.md

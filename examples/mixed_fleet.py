@@ -13,15 +13,15 @@ problem.add_depot("centre", lat=52.205, lon=0.120, window=("07:00", "17:00"))
 problem.add_vehicles(
     "reefer", count=1, capacity={"kg": 1200, "pallets": 4}, start="north", skills=["cold"],
     fixed_cost=110, distance_cost=0.0008, time_cost=0.5, max_duration=timedelta(hours=8),
-)  # fmt: skip
+)
 problem.add_vehicles(
     "van", count=2, capacity={"kg": 800, "pallets": 2}, start="north", end="centre",
     fixed_cost=45, distance_cost=0.0004, time_cost=0.4, shift=("07:00", "15:30"),
-)  # fmt: skip
+)
 problem.add_vehicles(
     "bike", capacity={"kg": 80, "pallets": 0}, start="centre", open_route=True,
     distance_cost=0, time_cost=0.3, max_stops=6, travel=GreatCircle(speed_kmh=14, detour=1.1),
-)  # fmt: skip
+)
 
 lunch_break = [("08:00", "12:00"), ("13:30", "17:00")]
 problem.add_linehaul("dairy", lat=52.19, lon=0.14, demand={"kg": 600, "pallets": 2}, skills="cold")

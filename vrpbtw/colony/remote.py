@@ -65,7 +65,7 @@ class RemoteCrew(Crew):
                     self._give_up(error)
                     continue
                 if harvest is not None:
-                    harvests[index] = harvest
+                    harvests[index] = _writable(harvest)
                 elif (again := self._submit(trips[index], self._instance)) is not None:
                     flights[again] = index
                     waiting.add(again)
