@@ -76,7 +76,7 @@ def test_dask_gives_the_same_plan_and_survives_a_killed_worker(cluster, expected
 
     def kill_once(progress):
         if progress.iteration == 1:
-            os.kill(victim, signal.SIGKILL)
+            threading.Timer(0.03, os.kill, [victim, signal.SIGKILL]).start()
 
     problem = scattered(900)
     solution = solve(

@@ -69,6 +69,10 @@ def test_on_iteration_sees_the_best_and_can_stop():
     assert solution.stats.stopped_by == "callback"
 
 
+def test_only_true_stops_the_search():
+    assert solve(scattered(9), max_iterations=3, on_iteration=lambda _: 17).stats.iterations == 3
+
+
 @pytest.mark.parametrize("workers", [1, 2])
 def test_ctrl_c_returns_the_best_plan(workers, ctrl_c):
     def interrupt_soon(progress):

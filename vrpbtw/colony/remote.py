@@ -47,16 +47,19 @@ class RemoteCrew(Crew):
 
     def fly_all(self, trips: Sequence[Trip]) -> list[Harvest]:
         # Workers may be starting, compiling or busy, and a time limit cannot wait for that.
-        if self._budget.is_timed and not all(greeting.done() for greeting in self._greetings):
+        if self._budget.is_timed and not self._is_ready():
             return super().fly_all(trips)
         self._has_flown = True
-        while wait(self._greetings, timeout=0.1).not_done and not self._budget.is_over():
-            pass
+        while not (self._is_ready() or self._budget.is_over()):
+            wait(self._greetings, timeout=0.1)
         harvests: dict[int, Harvest] = {}
         flights = {self._submit(trip, None): index for index, trip in enumerate(trips)}
         waiting = {flight for flight in flights if flight is not None}
         while waiting and not self._budget.is_over():
-            landed, waiting = wait(waiting, timeout=0.02, return_when=FIRST_COMPLETED)
+            wait(waiting, timeout=0.02, return_when=FIRST_COMPLETED)
+            # `wait` itself overlooks a flight that the executor's shutdown has cancelled.
+            landed = {flight for flight in waiting if flight.done()}
+            waiting -= landed
             for flight in landed:
                 index = flights[flight]
                 try:
@@ -79,11 +82,14 @@ class RemoteCrew(Crew):
 
     def close(self) -> None:
         super().close()
-        if not self._has_flown and not all(greeting.done() for greeting in self._greetings):
+        if not (self._has_flown or self._is_ready()):
             message = "the executor's workers were not ready in time, so the solve ran here"
             warnings.warn(message, RuntimeWarning, stacklevel=2)
         with _held_lock:
             _held.pop(self._key, None)
+
+    def _is_ready(self) -> bool:
+        return all(greeting.done() for greeting in self._greetings)
 
     def _submit(self, trip: Trip | None, instance: Instance | None) -> Future[Any] | None:
         if self._executor is None:

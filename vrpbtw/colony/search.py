@@ -47,9 +47,9 @@ def search(
     if params.foraging == "paper":
         check_features(snapshot, executor)
     check_locks(snapshot)
-    budget.reserve = min(
-        0.002 + _FINISHING_SECONDS_PER_STOP * len(snapshot.stops), budget.limit / 4
-    )
+    plans_to_check = 1 if initial is None else 2
+    finishing = 0.002 + _FINISHING_SECONDS_PER_STOP * len(snapshot.stops) * plans_to_check
+    budget.reserve = min(finishing, budget.limit / 4)
     field = survey(snapshot, budget.part(budget.remaining() / 3).is_over)
     if not len(field.members):
         return _with_stats(answer(field, field.packed.locked_tours()), Stats(), budget)
@@ -71,11 +71,13 @@ def search(
             budget.reserve += (budget.elapsed() - before) / len(colony.sources)
         with display.progress_bar("solving", is_shown) as show, budget.catching_interrupts():
 
-            def report(progress: Progress) -> object:
+            def report(progress: Progress) -> bool:
                 progress = with_impossible(progress)
                 unserved = f", {progress.unserved} unserved" if progress.unserved else ""
                 show(forager.share_done(), f"cost {format_number(progress.cost)}{unserved}")
-                return on_iteration is not None and on_iteration(progress)
+                # Only True stops it: a callback may end by returning what some write returned.
+                wish = on_iteration and on_iteration(progress)
+                return isinstance(wish, bool | np.bool_) and bool(wish)
 
             colony.run(report)
         colony.update_best()
