@@ -21,7 +21,7 @@ from vrpbtw import validate
 
 SOLVERS = ("vrpbtw", "pyvrp", "ortools", "vroom")
 LIMITS = {"gelinas": [2], "homberger": None, "vrpb-large": None, "fleets": [30]}
-LONG_LIMITS = {"vrpbtw": [12, 30, 120], "pyvrp": [12, 30, 60, 120], "ortools": [12], "vroom": [12]}
+LONG_LIMITS = {"vrpbtw": [12, 30, 60], "pyvrp": [12, 30, 60, 120], "ortools": [12], "vroom": [12]}
 
 
 def main() -> None:

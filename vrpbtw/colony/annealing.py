@@ -19,7 +19,7 @@ from vrpbtw.colony.loop import Source, tallied
 from vrpbtw.colony.params import EABCAParams
 from vrpbtw.colony.patches import Patch
 from vrpbtw.colony.route_pool import RoutePool, recombined
-from vrpbtw.colony.seasons import plan_seasons
+from vrpbtw.colony.seasons import MOST_STOPS_FOR_SHORT_COOLINGS, plan_seasons
 from vrpbtw.colony.tours import Plan, rank
 from vrpbtw.colony.trips import Harvest, Memory, Trip
 from vrpbtw.kernels.bee import OPERATORS
@@ -34,7 +34,6 @@ _SHARE_AFTER_MANY_COOLINGS: Final = 0.25
 _SHARE_AFTER_ONE_COOLING: Final = 0.08
 _LEAST_SHARE_MIDWAY: Final = 0.12
 # On a large problem, the LP of a bigger pool takes longer than it is worth.
-_LARGE_PROBLEM_STOPS: Final = 250
 _MOST_POOLED_PER_STOP: Final = 15
 _MOST_STOPS_TO_RECOMBINE: Final = 2000
 # Long routes seldom fit together in a new way, and make the LP dense.
@@ -68,7 +67,7 @@ class AnnealingForager:
         )
         self._calendar = Calendar(self._seasons, budget, crew.latency)
         self.size = self._seasons.size
-        self._is_large = self._seasons.is_one_cooling and stops > _LARGE_PROBLEM_STOPS
+        self._is_large = stops > MOST_STOPS_FOR_SHORT_COOLINGS
         self._pool = (
             RoutePool() if params.route_pool and stops <= _MOST_STOPS_TO_RECOMBINE else None
         )

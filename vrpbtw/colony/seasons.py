@@ -6,6 +6,7 @@ from typing import Final, NamedTuple
 from vrpbtw.colony.loop import Size
 from vrpbtw.colony.params import EABCAParams
 
+MOST_STOPS_FOR_SHORT_COOLINGS: Final = 250
 # Only to guess how much work a time limit allows; the trips themselves follow the clock.
 _MOVES_PER_SECOND: Final = 150_000
 _DEFAULT_MOVES_PER_STOP: Final = 3_500
@@ -78,7 +79,9 @@ def plan_seasons(
 
 
 def _coolings(moves: float, stops: int, shortest: int) -> float:
-    """Several coolings, recombined, beat one long one only while each is long enough."""
+    """Several coolings beat one long one only if each is long enough and recombining is quick."""
+    if stops > MOST_STOPS_FOR_SHORT_COOLINGS:
+        return 1
     enough = max(2 * stops**2, 150 * stops, shortest)
     each = max(enough, math.sqrt(enough * moves / 20))
     return moves / each if moves > 6 * each else 1
