@@ -17,7 +17,7 @@ _MOST_POOLED: Final = 50_000
 _TIMED_EFFORT: Final = (8, math.inf, 1000)
 _UNTIMED_EFFORT: Final = (4, 60, 200)
 # The node limit bounds the work without a clock, so that a seed repeats.
-_QUICK_MIP: Final = {
+QUICK_MIP: Final = {
     "mip_max_nodes": 100,
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
@@ -75,5 +75,5 @@ def recombined(field: Field, plan: Plan, pooled: Tours, budget: Budget) -> Plan:
         return plan
     most = most_in_mip + len(field.members)
     promising = shortlist.routes.take(np.argsort(shortlist.excess, kind="stable")[:most])
-    tours, _ = master.solve_in_integers(promising, **_QUICK_MIP)
+    tours, _ = master.solve_in_integers(promising, **QUICK_MIP)
     return plan if tours is None else field.completed(tours)
