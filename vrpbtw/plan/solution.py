@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import enum
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, overload
 
@@ -14,8 +13,6 @@ from vrpbtw.model.json_values import to_text
 from vrpbtw.model.problem import Problem, snapshot_of
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.tables.numerals import DecimalMark
-from vrpbtw.plan.audit import Audit, audit
-from vrpbtw.plan.claims import false_claims
 from vrpbtw.plan.draft import Draft, RoutesLike, as_draft
 from vrpbtw.plan.export import pictures
 from vrpbtw.plan.export.csv_file import CsvRows, csv_text
@@ -24,27 +21,19 @@ from vrpbtw.plan.export.graph import plan_graph
 from vrpbtw.plan.export.html_map import map_page
 from vrpbtw.plan.export.json_file import dump_solution
 from vrpbtw.plan.export.vrplib import sol_text
-from vrpbtw.plan.report import Report, ViolationKind
+from vrpbtw.plan.outcome import Outcome, Status
+from vrpbtw.plan.report import Report
 from vrpbtw.plan.route import Route
 from vrpbtw.plan.stats import Stats
 from vrpbtw.plan.table import format_solution
-from vrpbtw.plan.unserved import Reason, Unserved
+from vrpbtw.plan.unserved import Unserved
+from vrpbtw.plan.verdict import judge, outcome_of
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
-class Status(enum.StrEnum):
-    """How good a plan is known to be."""
-
-    OPTIMAL = "optimal"
-    """Valid, and proved to be the cheapest."""
-    FEASIBLE = "feasible"
-    """Valid, with every required stop served."""
-    INCOMPLETE = "incomplete"
-    """Its routes keep every rule, but a required stop is unserved."""
-    INVALID = "invalid"
-    """It breaks a rule. Only an imported plan can."""
+__all__ = ["Solution", "Status", "draft_of", "solution_from_draft", "validate"]
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -76,6 +65,7 @@ class Solution:
     stats: Stats = attrs.field(factory=Stats, eq=False)
     _snapshot: Snapshot = attrs.field(eq=False)
     _draft: Draft = attrs.field(eq=False)
+    _report: Report = attrs.field(eq=False)
 
     @classmethod
     def from_routes(cls, problem: Problem, routes: RoutesLike) -> Solution:
@@ -109,6 +99,11 @@ class Solution:
             return None
         return max(self.cost - self.lower_bound, 0.0) / self.lower_bound
 
+    @property
+    def _outcome(self) -> Outcome:
+        fields = attrs.fields(Solution)
+        return Outcome(**{field.name.lstrip("_"): getattr(self, field.name) for field in fields})
+
     def validate(self) -> Report:
         """Check the plan afresh against its problem."""
         return validate(self.problem, self)
@@ -132,7 +127,7 @@ class Solution:
             decimal: `","` writes decimal commas and semicolons, as Excel expects in many countries.
         """
         # Excel reads a file as UTF-8 only if it has a byte-order mark.
-        return deliver(csv_text(self, rows, decimal), path, "utf-8-sig")
+        return deliver(csv_text(self._outcome, rows, decimal), path, "utf-8-sig")
 
     @overload
     def to_geojson(self, path: None = None) -> str: ...
@@ -143,7 +138,7 @@ class Solution:
 
         Longitude comes first. Planar coordinates are written as they are.
         """
-        return deliver(to_text(feature_collection(self)), path)
+        return deliver(to_text(feature_collection(self._outcome)), path)
 
     @overload
     def to_json(self, path: None = None) -> str: ...
@@ -151,7 +146,7 @@ class Solution:
     def to_json(self, path: PathLike) -> None: ...
     def to_json(self, path: PathLike | None = None) -> str | None:
         """Save the whole solution, for `read_solution`. The problem is saved apart."""
-        return deliver(to_text(dump_solution(self)), path)
+        return deliver(to_text(dump_solution(self._outcome)), path)
 
     @overload
     def to_vrplib(self, path: None = None) -> str: ...
@@ -159,7 +154,7 @@ class Solution:
     def to_vrplib(self, path: PathLike) -> None: ...
     def to_vrplib(self, path: PathLike | None = None) -> str | None:
         """Write a VRPLIB `.sol` file, in which stops are numbered."""
-        return deliver(sol_text(self), path)
+        return deliver(sol_text(self._outcome), path)
 
     @overload
     def to_html(
@@ -187,11 +182,11 @@ class Solution:
             tiles: A folium tile set to lay under geographic plans, or None for no background.
             leaflet_url: A folder with `leaflet.js` and `leaflet.css`, in place of folium's CDN.
         """
-        return deliver(map_page(self, tiles, leaflet_url), path)
+        return deliver(map_page(self._outcome, tiles, leaflet_url), path)
 
     def to_networkx(self) -> nx.MultiDiGraph[Any]:
         """A node for each depot and stop, with its schedule, and an edge for each leg driven."""
-        return plan_graph(self)
+        return plan_graph(self._outcome)
 
     def plot(self, path: PathLike | None = None, *, ax: Any = None) -> Any:
         """Draw the routes, and return the matplotlib axes. It needs the `plot` extra.
@@ -200,18 +195,18 @@ class Solution:
             path: A picture file to write, such as `"routes.png"`.
             ax: Axes to draw on; by default those of a new figure.
         """
-        return pictures.draw_routes(self, path, ax)
+        return pictures.draw_routes(self._outcome, path, ax)
 
     def plot_schedule(self, path: PathLike | None = None, *, ax: Any = None) -> Any:
         """Draw each route's load, windows and service times. Arguments as `plot`."""
-        return pictures.draw_schedule(self, path, ax)
+        return pictures.draw_schedule(self._outcome, path, ax)
 
     def plot_convergence(self, path: PathLike | None = None, *, ax: Any = None) -> Any:
         """Draw the best cost against the search's time. Arguments as `plot`."""
-        return pictures.draw_convergence(self, path, ax)
+        return pictures.draw_convergence(self._outcome, path, ax)
 
     def __str__(self) -> str:
-        return format_solution(self)
+        return format_solution(self._outcome)
 
     def __repr__(self) -> str:
         return (
@@ -228,7 +223,7 @@ def validate(problem: Problem, routes_or_solution: Solution | RoutesLike) -> Rep
         routes_or_solution: A `Solution`, or routes as `Solution.from_routes` takes them.
     """
     snapshot = snapshot_of(problem)
-    return _judge(snapshot, draft_of(snapshot, routes_or_solution)).report
+    return judge(snapshot, draft_of(snapshot, routes_or_solution)).report
 
 
 def draft_of(snapshot: Snapshot, plan: Solution | RoutesLike) -> Draft:
@@ -238,34 +233,4 @@ def draft_of(snapshot: Snapshot, plan: Solution | RoutesLike) -> Draft:
 def solution_from_draft(
     snapshot: Snapshot, draft: Draft, reasons: Mapping[Id, Unserved] | None = None
 ) -> Solution:
-    """Schedule and judge a draft. `reasons` says why stops were left out, where that is known."""
-    draft = attrs.evolve(draft, routes=tuple(route for route in draft.routes if route.stops))
-    routes, report = _judge(snapshot, draft)
-    broken = {violation.kind for violation in report.violations}
-    if broken - {ViolationKind.MISSING}:
-        status = Status.INVALID
-    else:
-        status = Status.INCOMPLETE if broken else Status.FEASIBLE
-    served = {id for route in routes.values() for id in route.stops}
-    unserved = tuple(
-        (reasons or {}).get(stop.id)
-        or Unserved(stop.id, Reason.NOT_IN_PLAN, f"{stop} is on no route of the plan")
-        for stop in snapshot.stops
-        if stop.id not in served
-    )
-    return Solution(
-        status=status,
-        routes=tuple(routes.values()),
-        unserved=unserved,
-        cost=report.cost,
-        distance=report.distance,
-        duration=report.duration,
-        snapshot=snapshot,
-        draft=draft,
-    )
-
-
-def _judge(snapshot: Snapshot, draft: Draft) -> Audit:
-    routes, report = found = audit(snapshot, draft)
-    violations = (*report.violations, *false_claims(snapshot, draft, found))
-    return Audit(routes, attrs.evolve(report, violations=violations))
+    return Solution(**attrs.asdict(outcome_of(snapshot, draft, reasons), recurse=False))

@@ -1,19 +1,15 @@
 """A solution as a short table that a dispatcher can read."""
 
-from __future__ import annotations
-
 import shutil
 import textwrap
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from vrpbtw.model.amounts import format_amount, format_number
 from vrpbtw.model.checks import Id
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.times import SECONDS_IN, format_time
+from vrpbtw.plan.outcome import Outcome
 from vrpbtw.plan.route import Route
-
-if TYPE_CHECKING:
-    from vrpbtw.plan.solution import Solution
 
 _HEADER: Final = ("route", "vehicle", "stops", "leaves", "ends", "distance", "load out", "load in")
 _MOST_ROUTES: Final = 40
@@ -21,34 +17,34 @@ _MOST_STOPS: Final = 40
 _MOST_UNSERVED: Final = 20
 
 
-def format_solution(solution: Solution) -> str:
-    lines = [_headline(solution)]
-    if solution.proof_note:
-        lines.append(solution.proof_note)
-    if solution.routes:
-        lines += ["", *_route_lines(solution._snapshot, solution.routes[:_MOST_ROUTES])]
-        lines += _rest(len(solution.routes) - _MOST_ROUTES, "routes", "routes")
-    if solution.unserved:
+def format_solution(outcome: Outcome) -> str:
+    lines = [_headline(outcome)]
+    if outcome.proof_note:
+        lines.append(outcome.proof_note)
+    if outcome.routes:
+        lines += ["", *_route_lines(outcome.snapshot, outcome.routes[:_MOST_ROUTES])]
+        lines += _rest(len(outcome.routes) - _MOST_ROUTES, "routes", "routes")
+    if outcome.unserved:
         # Required stops first: among many skipped optional ones they would be cut off.
-        stops, site_of = solution._snapshot.stops, solution._snapshot.site_of
+        stops, site_of = outcome.snapshot.stops, outcome.snapshot.site_of
         unserved = sorted(
-            solution.unserved, key=lambda u: stops[site_of[u.stop]].penalty is not None
+            outcome.unserved, key=lambda u: stops[site_of[u.stop]].penalty is not None
         )
         lines += ["", "not served:", *(f"  {entry}" for entry in unserved[:_MOST_UNSERVED])]
         lines += _rest(len(unserved) - _MOST_UNSERVED, "stops", "unserved")
-    if solution.status == "invalid":
-        lines += ["", str(solution.validate())]
+    if outcome.status == "invalid":
+        lines += ["", str(outcome.report)]
     return "\n".join(lines)
 
 
-def _headline(solution: Solution) -> str:
-    statement = solution._snapshot.statement
-    total, routes = len(statement.stops), len(solution.routes)
+def _headline(outcome: Outcome) -> str:
+    statement = outcome.snapshot.statement
+    total, routes = len(statement.stops), len(outcome.routes)
     return (
-        f"{_printable(statement.name) or 'plan'}: {solution.status}, "
-        f"{total - len(solution.unserved)} of {total} stops "
+        f"{_printable(statement.name) or 'plan'}: {outcome.status}, "
+        f"{total - len(outcome.unserved)} of {total} stops "
         f"on {routes} route{'s' * (routes != 1)}, "
-        f"cost {format_number(solution.cost)}, distance {format_number(solution.distance)}"
+        f"cost {format_number(outcome.cost)}, distance {format_number(outcome.distance)}"
     )
 
 

@@ -1,32 +1,28 @@
 """CSV that opens properly in a spreadsheet."""
 
-from __future__ import annotations
-
 import csv
 import io
 import math
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from vrpbtw.model.checks import as_choice
 from vrpbtw.model.tables.numerals import DecimalMark
 from vrpbtw.model.tables.table import as_text_cell
 from vrpbtw.plan.export.layout import known_positions
 from vrpbtw.plan.export.rows import Rows
-
-if TYPE_CHECKING:
-    from vrpbtw.plan.solution import Solution
+from vrpbtw.plan.outcome import Outcome
 
 CsvRows: TypeAlias = Literal["visits", "routes", "unserved"]
 
 
-def csv_text(solution: Solution, rows: CsvRows, decimal: DecimalMark) -> str:
+def csv_text(outcome: Outcome, rows: CsvRows, decimal: DecimalMark) -> str:
     as_choice(rows, ("visits", "routes", "unserved"), "to_csv: rows")
     as_choice(decimal, (".", ","), "to_csv: decimal")
-    positions, is_geographic = known_positions(solution._snapshot)
+    positions, is_geographic = known_positions(outcome.snapshot)
     axes = (
         () if rows == "routes" or not positions else ("lon", "lat") if is_geographic else ("x", "y")
     )
-    records = Rows(solution)
+    records = Rows(outcome)
     headers = [*records.headers(rows), *(reversed(axes) if is_geographic else axes)]
 
     def cell(value: Any) -> Any:

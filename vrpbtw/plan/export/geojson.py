@@ -1,29 +1,24 @@
 """GeoJSON by RFC 7946."""
 
-from __future__ import annotations
-
 import math
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from vrpbtw.model.json_values import Json, plain
 from vrpbtw.model.travel.base import Point
 from vrpbtw.plan.export.layout import Layout, route_colour
 from vrpbtw.plan.export.rows import Rows
-
-if TYPE_CHECKING:
-    from vrpbtw.plan.solution import Solution
+from vrpbtw.plan.outcome import Outcome
 
 
-def feature_collection(solution: Solution) -> Json:
-    layout, rows = Layout(solution._snapshot, "GeoJSON"), Rows(solution)
+def feature_collection(outcome: Outcome) -> Json:
+    layout, rows = Layout(outcome.snapshot, "GeoJSON"), Rows(outcome)
     features = []
 
     def add(geometry: str, coordinates: object, properties: Json) -> None:
         shape = {"type": geometry, "coordinates": plain(coordinates)}
         features.append({"type": "Feature", "geometry": shape, "properties": plain(properties)})
 
-    for index, (route, record) in enumerate(zip(solution.routes, rows.routes(), strict=True)):
+    for index, (route, record) in enumerate(zip(outcome.routes, rows.routes(), strict=True)):
         line = layout.line(route)
         parts = _cut_at_antimeridian(line) if layout.is_geographic else [line]
         properties = {"kind": "route", **record, "stroke": route_colour(index)}
@@ -31,7 +26,7 @@ def feature_collection(solution: Solution) -> Json:
             add("LineString", line, properties)
         else:
             add("MultiLineString", parts, properties)
-    for depot in solution._snapshot.statement.depots:
+    for depot in outcome.snapshot.statement.depots:
         add("Point", layout.positions[depot.id], {"kind": "depot", "stop": depot.id})
     for records, is_served in ((rows.visits(), True), (rows.unserved(), False)):
         for record in records:

@@ -8,20 +8,19 @@ from typing import TYPE_CHECKING, Any
 from vrpbtw.model.checks import Id
 from vrpbtw.plan.export.layout import known_positions
 from vrpbtw.plan.export.rows import Record, Rows
+from vrpbtw.plan.outcome import Outcome
 from vrpbtw.plan.route import route_ids
 
 if TYPE_CHECKING:
     import networkx as nx
 
-    from vrpbtw.plan.solution import Solution
 
-
-def plan_graph(solution: Solution) -> nx.MultiDiGraph[Any]:
+def plan_graph(outcome: Outcome) -> nx.MultiDiGraph[Any]:
     import networkx as nx
 
-    snapshot, rows = solution._snapshot, Rows(solution)
+    snapshot, rows = outcome.snapshot, Rows(outcome)
     positions, is_geographic = known_positions(snapshot)
-    graph: nx.MultiDiGraph[Id] = nx.MultiDiGraph(name=snapshot.statement.name, cost=solution.cost)
+    graph: nx.MultiDiGraph[Id] = nx.MultiDiGraph(name=snapshot.statement.name, cost=outcome.cost)
 
     def add(record: Record) -> None:
         id = record.pop("stop")
@@ -36,7 +35,7 @@ def plan_graph(solution: Solution) -> nx.MultiDiGraph[Any]:
     for records, is_served in ((rows.visits(), True), (rows.unserved(), False)):
         for record in records:
             add({**record, "served": is_served})
-    for route in solution.routes:
+    for route in outcome.routes:
         legs = snapshot.vehicles[route.vehicle].legs
         for here, there in pairwise(route_ids(route)):
             distance, duration = legs.leg(snapshot.site_of[here], snapshot.site_of[there])

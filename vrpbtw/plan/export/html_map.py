@@ -1,17 +1,13 @@
 """An interactive Leaflet map, on folium."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from vrpbtw.model.amounts import format_number
 from vrpbtw.model.extras import require
 from vrpbtw.model.travel.base import Point
 from vrpbtw.plan.export.layout import UNSERVED_COLOUR, Layout, route_colour
 from vrpbtw.plan.export.rows import Record, Rows
-
-if TYPE_CHECKING:
-    from vrpbtw.plan.solution import Solution
+from vrpbtw.plan.outcome import Outcome
 
 _LEGEND = """
 <div style="position: fixed; left: 10px; bottom: 24px; z-index: 1000; padding: 6px 10px;
@@ -21,9 +17,9 @@ _LEGEND = """
 """
 
 
-def map_page(solution: Solution, tiles: str | None, leaflet_url: str | None) -> str:
+def map_page(outcome: Outcome, tiles: str | None, leaflet_url: str | None) -> str:
     folium = require("folium", extra="plot", purpose="The HTML map")
-    layout, rows = Layout(solution._snapshot, "a map"), Rows(solution)
+    layout, rows = Layout(outcome.snapshot, "a map"), Rows(outcome)
     to_map = _projection(layout)
     page = folium.Map(
         tiles=tiles if layout.is_geographic else None,
@@ -38,7 +34,7 @@ def map_page(solution: Solution, tiles: str | None, leaflet_url: str | None) -> 
         folium.CircleMarker(place, tooltip=_card(record), **style).add_to(layer)
 
     visits = rows.visits()
-    for index, (route, record) in enumerate(zip(solution.routes, rows.routes(), strict=True)):
+    for index, (route, record) in enumerate(zip(outcome.routes, rows.routes(), strict=True)):
         colour = route_colour(index)
         swatch = f"<span style='color: {colour}'>&#9644;</span>"
         layer = folium.FeatureGroup(f"{swatch} {_inert(route.name)} ({_inert(route.vehicle)})")
@@ -48,11 +44,11 @@ def map_page(solution: Solution, tiles: str | None, leaflet_url: str | None) -> 
         )
         for _, visit in zip(route.visits, visits, strict=False):
             dot(visit, layer, colour, colour if visit["kind"] == "linehaul" else "white")
-    if solution.unserved:
+    if outcome.unserved:
         layer = folium.FeatureGroup("not served").add_to(page)
         for record in rows.unserved():
             dot(record, layer, UNSERVED_COLOUR, UNSERVED_COLOUR)
-    for depot in solution._snapshot.statement.depots:
+    for depot in outcome.snapshot.statement.depots:
         square = "<div style='width: 14px; height: 14px; background: black'></div>"
         icon = folium.DivIcon(square, icon_size=(14, 14), icon_anchor=(7, 7))
         card = _card({"depot": depot.id})
@@ -63,8 +59,8 @@ def map_page(solution: Solution, tiles: str | None, leaflet_url: str | None) -> 
         [(min(norths), min(easts)), (max(norths), max(easts))], padding=(30, 30), max_zoom=17
     )
 
-    name = solution._snapshot.statement.name or "plan"
-    title = _inert(f"{name}: {len(solution.routes)} routes, cost {format_number(solution.cost)}")
+    name = outcome.snapshot.statement.name or "plan"
+    title = _inert(f"{name}: {len(outcome.routes)} routes, cost {format_number(outcome.cost)}")
     root = page.get_root()
     root.header.add_child(folium.Element(f"<title>{title}</title>"))
     root.html.add_child(folium.Element(_LEGEND.format(title=title, unserved=UNSERVED_COLOUR)))

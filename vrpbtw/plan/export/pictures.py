@@ -1,11 +1,9 @@
 """Matplotlib pictures of the routes, the schedule and the search."""
 
-from __future__ import annotations
-
 import io
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Final
+from typing import Any, Final
 
 from vrpbtw.model.amounts import by_dimension, format_number
 from vrpbtw.model.errors import FormatError, listed
@@ -13,22 +11,20 @@ from vrpbtw.model.extras import require
 from vrpbtw.model.files import PathLike, write_whole
 from vrpbtw.model.times import SECONDS_IN, format_time
 from vrpbtw.plan.export.layout import UNSERVED_COLOUR, Layout, route_colour
-
-if TYPE_CHECKING:
-    from vrpbtw.plan.route import Route
-    from vrpbtw.plan.solution import Solution
+from vrpbtw.plan.outcome import Outcome
+from vrpbtw.plan.route import Route
 
 _MARKERS: Final = {"linehaul": "o", "backhaul": "^"}
 _MOST_LABELLED_STOPS: Final = 30
 
 
-def draw_routes(solution: Solution, path: PathLike | None, ax: Any) -> Any:
-    snapshot = solution._snapshot
+def draw_routes(outcome: Outcome, path: PathLike | None, ax: Any) -> Any:
+    snapshot = outcome.snapshot
     layout = Layout(snapshot, "a picture of the routes")
     ax = _axes(ax, path, (8, 7))
     size = 36 if len(snapshot.stops) <= 200 else 10
     colour_of = {}
-    for index, route in enumerate(solution.routes):
+    for index, route in enumerate(outcome.routes):
         ax.plot(
             *zip(*layout.line(route), strict=True),
             color=route_colour(index),
@@ -56,7 +52,7 @@ def draw_routes(solution: Solution, path: PathLike | None, ax: Any) -> Any:
             c=colours if kind == "linehaul" else "white",
         )
     mark(
-        [entry.stop for entry in solution.unserved],
+        [entry.stop for entry in outcome.unserved],
         "not served",
         marker="x",
         s=size,
@@ -82,17 +78,17 @@ def draw_routes(solution: Solution, path: PathLike | None, ax: Any) -> Any:
     )
     ax.ticklabel_format(useOffset=False)
     _legend_below(ax)
-    return _finish(ax, solution, path)
+    return _finish(ax, outcome, path)
 
 
-def draw_schedule(solution: Solution, path: PathLike | None, ax: Any) -> Any:
+def draw_schedule(outcome: Outcome, path: PathLike | None, ax: Any) -> Any:
     """A band for each route: its load as an area, above each stop's window and service."""
-    snapshot, routes = solution._snapshot, solution.routes
+    snapshot, routes = outcome.snapshot, outcome.routes
     ax = _axes(ax, path, (11, min(2 + 0.8 * len(routes), 60)))
     first = min((route.start_time for route in routes), default=0.0)
     last = max((route.end_time for route in routes), default=1.0)
     for row, route in enumerate(routes):
-        _draw_band(ax, solution, route, row, (first, last))
+        _draw_band(ax, outcome, route, row, (first, last))
     ax.fill_between([], [], color="0.5", alpha=0.3, label="load, as a share of capacity")
     ax.plot([], [], color="0.75", linewidth=1.5, label="window")
     for kind, marker in _MARKERS.items():
@@ -124,13 +120,13 @@ def draw_schedule(solution: Solution, path: PathLike | None, ax: Any) -> Any:
     ax.grid(axis="x", color="0.92")
     ax.set_axisbelow(True)
     _legend_below(ax)
-    return _finish(ax, solution, path)
+    return _finish(ax, outcome, path)
 
 
 def _draw_band(
-    ax: Any, solution: Solution, route: Route, row: int, span: tuple[float, float]
+    ax: Any, outcome: Outcome, route: Route, row: int, span: tuple[float, float]
 ) -> None:
-    snapshot, colour = solution._snapshot, route_colour(row)
+    snapshot, colour = outcome.snapshot, route_colour(row)
     loads = [by_dimension(load) for load in (route.start_load, *(v.load for v in route.visits))]
     capacities = zip(snapshot.dimensions, snapshot.vehicles[route.vehicle].capacity, strict=True)
     rooms = {
@@ -168,16 +164,16 @@ def _draw_band(
         )
 
 
-def draw_convergence(solution: Solution, path: PathLike | None, ax: Any) -> Any:
-    history = solution.stats.history
+def draw_convergence(outcome: Outcome, path: PathLike | None, ax: Any) -> Any:
+    history = outcome.stats.history
     if not history:
         raise FormatError("this plan has no search history to draw; only a plan from solve has one")
     ax = _axes(ax, path, (7, 4))
-    seconds = [*(entry.seconds for entry in history), solution.stats.seconds]
+    seconds = [*(entry.seconds for entry in history), outcome.stats.seconds]
     ax.step(seconds, [entry.cost for entry in (*history, history[-1])], where="post")
     ax.set(xlabel="seconds", ylabel="best cost", xlim=(0, None))
     ax.grid(color="0.92")
-    return _finish(ax, solution, path)
+    return _finish(ax, outcome, path)
 
 
 def _axes(ax: Any, path: PathLike | None, size: tuple[float, float]) -> Any:
@@ -196,9 +192,9 @@ def _legend_below(ax: Any) -> None:
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, -points_below), ncols=5, frameon=False)
 
 
-def _finish(ax: Any, solution: Solution, path: PathLike | None) -> Any:
-    name, count = solution._snapshot.statement.name, len(solution.routes)
-    title = f"{count} route{'s' * (count != 1)}, cost {format_number(solution.cost)}"
+def _finish(ax: Any, outcome: Outcome, path: PathLike | None) -> Any:
+    name, count = outcome.snapshot.statement.name, len(outcome.routes)
+    title = f"{count} route{'s' * (count != 1)}, cost {format_number(outcome.cost)}"
     ax.set_title(f"{name}: {title}" if name else title, parse_math=False)
     if path is not None:
         formats = ax.figure.canvas.get_supported_filetypes()

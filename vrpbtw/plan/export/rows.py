@@ -1,20 +1,15 @@
 """A plan as flat records: what CSV, GeoJSON and graphs share."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from vrpbtw.model.amounts import Amount, by_dimension
 from vrpbtw.model.sites import Stop
-from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.times import format_time
 from vrpbtw.model.tolerance import exceeds
-
-if TYPE_CHECKING:
-    from vrpbtw.plan.route import Route, Visit
-    from vrpbtw.plan.solution import Solution
+from vrpbtw.plan.outcome import Outcome
+from vrpbtw.plan.route import Route, Visit
 
 Record: TypeAlias = dict[str, Any]
 
@@ -22,12 +17,12 @@ Record: TypeAlias = dict[str, Any]
 class Rows:
     """With a time unit, moments are clock times; durations are always plain numbers."""
 
-    def __init__(self, solution: Solution) -> None:
-        self._solution = solution
-        self._snapshot: Snapshot = solution._snapshot
+    def __init__(self, outcome: Outcome) -> None:
+        self._outcome = outcome
+        self._snapshot = outcome.snapshot
 
     def routes(self) -> Iterator[Record]:
-        for route in self._solution.routes:
+        for route in self._outcome.routes:
             kinds = [self._stop(visit.stop).kind for visit in route.visits]
             yield {
                 "route": route.name,
@@ -50,12 +45,12 @@ class Rows:
             }
 
     def visits(self) -> Iterator[Record]:
-        for route in self._solution.routes:
+        for route in self._outcome.routes:
             for sequence, visit in enumerate(route.visits, 1):
                 yield self._visit(route, sequence, visit)
 
     def unserved(self) -> Iterator[Record]:
-        for entry in self._solution.unserved:
+        for entry in self._outcome.unserved:
             stop = self._stop(entry.stop)
             yield {
                 "stop": stop.id,

@@ -1,0 +1,51 @@
+"""Judging a draft: its schedule, its violations and its status."""
+
+from collections.abc import Mapping
+
+import attrs
+
+from vrpbtw.model.checks import Id
+from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.plan.audit import Audit, audit
+from vrpbtw.plan.claims import false_claims
+from vrpbtw.plan.draft import Draft
+from vrpbtw.plan.outcome import Outcome, Status
+from vrpbtw.plan.report import ViolationKind
+from vrpbtw.plan.unserved import Reason, Unserved
+
+
+def judge(snapshot: Snapshot, draft: Draft) -> Audit:
+    routes, report = found = audit(snapshot, draft)
+    violations = (*report.violations, *false_claims(snapshot, draft, found))
+    return Audit(routes, attrs.evolve(report, violations=violations))
+
+
+def outcome_of(
+    snapshot: Snapshot, draft: Draft, reasons: Mapping[Id, Unserved] | None = None
+) -> Outcome:
+    """Schedule and judge a draft. `reasons` says why stops were left out, where that is known."""
+    draft = attrs.evolve(draft, routes=tuple(route for route in draft.routes if route.stops))
+    routes, report = judge(snapshot, draft)
+    broken = {violation.kind for violation in report.violations}
+    if broken - {ViolationKind.MISSING}:
+        status = Status.INVALID
+    else:
+        status = Status.INCOMPLETE if broken else Status.FEASIBLE
+    served = {id for route in routes.values() for id in route.stops}
+    unserved = tuple(
+        (reasons or {}).get(stop.id)
+        or Unserved(stop.id, Reason.NOT_IN_PLAN, f"{stop} is on no route of the plan")
+        for stop in snapshot.stops
+        if stop.id not in served
+    )
+    return Outcome(
+        status=status,
+        routes=tuple(routes.values()),
+        unserved=unserved,
+        cost=report.cost,
+        distance=report.distance,
+        duration=report.duration,
+        snapshot=snapshot,
+        draft=draft,
+        report=report,
+    )
