@@ -128,3 +128,16 @@ def test_from_graph_ignores_nothing_that_looks_like_a_rule(attributes, words):
     graph.add_node(1, **attributes)
     with pytest.raises(ModelError, match=words):
         Problem.from_graph(graph)
+
+
+def test_each_street_is_drawn_once_with_its_bends():
+    plan = leg(RoadNetwork(street_grid()), {"node": (2, 0)}, {"node": (0, 0)})
+    streets = plan._snapshot.vehicles["van"].legs.streets()
+    assert sorted(map(len, streets)) == [2] * 11 + [3]
+
+
+def test_metres_are_told_from_the_lengths_of_the_streets():
+    graph = street_grid()
+    assert RoadNetwork(graph)._metres == 1
+    nx.set_edge_attributes(graph, 0.8, "length")
+    assert RoadNetwork(graph)._metres is None

@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from vrpbtw.model.checks import Id
 from vrpbtw.model.errors import ModelError, shown
 from vrpbtw.model.sites import Site
 from vrpbtw.model.times import TimeUnit
@@ -65,6 +66,13 @@ class Legs(ABC):
         """The points that a leg passes between the positions of its two ends."""
         return []
 
+    def prepare_waypoints(self, sites: Sequence[int]) -> None:  # noqa: B027
+        """Notice that the waypoints of a whole route, through these sites, are about to be used."""
+
+    def streets(self) -> list[list[Point]]:
+        """Lines to draw under the routes."""
+        return []
+
 
 class Travel(ABC):
     """Base of the travel models, for type annotations. It is not meant to be subclassed."""
@@ -72,6 +80,19 @@ class Travel(ABC):
     @abstractmethod
     def _bind(self, sites: Sequence[Site], time_unit: TimeUnit | None) -> Legs:
         """Check that the model covers these sites, and apply it to them."""
+
+    @abstractmethod
+    def _described(self) -> str:
+        """What its numbers mean, as a phrase."""
+
+    @property
+    def _metres(self) -> float | None:
+        """The metres in one of its distance units, if that is known."""
+        return None
+
+    def _for_rows(self, ids: tuple[Id, ...]) -> "Travel":
+        """The model for a problem whose sites were added in this order."""
+        return self
 
 
 def as_travel(value: object, what: str) -> Travel:

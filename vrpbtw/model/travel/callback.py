@@ -64,6 +64,9 @@ class Callback(Travel):
                 self._row_of.update({id: row for row, id in enumerate(new_ids, len(self._row_of))})
         return _CallbackLegs(sites, self)
 
+    def _described(self) -> str:
+        return "distances and travel times from the callback"
+
     def _leg(self, origin: Id, destination: Id) -> tuple[float, float]:
         row, column = self._row_of[origin], self._row_of[destination]
         with self._lock:

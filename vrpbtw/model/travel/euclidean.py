@@ -7,6 +7,7 @@ from typing import Final, Literal, SupportsFloat, TypeAlias
 import attrs
 import numpy as np
 
+from vrpbtw.model.amounts import format_number
 from vrpbtw.model.checks import as_choice, as_positive
 from vrpbtw.model.errors import ModelError
 from vrpbtw.model.sites import Site
@@ -61,6 +62,12 @@ class Euclidean(Travel):
                     "or call set_travel with a Matrix, a Callback or a RoadNetwork"
                 )
         return EuclideanLegs(sites, self)
+
+    def _described(self) -> str:
+        return (
+            f"straight-line distances in the unit of x and y, rounding {self.rounding}, "
+            f"at {format_number(self.speed)} per time unit"
+        )
 
 
 class EuclideanLegs(CoordinateLegs):

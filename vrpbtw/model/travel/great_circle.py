@@ -7,6 +7,7 @@ from typing import Final, SupportsFloat
 import attrs
 import numpy as np
 
+from vrpbtw.model.amounts import format_number
 from vrpbtw.model.checks import as_positive
 from vrpbtw.model.errors import ModelError
 from vrpbtw.model.sites import Site
@@ -48,11 +49,31 @@ class GreatCircle(Travel):
                 raise ModelError(f"{site} has no lat and lon, which GreatCircle needs; give them")
         return GreatCircleLegs(sites, self, time_unit)
 
+    def _described(self) -> str:
+        return (
+            f"distances in metres, {format_number(self.detour)} times the straight line, "
+            f"at {format_number(self.speed_kmh)} km/h"
+        )
+
+    @property
+    def _metres(self) -> float:
+        return 1.0
+
 
 def on_unit_sphere(lon_lat: Floats) -> Floats:
     """Rows of longitude and latitude in degrees, as points in space."""
     lon, lat = np.radians(lon_lat).T
     return np.column_stack((np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)))
+
+
+def metres_between(lon_lat: Floats, other: Floats) -> Floats:
+    """Row by row, as the crow flies."""
+    chords = np.linalg.norm(on_unit_sphere(lon_lat) - on_unit_sphere(other), axis=1)
+    return metres_of(chords)
+
+
+def metres_of(chords: Floats) -> Floats:
+    return 2 * EARTH_RADIUS_METRES * np.arcsin(np.minimum(chords / 2, 1.0))
 
 
 class GreatCircleLegs(CoordinateLegs):

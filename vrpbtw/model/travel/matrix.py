@@ -70,6 +70,9 @@ class Matrix(Travel):
                 )
         return TableLegs(sites, [row_of[site.id] for site in sites], self.distance, self.duration)
 
+    def _described(self) -> str:
+        return "distances and travel times from the matrix"
+
 
 class TableLegs(Legs):
     """Legs looked up in two tables, in which site i has row and column `rows[i]`."""

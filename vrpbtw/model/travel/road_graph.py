@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -14,6 +15,7 @@ from vrpbtw.model.checks import as_number
 from vrpbtw.model.errors import ModelError, did_you_mean, listed, shown
 from vrpbtw.model.limits import MAX_MAGNITUDE
 from vrpbtw.model.travel.base import Floats, Point
+from vrpbtw.model.travel.great_circle import metres_between
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -49,6 +51,15 @@ class RoadGraph:
         if line and math.dist(line[0], self.points[tail]) > math.dist(line[-1], self.points[tail]):
             line.reverse()
         return line[1:-1]
+
+    @functools.cached_property
+    def is_in_metres(self) -> bool:
+        """Whether its lengths are about those of the straight lines on the globe, in metres."""
+        if not self.is_geographic:
+            return False
+        straight = metres_between(self.points[self.tails], self.points[self.heads])
+        ratios = self.distances[straight > 0] / straight[straight > 0]
+        return len(ratios) > 0 and 0.7 < float(np.median(ratios)) < 2.5
 
 
 def check_graph(graph: object, who: str) -> None:

@@ -99,6 +99,15 @@ class RoadNetwork(Travel):
         per = SECONDS_IN[time_unit] if self._unit and time_unit else 1.0
         return _RoadLegs(sites, paths, nodes, (units, per), in_degrees)
 
+    def _described(self) -> str:
+        return (
+            f"distances{' in metres' if self._metres else ''} and travel times from the road graph"
+        )
+
+    @property
+    def _metres(self) -> float | None:
+        return 1.0 if self._graph.is_in_metres else None
+
 
 class _Paths:
     """Fastest paths among some nodes, found as they are asked for and then remembered."""
@@ -189,7 +198,17 @@ class _RoadLegs(Legs):
     def waypoints(self, origin: int, destination: int) -> list[Point]:
         if self.is_geographic(origin) != self._in_degrees:
             return []
-        path = self._paths.nodes_between(self._nodes[origin], self._nodes[destination])
+        return self._line(self._paths.nodes_between(self._nodes[origin], self._nodes[destination]))
+
+    def streets(self) -> list[list[Point]]:
+        if self.is_geographic(0) != self._in_degrees:
+            return []
+        graph = self._paths.graph
+        pairs = zip(graph.tails.tolist(), graph.heads.tolist(), strict=True)
+        one_way = {frozenset(pair): pair for pair in pairs}.values()
+        return [line for pair in one_way if len(line := self._line(pair)) > 1]
+
+    def _line(self, path: Sequence[int]) -> list[Point]:
         points = [self._point(path[0])]
         for tail, head in pairwise(path):
             points += [*self._paths.graph.bends(tail, head), self._point(head)]

@@ -9,7 +9,7 @@ from vrpbtw.model.amounts import format_number
 from vrpbtw.model.errors import ModelError, listed, shown
 from vrpbtw.model.sites import Site
 from vrpbtw.model.travel.base import Floats
-from vrpbtw.model.travel.great_circle import EARTH_RADIUS_METRES, on_unit_sphere
+from vrpbtw.model.travel.great_circle import metres_of, on_unit_sphere
 from vrpbtw.model.travel.road_graph import RoadGraph
 
 _DEFAULT_REACH_METRES: Final = 1000.0
@@ -58,7 +58,7 @@ def _snap(
     def nearest(places: Floats) -> tuple[Floats, list[int]]:
         gaps, found = tree.query(on_unit_sphere(places) if in_degrees else places)
         if in_degrees:
-            gaps = 2 * EARTH_RADIUS_METRES * np.arcsin(np.minimum(gaps / 2, 1))
+            gaps = metres_of(np.asarray(gaps))
         return np.asarray(gaps), np.atleast_1d(usable[found]).tolist()
 
     if reach is None and in_degrees:
