@@ -96,6 +96,15 @@ def test_an_invalid_plan_exits_with_1_and_reports_as_json(run, tmp_path):
     ]
 
 
+@pytest.mark.parametrize("console", ["ascii", "cp1252", "utf-8"])
+def test_a_json_report_is_json_on_any_console(console, tmp_path):
+    stops, plan = tmp_path / "stops.csv", tmp_path / "plan.json"
+    stops.write_text("id,x,y\ndepot,0,0\nCafé 🍋 東,1,0\n", encoding="utf-8")
+    plan.write_text("[]")
+    result = CliRunner(charset=console).invoke(main, ["validate", str(stops), str(plan), "--json"])
+    assert json.loads(result.stdout_bytes)["violations"][0]["stop"] == "Café 🍋 東"
+
+
 @pytest.mark.parametrize(
     ("line", "words"),
     [

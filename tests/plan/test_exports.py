@@ -156,6 +156,41 @@ def test_a_failed_write_leaves_the_old_file(rich, tmp_path, monkeypatch):
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("plan.csv", "old")]
 
 
+@pytest.mark.parametrize(
+    ("writer", "name", "remedy"),
+    [
+        ("to_csv", "plan.xlsx", r"\.csv, or use a solution's to_xlsx"),
+        ("to_csv", "plan.csv.gz", r"end the name with \.csv$"),
+        ("to_csv", "PLAN.XLS", r"end the name with \.csv$"),
+        ("to_json", "plan.geojson", "to_geojson"),
+        ("to_geojson", "plan.kml", r"with \.geojson$"),
+        ("to_vrplib", "plan.json", "to_json"),
+        ("to_html", "plan.pdf", r"with \.html"),
+        ("plot", "plan.html", "png"),
+    ],
+)
+def test_a_name_of_another_format_is_refused(writer, name, remedy, tmp_path):
+    with pytest.raises(FormatError, match=remedy):
+        getattr(plan_with(["a"]), writer)(tmp_path / name)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_problems_and_reports_refuse_such_names_too(tmp_path):
+    solution = plan_with(["a"])
+    for saved in (solution.problem, solution.validate()):
+        with pytest.raises(FormatError, match=r"to_json does not write \.csv"):
+            saved.to_json(tmp_path / "saved.csv")
+
+
+@pytest.mark.parametrize(
+    ("writer", "name"), [("to_csv", "plan.txt"), ("to_geojson", "plan.json"), ("to_vrplib", "plan")]
+)
+def test_a_name_that_promises_nothing_else_is_taken(writer, name, tmp_path):
+    write = getattr(plan_with(["a"]), writer)
+    write(tmp_path / name)
+    assert (tmp_path / name).read_bytes().endswith(write().encode())
+
+
 def test_the_printed_table_shows_clock_times_and_reasons(rich):
     text = str(rich)
     assert "hub > bäckerei" in text

@@ -1,6 +1,7 @@
 """`vrpbtw demo`, `vrpbtw solve` and `vrpbtw validate`."""
 
 import io
+import json
 import sys
 import time
 import warnings
@@ -164,9 +165,14 @@ def validate(
     report = solution.validate()
     if not as_json:
         click.echo(assumptions(problem), err=True)
-    click.echo(report.to_json() if as_json else f"{report}\n", nl=False)
+    click.echo(_in_ascii(report.to_json()) if as_json else f"{report}\n", nl=False)
     outputs.write(paths, solution)
     sys.exit(0 if report.ok else 1)
+
+
+def _in_ascii(document: str) -> str:
+    """The same JSON with escapes for all that some console cannot show."""
+    return "".join(letter if letter.isascii() else json.dumps(letter)[1:-1] for letter in document)
 
 
 def _conclude(solution: vrpbtw.Solution, paths: tuple[str, ...]) -> None:

@@ -4,11 +4,32 @@ import os
 import shutil
 import uuid
 from pathlib import Path
-from typing import TypeAlias
+from typing import Final, Literal, TypeAlias
 
 from vrpbtw.model.errors import FormatError, shown
 
 PathLike: TypeAlias = str | os.PathLike[str]
+Suffix: TypeAlias = Literal[".csv", ".geojson", ".html", ".json", ".sol", ".xlsx"]
+
+# What a name promises to whoever opens the file. One that is not here, such as .txt, promises
+# nothing.
+_WRITER_OF: Final = {
+    ".csv": "to_csv",
+    ".geojson": "to_geojson",
+    ".json": "to_json",
+    ".sol": "to_vrplib",
+    ".xlsx": "to_xlsx",
+    **dict.fromkeys((".html", ".htm"), "to_html"),
+    **dict.fromkeys((".png", ".svg", ".pdf", ".jpg", ".jpeg"), "plot"),
+}
+_NEVER_WRITTEN: Final = frozenset(
+    (
+        *(".xls", ".xlsm", ".xlsb", ".ods", ".tsv", ".parquet", ".feather", ".doc", ".docx"),
+        *(".xml", ".graphml", ".gpx", ".kml", ".kmz", ".shp", ".gpkg", ".vrp", ".tour"),
+        *(".yaml", ".yml", ".toml", ".pkl", ".pickle", ".gif", ".gz", ".bz2", ".xz", ".zip"),
+    )
+)
+_ALSO_FITS: Final = {(".html", ".htm"), (".geojson", ".json")}
 
 
 def check_writable(path: PathLike) -> Path:
@@ -56,10 +77,27 @@ def write_whole(path: PathLike, content: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def deliver(text: str, path: PathLike | None, encoding: str = "utf-8") -> str | None:
-    """How every `to_*` writer ends: the text if there is no path, else the file."""
+def check_suffix(path: PathLike, suffix: Suffix) -> None:
+    """Refuse a name that promises another format than the one that `suffix` stands for."""
+    check_writable(path)
+    given = Path(path).suffix.lower()
+    if given == suffix or (suffix, given) in _ALSO_FITS:
+        return
+    if given in _WRITER_OF or given in _NEVER_WRITTEN:
+        other = f", or use a solution's {_WRITER_OF[given]}" if given in _WRITER_OF else ""
+        raise FormatError(
+            f"cannot write {path}: {_WRITER_OF[suffix]} does not write {given} files; "
+            f"end the name with {suffix}{other}"
+        )
+
+
+def deliver(text: str, path: PathLike | None, suffix: Suffix = ".json") -> str | None:
+    """How every writer of text ends: the text if there is no path, else the file."""
     if path is None:
         return text
+    check_suffix(path, suffix)
+    # Excel reads a file as UTF-8 only if it has a byte-order mark.
+    encoding = "utf-8-sig" if suffix == ".csv" else "utf-8"
     write_whole(path, text.encode(encoding, errors="backslashreplace"))
     return None
 

@@ -126,8 +126,7 @@ class Solution:
             rows: One row for each of the `"visits"`, the `"routes"` or the `"unserved"` stops.
             decimal: `","` writes decimal commas and semicolons, as Excel expects in many countries.
         """
-        # Excel reads a file as UTF-8 only if it has a byte-order mark.
-        return deliver(csv_text(self._outcome, rows, decimal), path, "utf-8-sig")
+        return deliver(csv_text(self._outcome, rows, decimal), path, ".csv")
 
     @overload
     def to_geojson(self, path: None = None) -> str: ...
@@ -138,7 +137,7 @@ class Solution:
 
         Longitude comes first. Planar coordinates are written as they are.
         """
-        return deliver(to_text(feature_collection(self._outcome)), path)
+        return deliver(to_text(feature_collection(self._outcome)), path, ".geojson")
 
     @overload
     def to_json(self, path: None = None) -> str: ...
@@ -154,7 +153,7 @@ class Solution:
     def to_vrplib(self, path: PathLike) -> None: ...
     def to_vrplib(self, path: PathLike | None = None) -> str | None:
         """Write a VRPLIB `.sol` file, in which stops are numbered."""
-        return deliver(sol_text(self._outcome), path)
+        return deliver(sol_text(self._outcome), path, ".sol")
 
     @overload
     def to_html(
@@ -182,7 +181,7 @@ class Solution:
             tiles: A folium tile set to lay under geographic plans, or None for no background.
             leaflet_url: A folder with `leaflet.js` and `leaflet.css`, in place of folium's CDN.
         """
-        return deliver(map_page(self._outcome, tiles, leaflet_url), path)
+        return deliver(map_page(self._outcome, tiles, leaflet_url), path, ".html")
 
     def to_networkx(self) -> nx.MultiDiGraph[Any]:
         """A node for each depot and stop, with its schedule, and an edge for each leg driven."""
