@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from vrpbtw import EABCAParams
-from vrpbtw.colony.budget import Budget
 from vrpbtw.colony.loop import Colony, Size
 from vrpbtw.colony.paper import PaperForager
-from vrpbtw.colony.tours import Plan, Tours
+from vrpbtw.engine.clock import Budget
+from vrpbtw.engine.tours import Plan, Tours
 
 
 def plan(cost):

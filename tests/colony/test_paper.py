@@ -10,30 +10,32 @@ from tests.oracle.brute_force import route_facts
 from tests.oracle.tiny import build, tiny_spec
 from tests.problems import line_problem, scattered
 from vrpbtw import EABCAParams, EABCASolver, ModelError, Problem, read_problem
-from vrpbtw.colony.budget import Budget
-from vrpbtw.colony.field import survey
 from vrpbtw.colony.loop import Colony
 from vrpbtw.colony.paper import PaperForager
+from vrpbtw.engine.clock import Budget
+from vrpbtw.engine.prepared import prepare
 from vrpbtw.kernels.paper.interchange import best_interchange
 from vrpbtw.kernels.paper.neighbourhood import gather, lay_out
 from vrpbtw.kernels.paper.one_move import best_one_move
 
 
 def forager_for(problem, **settings):
-    field = survey(problem._snapshot())
-    return field, PaperForager(
-        field, EABCAParams.paper(**settings), Budget(None), np.random.default_rng(1)
+    prepared = prepare(problem._snapshot())
+    return prepared, PaperForager(
+        prepared, EABCAParams.paper(**settings), Budget(None), np.random.default_rng(1)
     )
 
 
 @numba.njit
-def apply_move(terms, sheet, stops, sizes, longest):
+def apply_move(instance, layout, stops, sizes, longest):
     """The interchange of the first two routes, or with `longest` 0 the first one's 1-move."""
-    lay_out(terms, sheet, stops, sizes)
+    lay_out(instance, layout, stops, sizes)
     change = (
-        best_interchange(terms, sheet, 0, 1, longest) if longest else best_one_move(terms, sheet, 0)
+        best_interchange(instance, layout, 0, 1, longest)
+        if longest
+        else best_one_move(instance, layout, 0)
     )
-    gather(sheet, stops, sizes)
+    gather(layout, stops, sizes)
     return change
 
 
@@ -60,20 +62,20 @@ def test_each_move_is_the_best_of_its_kind_and_changes_the_cost_as_predicted(lon
         spec["stops"] = {
             id: stop for id, stop in spec["stops"].items() if route_facts(spec, "van", [id])
         }
-        field, forager = forager_for(build(spec))
+        prepared, forager = forager_for(build(spec))
 
         def cost(routes, spec=spec):
             facts = [route_facts(spec, "van", route) for route in routes if route]
             return sum(fact[0] for fact in facts) if all(facts) else np.inf
 
-        before = [ids for _, ids in field.packed.routes(forager.construct().tours)]
+        before = [ids for _, ids in prepared.packed.routes(forager.construct().tours)]
         if len(before) < 2:
             continue
-        stops = np.array([field.packed.index_of[id] for ids in before for id in ids], np.uint32)
+        stops = np.array([prepared.packed.index_of[id] for ids in before for id in ids], np.uint32)
         sizes = np.zeros_like(stops)
         sizes[: len(before)] = [len(ids) for ids in before]
-        change = apply_move(forager._terms, forager._sheet, stops, sizes, longest)
-        after = [ids for _, ids in field.packed.routes(forager._plan(stops, sizes, 0).tours)]
+        change = apply_move(forager._instance, forager._layout, stops, sizes, longest)
+        after = [ids for _, ids in prepared.packed.routes(forager._plan(stops, sizes, 0).tours)]
         assert cost(after) - cost(before) == change
         assert change == min(map(cost, neighbours(*before[:2], longest))) - cost(before[:2])
         improvements += change < 0
@@ -85,8 +87,10 @@ def test_the_construction_draws_with_the_published_weights():
     places = {"a": (10, (0, 30)), "b": (20, (50, 60)), "c": (5, (0, 100))}
     for id, (x, window) in places.items():
         problem.add_linehaul(id, x=x, y=0, window=window, demand=1)
-    field, forager = forager_for(problem, alpha=0.5, beta=0.3, gamma=0.2)
-    firsts = Counter(field.packed.routes(forager.construct().tours)[0][1][0] for _ in range(6000))
+    prepared, forager = forager_for(problem, alpha=0.5, beta=0.3, gamma=0.2)
+    firsts = Counter(
+        prepared.packed.routes(forager.construct().tours)[0][1][0] for _ in range(6000)
+    )
     weights = {
         id: 1 / (0.5 * x + 0.3 * max(opens - x, 0) + 0.2 * (closes - x))
         for id, (x, (opens, closes)) in places.items()
@@ -96,11 +100,11 @@ def test_the_construction_draws_with_the_published_weights():
 
 
 def test_no_two_initial_sources_are_equal():
-    field, forager = forager_for(scattered(5, windows=False))
+    prepared, forager = forager_for(scattered(5, windows=False))
     colony = Colony(forager, EABCAParams.paper(), Budget(None), np.random.default_rng(0))
     colony.build_sources(None)
     plans = [
-        sorted(ids for _, ids in field.packed.routes(source.plan.tours))
+        sorted(ids for _, ids in prepared.packed.routes(source.plan.tours))
         for source in colony.sources
     ]
     assert len(plans) == len({str(plan) for plan in plans}) > 20

@@ -6,8 +6,8 @@ from tests.oracle.brute_force import all_routes, optimum
 from tests.oracle.tiny import build, tiny_spec
 from tests.problems import line_problem, scattered, solve
 from vrpbtw import Problem, Solution, Status, prove, read_problem
-from vrpbtw.colony.partition import master
-from vrpbtw.proof import endgame, pricing, prover
+from vrpbtw.engine.partition import master
+from vrpbtw.proof import finishing, pricing, prover
 
 
 @pytest.fixture
@@ -58,7 +58,7 @@ def test_cuts_in_the_pricing_and_on_the_list_lead_to_the_same_optimum(
     problem = scattered(22, seed, windows=windows, capacity=60, fixed_cost=15 * (seed % 2))
     searched = solve(problem)
     monkeypatch.setattr(prover, "_FEW_ROUTES", 2)
-    monkeypatch.setattr(endgame, "_ROUTES_FOR_MIP", 2)
+    monkeypatch.setattr(finishing, "_ROUTES_FOR_MIP", 2)
     from_good = prove(searched)
     monkeypatch.undo()
     from_rough = prove(solve(problem, max_iterations=0))

@@ -8,9 +8,9 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpbtw.colony.budget import Budget
 from vrpbtw.colony.params import EABCAParams
-from vrpbtw.colony.tours import Plan, rank
+from vrpbtw.engine.clock import Budget
+from vrpbtw.engine.tours import Plan, objective
 from vrpbtw.kernels.instance import Floats
 from vrpbtw.plan.stats import Progress, Stats, Tally
 
@@ -102,7 +102,7 @@ class Colony:
             if is_new:
                 forbidden.add(plan.signature())
                 self.sources.append(Source(plan))
-        self.best = min((source.plan for source in self.sources), key=rank)
+        self.best = min((source.plan for source in self.sources), key=objective)
         self._history.append(self.progress())
 
     def employed_phase(self) -> None:
@@ -114,7 +114,7 @@ class Colony:
         weights = self.forager.fitness([source.plan for source in self.sources])
         visitors = self.random.multinomial(self.forager.size.onlookers, weights / weights.sum())
         unseen: list[tuple[Source, Plan]] = []
-        # The onlookers of one source take turns; those of different sources fly together.
+        # The onlookers of one source take turns; those of different sources search together.
         for turn in range(visitors.max()):
             visited = [self.sources[index] for index in np.flatnonzero(visitors > turn).tolist()]
             unseen += zip(visited, self.forager.search(visited), strict=True)
@@ -124,7 +124,7 @@ class Colony:
                 unseen.clear()
 
     def update_best(self) -> None:
-        leader = min((source.plan for source in self.sources), key=rank)
+        leader = min((source.plan for source in self.sources), key=objective)
         if leader.beats(self.best):
             self.best = leader
             self._history.append(self.progress())
@@ -139,7 +139,7 @@ class Colony:
     def recombination_phase(self) -> None:
         plan = self.forager.recombine(self.best)
         if plan is not None and self._count("recombination", plan.beats(self.best)):
-            worst = max(self.sources, key=lambda source: rank(source.plan))
+            worst = max(self.sources, key=lambda source: objective(source.plan))
             self.sources[self.sources.index(worst)] = Source(plan, is_given=True)
             self.update_best()
 

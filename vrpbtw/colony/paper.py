@@ -7,17 +7,16 @@ from typing import Final
 
 import numpy as np
 
-from vrpbtw.colony.budget import Budget
-from vrpbtw.colony.field import Field
 from vrpbtw.colony.loop import Size, Source, tallied
-from vrpbtw.colony.packing import NEVER
 from vrpbtw.colony.params import EABCAParams
-from vrpbtw.colony.tours import Plan, Tours
-from vrpbtw.colony.warm_up import toy_field
+from vrpbtw.engine.clock import Budget
+from vrpbtw.engine.packing import NEVER
+from vrpbtw.engine.prepared import Prepared, prepared_toy
+from vrpbtw.engine.tours import Plan, Tours
 from vrpbtw.kernels.instance import Floats, Indices
 from vrpbtw.kernels.paper.construction import construct
+from vrpbtw.kernels.paper.layout import PaperInstance, new_layout
 from vrpbtw.kernels.paper.neighbourhood import OPERATORS, search_each
-from vrpbtw.kernels.paper.sheet import Terms, new_sheet
 from vrpbtw.model.errors import ModelError
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.stats import Tally
@@ -29,19 +28,21 @@ _WORK_AT_A_TIME: Final = 5_000_000
 
 class PaperForager:
     def __init__(
-        self, field: Field, params: EABCAParams, budget: Budget, random: np.random.Generator
+        self, prepared: Prepared, params: EABCAParams, budget: Budget, random: np.random.Generator
     ) -> None:
-        instance = field.instance
-        if np.isinf(instance.sites["cheapest_alone"][field.members]).any():
+        instance = prepared.instance
+        if np.isinf(instance.sites["cheapest_alone"][prepared.members]).any():
             raise _refusal("a stop that can be served only by way of another")
-        self._field, self._params, self._budget = field, params, budget
+        self._prepared, self._params, self._budget = prepared, params, budget
         self.size = Size(params.employed_bees or 0, params.onlookers or 0, params.limit or math.inf)
         vehicle = instance.vehicles[0]
         distance, duration = instance.travel.distance[0].copy(), instance.travel.duration[0].copy()
         # A route that has given away all its stops is not driven.
         distance[vehicle["start"], vehicle["end"]] = duration[vehicle["start"], vehicle["end"]] = 0
-        self._terms = Terms(instance.sites, instance.vehicles, instance.windows, distance, duration)
-        self._sheet = new_sheet(len(field.members), int(random.integers(2**63)))
+        self._instance = PaperInstance(
+            instance.sites, instance.vehicles, instance.windows, distance, duration
+        )
+        self._layout = new_layout(len(prepared.members), int(random.integers(2**63)))
         closings = np.append(instance.windows[:, 1], vehicle["ends_by"])
         self._horizon = float(closings[closings < NEVER].max(initial=0))
         self._distance_cost = float(vehicle["distance_cost"])
@@ -53,10 +54,10 @@ class PaperForager:
         return tallied(OPERATORS, self._tallies)
 
     def construct(self) -> Plan:
-        stops = self._field.members.copy()
+        stops = self._prepared.members.copy()
         sizes = np.zeros_like(stops)
         weights = (self._params.alpha, self._params.beta, self._params.gamma)
-        distance = construct(self._terms, self._sheet, weights, self._horizon, stops, sizes)
+        distance = construct(self._instance, self._layout, weights, self._horizon, stops, sizes)
         return self._plan(stops, sizes, distance)
 
     def fitness(self, plans: Sequence[Plan]) -> Floats:
@@ -69,7 +70,7 @@ class PaperForager:
 
     def search(self, sources: Sequence[Source]) -> list[Plan]:
         plans = [source.plan for source in sources]
-        stop_count = len(self._field.members)
+        stop_count = len(self._prepared.members)
         batch_size = max(_WORK_AT_A_TIME // stop_count**2, 1)
         for first in range(0, len(plans), batch_size):
             if self._budget.is_over():
@@ -82,8 +83,8 @@ class PaperForager:
             distances = np.full(len(batch), math.inf)
             longest = min(self._params.lambda_, stop_count)
             search_each(
-                self._terms,
-                self._sheet,
+                self._instance,
+                self._layout,
                 longest,
                 self._params.one_move,
                 stops,
@@ -153,6 +154,6 @@ def _refusal(feature: str) -> ModelError:
 
 @functools.cache
 def warm_up_paper() -> None:
-    field = toy_field()
-    forager = PaperForager(field, EABCAParams.paper(), Budget(None), np.random.default_rng(0))
+    prepared = prepared_toy()
+    forager = PaperForager(prepared, EABCAParams.paper(), Budget(None), np.random.default_rng(0))
     forager.search([Source(forager.construct())])

@@ -41,7 +41,7 @@ class EABCAParams:
         seed: Without `time_limit`, one seed gives one plan, whatever `workers` or `executor` is.
         time_limit: Seconds for all of `solve` but one-time compilation.
         max_iterations: The most colony iterations.
-        workers: How many bees fly at once. By default the cores that the process may use, or the
+        workers: How many bees search at once. By default the cores that the process may use, or the
             executor's workers.
         foraging: How a bee searches: `"annealing"`, or `"paper"` for the published operators.
         employed_bees: The number of food sources; by default it follows size and budget.

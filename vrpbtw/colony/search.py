@@ -8,19 +8,18 @@ from typing import Any
 import attrs
 import numpy as np
 
-from vrpbtw.colony import display
-from vrpbtw.colony.annealing import AnnealingForager
-from vrpbtw.colony.answer import answer, judged, shortfall, tried_once_more
-from vrpbtw.colony.budget import Budget
-from vrpbtw.colony.crew import Crew, usable_cores
-from vrpbtw.colony.field import Field, survey
-from vrpbtw.colony.locks import check_locks
+from vrpbtw.colony.annealing.executors import ExecutorWorkers, as_executor
+from vrpbtw.colony.annealing.forager import AnnealingForager
+from vrpbtw.colony.annealing.threads import Threads, usable_cores
+from vrpbtw.colony.annealing.warm_up import warm_up_annealing
 from vrpbtw.colony.loop import Colony, Forager
 from vrpbtw.colony.paper import PaperForager, check_features, warm_up_paper
 from vrpbtw.colony.params import EABCAParams
-from vrpbtw.colony.remote import RemoteCrew, as_executor
-from vrpbtw.colony.repair import repaired
-from vrpbtw.colony.warm_up import warm_up_annealing
+from vrpbtw.engine import display
+from vrpbtw.engine.answer import answer, judged, shortfall, tried_once_more
+from vrpbtw.engine.clock import Budget
+from vrpbtw.engine.prepared import Prepared, prepare
+from vrpbtw.engine.repair import repaired
 from vrpbtw.model.amounts import format_number
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft
@@ -46,14 +45,13 @@ def search(
 ) -> Solution:
     if params.foraging == "paper":
         check_features(snapshot, executor)
-    check_locks(snapshot)
     plans_to_check = 1 if initial is None else 2
     finishing = 0.002 + _FINISHING_SECONDS_PER_STOP * len(snapshot.stops) * plans_to_check
     budget.reserve = min(finishing, budget.limit / 4)
-    field = survey(snapshot, budget.part(budget.remaining() / 3).is_over)
-    if not len(field.members):
-        return _with_stats(answer(field, field.packed.locked_tours()), Stats(), budget)
-    left_out = [stop for stop in snapshot.stops if stop.id in field.impossible]
+    prepared = prepare(snapshot, budget.part(budget.remaining() / 3).is_over)
+    if not len(prepared.members):
+        return _with_stats(answer(prepared, prepared.packed.locked_tours()), Stats(), budget)
+    left_out = [stop for stop in snapshot.stops if stop.id in prepared.impossible]
     lost_cost = math.fsum(stop.penalty or 0.0 for stop in left_out)
     lost_stops = sum(stop.penalty is None for stop in left_out)
 
@@ -62,11 +60,11 @@ def search(
         return attrs.evolve(progress, cost=progress.cost + lost_cost, unserved=unserved)
 
     random = np.random.default_rng(params.seed)
-    with _forager(field, params, budget, executor, random) as forager:
+    with _forager(prepared, params, budget, executor, random) as forager:
         colony = Colony(forager, params, budget, random)
         before = budget.elapsed()
-        colony.build_sources(None if initial is None else repaired(field, initial))
-        if len(colony.best.tours.stops) < len(field.members):
+        colony.build_sources(None if initial is None else repaired(prepared, initial))
+        if len(colony.best.tours.stops) < len(prepared.members):
             # In the end every stop that is left out is tried once more.
             budget.reserve += (budget.elapsed() - before) / len(colony.sources)
         with display.progress_bar("solving", is_shown) as show, budget.catching_interrupts():
@@ -81,9 +79,9 @@ def search(
 
             colony.run(report)
         colony.update_best()
-    solution = answer(field, colony.best.tours)
+    solution = answer(prepared, colony.best.tours)
     if initial is not None:
-        solution = _no_worse_than(initial, solution, field)
+        solution = _no_worse_than(initial, solution, prepared)
     stats = colony.stats()
     history = tuple(map(with_impossible, stats.history))
     return _with_stats(solution, attrs.evolve(stats, history=history), budget)
@@ -91,26 +89,30 @@ def search(
 
 @contextlib.contextmanager
 def _forager(
-    field: Field, params: EABCAParams, budget: Budget, executor: Any, random: np.random.Generator
+    prepared: Prepared,
+    params: EABCAParams,
+    budget: Budget,
+    executor: Any,
+    random: np.random.Generator,
 ) -> Iterator[Forager]:
     if params.foraging == "paper":
-        yield PaperForager(field, params, budget, random)
+        yield PaperForager(prepared, params, budget, random)
         return
     if executor is None:
-        crew = Crew(field.instance, params.workers or usable_cores(), budget)
+        workers = Threads(prepared.instance, params.workers or usable_cores(), budget)
     else:
-        crew = RemoteCrew(field.instance, params.workers, budget, as_executor(executor))
-    with contextlib.closing(crew):
-        yield AnnealingForager(field, params, budget, crew, random)
+        workers = ExecutorWorkers(prepared.instance, params.workers, budget, as_executor(executor))
+    with contextlib.closing(workers):
+        yield AnnealingForager(prepared, params, budget, workers, random)
 
 
-def _no_worse_than(initial: Draft, solution: Solution, field: Field) -> Solution:
+def _no_worse_than(initial: Draft, solution: Solution, prepared: Prepared) -> Solution:
     """The search's share of the tolerance is smaller, so it may have had to trim a valid plan."""
-    given = solution_from_draft(field.packed.snapshot, initial)
+    given = solution_from_draft(prepared.packed.snapshot, initial)
     if given.status is Status.INVALID or shortfall(given) >= shortfall(solution):
         return solution
     routes = [(route.vehicle, list(route.stops)) for route in given.routes]
-    return judged(field, routes, tried_once_more(field, field.packed.tours(routes))[1])
+    return judged(prepared, routes, tried_once_more(prepared, prepared.packed.tours(routes))[1])
 
 
 def _with_stats(solution: Solution, stats: Stats, budget: Budget) -> Solution:

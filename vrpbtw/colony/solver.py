@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from vrpbtw.colony import display
-from vrpbtw.colony.budget import Budget
 from vrpbtw.colony.params import EABCAParams
+from vrpbtw.engine import display
+from vrpbtw.engine.clock import Budget
 from vrpbtw.model.errors import ModelError, shown
 from vrpbtw.model.problem import Problem, snapshot_of
 from vrpbtw.plan.draft import RoutesLike, as_draft
@@ -52,8 +52,8 @@ class EABCASolver:
                 If it is valid, the result is no worse.
             on_iteration: Called after each colony iteration; returning True ends the search.
             progress: Whether to show a bar on stderr; by default only on a terminal.
-            executor: Where the bees fly, such as a process pool or Dask's `client.get_executor()`;
-                by default on threads of this process.
+            executor: Where the bees search, such as a process pool or Dask's
+                `client.get_executor()`; by default on threads of this process.
         """
         budget = Budget(self.params.time_limit)
         snapshot = snapshot_of(problem)

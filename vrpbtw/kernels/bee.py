@@ -46,7 +46,7 @@ ROUTE: Final = record_type(
     anchor=np.uint32,  # the last locked node, or the start
     junction=np.uint32,  # the last node of rank 0
     cut=np.uint32,  # the node before the string that this move removed
-    has_breaks=np.bool_,  # one of its stops has several windows
+    has_several_windows=np.bool_,  # one of its stops has several windows
     is_sound=np.bool_,  # it kept every rule when it was last worked out in full
     is_touched=np.bool_,  # by this move
     is_ruined=np.bool_,  # this move has cut a string from it
@@ -68,16 +68,16 @@ STATE: Final = record_type(
     first_vacant=np.int64,  # no route before this one is vacant
     pending_count=np.int64,
     touched_count=np.int64,
-    waiting_count=np.int64,
+    left_out_count=np.int64,
     outdated_count=np.int64,
     pooled_routes=np.int64,
     pooled_stops=np.int64,
-    is_pressing=np.bool_,  # it trades cost, and even served stops, for a way to serve them all
+    counts_absences=np.bool_,  # it trades cost, and even served stops, for a way to serve them all
 )
 
 # While it searches, a bee may overload a route by up to `leeway`, at `price` for each unit. Each
 # move changes the price by up to `rate`, so that about `target` routes are overloaded.
-LENIENCE: Final = record_type(
+OVERLOADING: Final = record_type(
     leeway=np.float64, price=np.float64, target=np.float64, rate=np.float64
 )
 
@@ -97,17 +97,17 @@ OPERATORS: Final = (
 STRING_REMOVAL, TAIL_SWAP, REVERSAL, VEHICLE_CHANGE, GRAFT, ROUTE_SPLIT = range(len(OPERATORS))
 
 
-class Plan(NamedTuple):
+class PlanCopy(NamedTuple):
     nodes: Records
     routes: Records
 
 
-class Draft(NamedTuple):
+class WorkingPlan(NamedTuple):
     """The plan that moves change, with what only it needs."""
 
     nodes: Records
     routes: Records
-    lenience: Records
+    overloading: Records
     """One record."""
     free: NDArray[np.int64]
     """[vehicle]: how many are not in use."""
@@ -137,15 +137,15 @@ class Pool(NamedTuple):
 
 
 class Bee(NamedTuple):
-    draft: Draft
+    working: WorkingPlan
     move: Move
-    kept: Plan
+    kept: PlanCopy
     """The last plan accepted; a rejected move is undone from it."""
-    best: Plan
+    best: PlanCopy
     outdated: Indices
     """The routes in which `best` differs from `kept`."""
     members: Indices
-    waiting: Indices
+    left_out: Indices
     """The required stops that `kept` leaves out."""
     absences: Floats
     """[stop]: how often it has been left out."""
@@ -173,14 +173,14 @@ def new_bee(
     def indices(count: int) -> Indices:
         return np.zeros(count, np.uint32)
 
-    def plan() -> Plan:
-        return Plan(np.zeros(node_count, NODE), np.zeros(route_count, ROUTE))
+    def plan() -> PlanCopy:
+        return PlanCopy(np.zeros(node_count, NODE), np.zeros(route_count, ROUTE))
 
     return Bee(
-        draft=Draft(
+        working=WorkingPlan(
             nodes=nodes,
             routes=np.zeros(route_count, ROUTE),
-            lenience=np.zeros(1, LENIENCE),
+            overloading=np.zeros(1, OVERLOADING),
             free=free.astype(np.int64),
             segments=np.zeros((node_count * rules["tracks_duration"], 2), SEGMENT),
             peaks=np.zeros((node_count * rules["tracks_peaks"], 2, instance.demands.shape[1])),
@@ -196,7 +196,7 @@ def new_bee(
         best=plan(),
         outdated=indices(route_count),
         members=members,
-        waiting=indices(len(members)),
+        left_out=indices(len(members)),
         absences=np.ones(stops),
         pool=Pool(
             tours=np.zeros(pool_size, TOUR),

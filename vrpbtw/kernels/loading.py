@@ -5,24 +5,24 @@ import math
 import numpy as np
 
 from vrpbtw.kernels.bee import NO_ROUTE, Bee
-from vrpbtw.kernels.editing import open_route, remeasure, unlink
-from vrpbtw.kernels.insertion import cheapest_place, insert
 from vrpbtw.kernels.instance import Floats, Indices, Instance, Records
 from vrpbtw.kernels.jit import kernel
-from vrpbtw.kernels.ledger import keep
+from vrpbtw.kernels.moves.commit import keep
+from vrpbtw.kernels.moves.insertion import cheapest_place, insert
 from vrpbtw.kernels.pool import write_tour
-from vrpbtw.kernels.pricing import NO_VEHICLE, cost_alone
-from vrpbtw.kernels.routes import refresh
+from vrpbtw.kernels.route.editing import open_route, remeasure, unlink
+from vrpbtw.kernels.route.insertion_cost import NO_VEHICLE, cost_alone
+from vrpbtw.kernels.route.refresh import refresh
 
 
 @kernel
 def load_tours(instance: Instance, bee: Bee, tours: Records, stops: Indices) -> None:
-    """Add tours to the draft. One that breaks a rule keeps, in order, the stops that fit."""
-    draft, move, nodes = bee.draft, bee.move, bee.draft.nodes
+    """Add tours to the working. One that breaks a rule keeps, in order, the stops that fit."""
+    working, move, nodes = bee.working, bee.move, bee.working.nodes
     for index in range(len(tours)):
         tour = tours[index]
-        route = open_route(instance, draft, move, tour.vehicle)
-        draft.free[tour.vehicle] -= 1
+        route = open_route(instance, working, move, tour.vehicle)
+        working.free[tour.vehicle] -= 1
         last = route.start
         for stop in stops[tour.first : tour.first + tour.size]:
             nodes[last].next, last = stop, stop
@@ -30,62 +30,62 @@ def load_tours(instance: Instance, bee: Bee, tours: Records, stops: Indices) -> 
                 route.anchor = stop
                 route.locked_size += 1
         nodes[last].next = route.end
-        remeasure(instance, draft, route)
+        remeasure(instance, working, route)
         if route.is_sound or route.size == route.locked_size:
             continue
         loose = route.size - route.locked_size
-        unlink(instance, draft, move, route, nodes[route.anchor].next, loose)
+        unlink(instance, working, move, route, nodes[route.anchor].next, loose)
         for stop in stops[tour.first + tour.size - loose : tour.first + tour.size]:
-            insert(instance, draft, move, stop, nodes[route.end].previous, tour.vehicle)
-            refresh(instance, draft, route)
+            insert(instance, working, move, stop, nodes[route.end].previous, tour.vehicle)
+            refresh(instance, working, route)
             move.state[0].pending_count = 0
             if not route.is_sound:
-                unlink(instance, draft, move, route, stop, 1)
+                unlink(instance, working, move, route, stop, 1)
         move.state[0].pending_count = 0
 
 
 @kernel
 def place_stops(
-    instance: Instance, bee: Bee, stops: Indices, is_thorough: bool, quotes: Floats
+    instance: Instance, bee: Bee, stops: Indices, is_thorough: bool, added_costs: Floats
 ) -> None:
     """Insert each stop where it adds least, unless skipping it is cheaper.
 
-    `quotes` gets what each stop added or would add; infinity if there is no room.
+    `added_costs` gets what each stop added or would add; infinity if there is no room.
     """
-    draft, move, state = bee.draft, bee.move, bee.move.state[0]
+    working, move, state = bee.working, bee.move, bee.move.state[0]
     for stop in stops:
         state.touched_count = 0
         cost, after, vehicle = cheapest_place(
-            instance, draft, move, stop, math.inf, 0.0, is_thorough
+            instance, working, move, stop, math.inf, 0.0, is_thorough
         )
-        quotes[stop] = cost
+        added_costs[stop] = cost
         if vehicle != NO_VEHICLE and cost < instance.sites[stop].penalty:
-            insert(instance, draft, move, stop, after, vehicle)
-            route = draft.routes[draft.nodes[stop].route]
-            refresh(instance, draft, route)
+            insert(instance, working, move, stop, after, vehicle)
+            route = working.routes[working.nodes[stop].route]
+            refresh(instance, working, route)
             if not route.is_sound:
-                unlink(instance, draft, move, route, stop, 1)
-                state.pending_count, quotes[stop] = 0, math.inf
+                unlink(instance, working, move, route, stop, 1)
+                state.pending_count, added_costs[stop] = 0, math.inf
 
 
 @kernel
 def begin(instance: Instance, bee: Bee) -> None:
-    """Make the draft the kept and the best plan."""
-    draft, move, state = bee.draft, bee.move, bee.move.state[0]
+    """Make the working the kept and the best plan."""
+    working, move, state = bee.working, bee.move, bee.move.state[0]
     state.touched_count = state.pending_count = 0
     for index in range(NO_ROUTE + 1, state.route_limit):
-        refresh(instance, draft, draft.routes[index])
+        refresh(instance, working, working.routes[index])
         move.touched[state.touched_count] = index
         state.touched_count += 1
     for stop in bee.members:
-        if draft.nodes[stop].route != NO_ROUTE:
+        if working.nodes[stop].route != NO_ROUTE:
             continue
         if instance.sites[stop].penalty < math.inf:
             state.cost += instance.sites[stop].penalty
         else:
-            bee.waiting[state.waiting_count] = stop
-            state.waiting_count += 1
-    state.missing = state.waiting_count
+            bee.left_out[state.left_out_count] = stop
+            state.left_out_count += 1
+    state.missing = state.left_out_count
     state.best_missing = np.iinfo(np.int64).max
     keep(instance, bee)
 

@@ -6,9 +6,9 @@ from typing import Final
 
 import numpy as np
 
-from vrpbtw.colony.budget import Budget, StoppedError
-from vrpbtw.colony.partition.master import Duals
-from vrpbtw.colony.tours import Tours
+from vrpbtw.engine.clock import Budget, StoppedError
+from vrpbtw.engine.partition.master import Duals
+from vrpbtw.engine.tours import Tours
 from vrpbtw.kernels.bee import new_bee
 from vrpbtw.kernels.cuts import Cuts
 from vrpbtw.kernels.instance import Floats, Records
@@ -114,11 +114,11 @@ class Pricer:
     def _cheapest_valid_orders(self, tours: Tours) -> Tours:
         instance = self._relaxation.instance
         every_stop = np.arange(len(instance.sites), dtype=np.uint32)
-        draft = new_bee(instance, every_stop, instance.vehicles["count"], seed=0).draft
+        working = new_bee(instance, every_stop, instance.vehicles["count"], seed=0).working
         for first in range(0, len(tours.records), _ROUTES_AT_A_TIME):
             self._budget.check()
             price_exactly(
-                instance, draft, tours.records[first : first + _ROUTES_AT_A_TIME], tours.stops
+                instance, working, tours.records[first : first + _ROUTES_AT_A_TIME], tours.stops
             )
         valid = np.flatnonzero(np.isfinite(tours.records["cost"]))
         valid = valid[np.argsort(tours.records["cost"][valid])]

@@ -2,8 +2,8 @@
 
 import attrs
 
-from vrpbtw.colony import display
-from vrpbtw.colony.budget import Budget
+from vrpbtw.engine import display
+from vrpbtw.engine.clock import Budget
 from vrpbtw.model import checks
 from vrpbtw.model.errors import ModelError, shown
 from vrpbtw.plan.solution import Solution, Status

@@ -8,21 +8,18 @@ from typing import Final
 
 import numpy as np
 
-from vrpbtw.colony.budget import Budget, StoppedError
-from vrpbtw.colony.field import survey
-from vrpbtw.colony.params import EABCAParams
-from vrpbtw.colony.partition.master import Duals, Master
-from vrpbtw.colony.search import search
-from vrpbtw.colony.tours import Tours
-from vrpbtw.colony.warm_up import toy_field, warm_up_annealing
+from vrpbtw.colony.short_search import short_search, warm_up_short_search
+from vrpbtw.engine.clock import Budget, StoppedError
+from vrpbtw.engine.partition.master import Duals, Master
+from vrpbtw.engine.prepared import prepare, prepared_toy
+from vrpbtw.engine.tours import Tours
 from vrpbtw.kernels.instance import Floats
 from vrpbtw.model.amounts import format_number
-from vrpbtw.plan.draft import as_draft
 from vrpbtw.plan.solution import Solution, Status
-from vrpbtw.proof.endgame import finish_on
+from vrpbtw.proof.finishing import finish_on
 from vrpbtw.proof.pricing import MOST_CUTS, Pricer
 from vrpbtw.proof.relaxation import entry_bound, relax
-from vrpbtw.proof.standing import Standing
+from vrpbtw.proof.state import ProofState
 
 MOST_SITES: Final = 1_400
 _MOST_NETWORK_CELLS: Final = 15_000_000
@@ -37,89 +34,86 @@ _GAP_WORTH_A_SEARCH: Final = 0.003
 
 class Prover:
     def __init__(self, solution: Solution, budget: Budget) -> None:
-        self._budget, self._standing = budget, Standing(solution)
+        self._budget, self._state = budget, ProofState(solution)
         self._obstacle = "a plan at the very edge of the tolerance may be cheaper"
         self._has_searched = False
         self._pricing_seconds = 0.0
 
     def run(self, show: Callable[[float, str], None]) -> None:
         self._show = show
-        standing = self._standing
+        state = self._state
         try:
             while self._set_up():
-                missing = standing.missing
+                missing = state.missing
                 if (routes := self._tighten_until_listed()) is not None:
                     finish_on(
                         routes,
-                        self._field,
+                        self._prepared,
                         self._relaxation.least_routes,
-                        standing,
+                        state,
                         self._budget,
                         self._report,
                     )
                 # A plan that serves more may cost more, and so calls for a new proof.
-                if standing.missing == missing:
+                if state.missing == missing:
                     break
         except StoppedError as stop:
             self._obstacle = str(stop)
 
     def conclusion(self) -> Solution:
         is_interrupted = self._budget.stopped_by is not None
-        return self._standing.conclusion("it was interrupted" if is_interrupted else self._obstacle)
+        return self._state.conclusion("it was interrupted" if is_interrupted else self._obstacle)
 
     def _set_up(self) -> bool:
         """Whether there is anything left to prove."""
-        standing, snapshot = self._standing, self._standing.solution._snapshot
-        standing.offer_bound(0.0)
-        if not snapshot.stops or standing.solution.status is Status.OPTIMAL:
+        state, snapshot = self._state, self._state.solution._snapshot
+        state.offer_bound(0.0)
+        if not snapshot.stops or state.solution.status is Status.OPTIMAL:
             return False
         cells = len(snapshot.vehicles) * len(snapshot.sites) ** 2
         if len(snapshot.sites) > MOST_SITES or cells > _MOST_NETWORK_CELLS:
             raise StoppedError("the problem is too large for the memory cap")
         self._budget.reserve = min(0.01 + 1e-4 * len(snapshot.stops), self._budget.limit / 4)
-        field = self._field = survey(snapshot, self._budget.is_over, must_tabulate=True)
-        stops = (snapshot.stops[snapshot.site_of[id]] for id in field.impossible)
-        standing.offset = math.fsum(stop.penalty or 0.0 for stop in stops)
-        if not standing.solution.stats.iterations:
+        prepared = self._prepared = prepare(snapshot, self._budget.is_over, must_tabulate=True)
+        stops = (snapshot.stops[snapshot.site_of[id]] for id in prepared.impossible)
+        state.offset = math.fsum(stop.penalty or 0.0 for stop in stops)
+        if not state.solution.stats.iterations:
             self._search()
-        if standing.is_closed or not len(field.members):
+        if state.is_closed or not len(prepared.members):
             return False
         self._budget.check()
-        plan = standing.plan(field)
-        self._relaxation = relax(field, may_skip_required=plan.missing > 0)
-        standing.grain = self._relaxation.grain
+        plan = state.plan(prepared)
+        self._relaxation = relax(prepared, may_skip_required=plan.missing > 0)
+        state.grain = self._relaxation.grain
         if plan.missing == 0:
-            standing.offer_bound(entry_bound(self._relaxation, field.members))
-        self._master = Master(field, plan, self._relaxation.least_routes, self._budget)
+            state.offer_bound(entry_bound(self._relaxation, prepared.members))
+        self._master = Master(prepared, plan, self._relaxation.least_routes, self._budget)
         self._pricer = Pricer(self._relaxation, self._budget)
-        return not standing.is_closed
+        return not state.is_closed
 
     def _search(self) -> None:
         """A better plan narrows the gap, and the list of routes shrinks steeply with the gap."""
         if self._has_searched or self._budget.is_over():
             return
         self._has_searched = True
-        snapshot = self._standing.solution._snapshot
-        seconds = min(self._budget.remaining() / 10, 0.02 * len(snapshot.stops))
-        params = EABCAParams(seed=1, time_limit=max(seconds, 1e-3))
-        initial = as_draft(snapshot, self._standing.solution.routes)
-        budget = self._budget.part(seconds)
-        self._standing.offer_plan(search(snapshot, params, budget, initial, None, False, None))
+        solution = self._state.solution
+        seconds = min(self._budget.remaining() / 10, 0.02 * len(solution._snapshot.stops))
+        self._state.offer_plan(short_search(solution, self._budget.part(seconds)))
 
     def _tighten_until_listed(self) -> Tours | None:
         """Add cuts until the routes within the gap are few enough to list; None once proved."""
-        standing, master = self._standing, self._master
+        state, master = self._state, self._master
         while True:
             duals, bound, least_reduced = self._generate_columns()
-            if not standing.is_closed and standing.cost > (1 + _GAP_WORTH_A_SEARCH) * bound:
+            if not state.is_closed and state.cost > (1 + _GAP_WORTH_A_SEARCH) * bound:
                 self._search()
-            if standing.is_closed:
+            if state.is_closed:
                 return None
             master.drop_slack_cuts()
             room = min(_CUTS_PER_ROUND, MOST_CUTS - len(master.cuts.members))
             cuts = master.violated_cuts(room, is_memory_limited=True)
             is_last_chance = not len(cuts.members) or self._pricing_seconds > _SLOW_PRICING_SECONDS
-            ceilings = least_reduced + standing.target - bound
+            ceilings = least_reduced + state.target - bound
             most_routes = _MANY_ROUTES if is_last_chance else _FEW_ROUTES
             if (routes := self._pricer.list_within(duals, ceilings, most_routes)) is not None:
                 return routes
@@ -144,8 +138,8 @@ class Prover:
             if most_arcs is None:
                 self._pricing_seconds = time.perf_counter() - began
                 bound = master.bound(duals, least_reduced)
-                self._standing.offer_bound(bound)
-                if self._standing.is_closed or not (
+                self._state.offer_bound(bound)
+                if self._state.is_closed or not (
                     len(tours.records) or self._starts_counting_loads()
                 ):
                     return duals, bound, least_reduced
@@ -173,8 +167,8 @@ class Prover:
         return True
 
     def _report(self) -> None:
-        standing, budget = self._standing, self._budget
-        bound, cost = standing.bound + standing.offset, standing.solution.cost
+        state, budget = self._state, self._budget
+        bound, cost = state.bound + state.offset, state.solution.cost
         share = budget.elapsed() / budget.limit if budget.is_timed else bound / cost
         self._show(share, f"bound {format_number(bound)}, cost {format_number(cost)}")
         budget.check()
@@ -182,9 +176,12 @@ class Prover:
 
 @functools.cache
 def warm_up() -> None:
-    warm_up_annealing()
-    field, budget = toy_field(), Budget(None)
-    plan = field.completed(field.packed.locked_tours())
-    duals, pricer = Master(field, plan, 1, budget).solve(), Pricer(relax(field, False), budget)
+    warm_up_short_search()
+    prepared, budget = prepared_toy(), Budget(None)
+    plan = prepared.completed(prepared.packed.locked_tours())
+    duals, pricer = (
+        Master(prepared, plan, 1, budget).solve(),
+        Pricer(relax(prepared, False), budget),
+    )
     pricer.price(duals, None, 0.0)
     pricer.list_within(duals, np.ones(1), 10)

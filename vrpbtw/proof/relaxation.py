@@ -7,8 +7,8 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpbtw.colony.field import Field
-from vrpbtw.colony.packing import NEVER
+from vrpbtw.engine.packing import NEVER
+from vrpbtw.engine.prepared import Prepared
 from vrpbtw.kernels.instance import Floats, Indices, Instance
 from vrpbtw.kernels.proof.network import LIMITS, VERTEX, Network
 from vrpbtw.model.tolerance import TOLERANCE
@@ -31,14 +31,14 @@ class Relaxation:
     """Whether a rule that the networks leave out could tell two orders of the same stops apart."""
 
 
-def relax(field: Field, may_skip_required: bool) -> Relaxation:
-    instance = _loosened(field.instance)
+def relax(prepared: Prepared, may_skip_required: bool) -> Relaxation:
+    instance = _loosened(prepared.instance)
     rules, sites = instance.rules[0], instance.sites
     networks = {
-        vehicle: _network(field, instance, vehicle)
-        for vehicle in np.flatnonzero(field.fleet).tolist()
+        vehicle: _network(prepared, instance, vehicle)
+        for vehicle in np.flatnonzero(prepared.fleet).tolist()
     }
-    required = sites[field.members][np.isinf(sites["penalty"][field.members])]
+    required = sites[prepared.members][np.isinf(sites["penalty"][prepared.members])]
     loads = (required["demand"][required["is_backhaul"] == side].sum() for side in (False, True))
     largest = instance.vehicles["capacity"].max() or math.inf
     costs = [network.cost for network in networks.values()] + [sites["penalty"]]
@@ -49,7 +49,7 @@ def relax(field: Field, may_skip_required: bool) -> Relaxation:
         grain=0.0 if instance.vehicles["time_cost"].any() else _grain(costs),
         order_matters=bool(
             rules["tracks_duration"]
-            or rules["has_breaks"]
+            or rules["has_several_windows"]
             or rules["tracks_peaks"]
             or (instance.vehicles["max_distance"] < NEVER).any()
         ),
@@ -115,7 +115,7 @@ def _loosened(instance: Instance) -> Instance:
     return instance._replace(sites=sites, vehicles=vehicles, windows=windows, capacities=capacities)
 
 
-def _network(field: Field, instance: Instance, vehicle_index: int) -> Network:
+def _network(prepared: Prepared, instance: Instance, vehicle_index: int) -> Network:
     sites, vehicle = instance.sites, instance.vehicles[vehicle_index]
     count = len(sites)
     source, sink = count, count + 1
@@ -140,7 +140,7 @@ def _network(field: Field, instance: Instance, vehicle_index: int) -> Network:
     is_usable[:count] = instance.allowed[:, vehicle_index] & (
         sites["demand"] <= vehicle["capacity"]
     )
-    is_usable[:count] &= np.isin(np.arange(count), field.members)
+    is_usable[:count] &= np.isin(np.arange(count), prepared.members)
     is_arc = has_road & np.outer(is_usable, is_usable) & ~np.eye(count + 2, dtype=np.bool_)
     is_arc &= (vertices["opens"] + vertices["service"])[:, np.newaxis] + travel <= vertices[
         "closes"
@@ -149,7 +149,7 @@ def _network(field: Field, instance: Instance, vehicle_index: int) -> Network:
     is_arc[:, source] = is_arc[sink] = is_arc[source, sink] = False
     if instance.rules["needs_linehaul"][0]:
         is_arc[source, vertices["rank"] == 1] = False
-    for locked_type, stops in field.packed.locked_tours().routes():
+    for locked_type, stops in prepared.packed.locked_tours().routes():
         for before, stop in zip([source, *stops], stops, strict=False):
             is_kept = is_arc[before, stop] and locked_type == vehicle_index
             is_arc[:, stop] = False

@@ -3,14 +3,14 @@
 from vrpbtw.kernels.chance import uniform
 from vrpbtw.kernels.instance import Floats, Indices, Record
 from vrpbtw.kernels.jit import kernel, routine
-from vrpbtw.kernels.paper.sheet import Sheet, Terms
-from vrpbtw.kernels.timing import departure_after
+from vrpbtw.kernels.paper.layout import Layout, PaperInstance
+from vrpbtw.kernels.route.timing import departure_after
 
 
 @kernel
 def construct(
-    terms: Terms,
-    sheet: Sheet,
+    instance: PaperInstance,
+    layout: Layout,
     weights: tuple[float, float, float],
     horizon: float,
     stops: Indices,
@@ -23,7 +23,7 @@ def construct(
     Each stop must fit on a route of its own.
     """
     alpha, beta, gamma = weights
-    vehicle, proximities = terms.vehicles[0], sheet.weights
+    vehicle, proximities = instance.vehicles[0], layout.weights
     distance, placed, route = 0.0, 0, 0
     while placed < len(stops):
         here, clock = vehicle.start, vehicle.leaves_from
@@ -32,15 +32,15 @@ def construct(
             fitting = placed
             for index in range(placed, len(stops)):
                 stop = stops[index]
-                site, travel = terms.sites[stop], terms.duration[here, stop]
+                site, travel = instance.sites[stop], instance.duration[here, stop]
                 load = site.demand + (backhaul_load if site.rank else linehaul_load)
                 home = (
-                    departure_after(terms.windows, site, clock + travel)
-                    + terms.duration[stop, vehicle.end]
+                    departure_after(instance.windows, site, clock + travel)
+                    + instance.duration[stop, vehicle.end]
                 )
                 if site.rank >= rank and load <= vehicle.capacity and home <= vehicle.ends_by:
                     wait = (
-                        departure_after(terms.windows, site, clock + travel)
+                        departure_after(instance.windows, site, clock + travel)
                         - site.service
                         - clock
                         - travel
@@ -53,18 +53,18 @@ def construct(
                     fitting += 1
             if fitting == placed:
                 break
-            drawn = placed + spin(sheet.state[0], proximities[placed:fitting])
+            drawn = placed + spin(layout.state[0], proximities[placed:fitting])
             stop = stops[drawn]
             stops[drawn], stops[placed] = stops[placed], stop
-            site = terms.sites[stop]
-            clock = departure_after(terms.windows, site, clock + terms.duration[here, stop])
-            distance += terms.distance[here, stop]
+            site = instance.sites[stop]
+            clock = departure_after(instance.windows, site, clock + instance.duration[here, stop])
+            distance += instance.distance[here, stop]
             linehaul_load += site.demand * (1 - site.rank)
             backhaul_load += site.demand * site.rank
             here, rank = stop, site.rank
             placed += 1
             sizes[route] += 1
-        distance += terms.distance[here, vehicle.end]
+        distance += instance.distance[here, vehicle.end]
         route += 1
     return distance
 

@@ -2,25 +2,32 @@
 
 from vrpbtw.kernels.instance import Indices, Records
 from vrpbtw.kernels.jit import inlined, routine
-from vrpbtw.kernels.paper.sheet import LEAST_GAIN, Sheet, Terms, route_distance, set_route
-from vrpbtw.kernels.timing import departure_after
+from vrpbtw.kernels.paper.layout import LEAST_GAIN, Layout, PaperInstance, route_distance, set_route
+from vrpbtw.kernels.route.timing import departure_after
 
 
 @routine
-def best_interchange(terms: Terms, sheet: Sheet, one: int, other: int, longest: int) -> float:
+def best_interchange(
+    instance: PaperInstance, layout: Layout, one: int, other: int, longest: int
+) -> float:
     """Apply the best improving swap between two routes, and return the change in distance."""
-    ours, theirs = sheet.calls[one], sheet.calls[other]
-    our_size, their_size = sheet.sizes[one], sheet.sizes[other]
-    best_change = -LEAST_GAIN * route_distance(sheet, one)
+    ours, theirs = layout.calls[one], layout.calls[other]
+    our_size, their_size = layout.sizes[one], layout.sizes[other]
+    best_change = -LEAST_GAIN * route_distance(layout, one)
     best = (0, 0, 0, 0)
     for our_first in range(1, our_size + 2):
         for their_first in range(1, their_size + 2):
             # A string can be only as long as the other route can get through in time.
             our_most = _most_that_follow(
-                terms, theirs, their_first, ours, our_first, min(longest, our_size + 1 - our_first)
+                instance,
+                theirs,
+                their_first,
+                ours,
+                our_first,
+                min(longest, our_size + 1 - our_first),
             )
             their_most = _most_that_follow(
-                terms,
+                instance,
                 ours,
                 our_first,
                 theirs,
@@ -29,47 +36,47 @@ def best_interchange(terms: Terms, sheet: Sheet, one: int, other: int, longest: 
             )
             for given in range(our_most + 1):
                 for taken in range(their_most + 1):
-                    change = _change(terms, ours, our_first, given, theirs, their_first, taken)
-                    change += _change(terms, theirs, their_first, taken, ours, our_first, given)
+                    change = _change(instance, ours, our_first, given, theirs, their_first, taken)
+                    change += _change(instance, theirs, their_first, taken, ours, our_first, given)
                     if (
                         change < best_change
                         and _fits(
-                            terms, ours, our_size, our_first, given, theirs, their_first, taken
+                            instance, ours, our_size, our_first, given, theirs, their_first, taken
                         )
                         and _fits(
-                            terms, theirs, their_size, their_first, taken, ours, our_first, given
+                            instance, theirs, their_size, their_first, taken, ours, our_first, given
                         )
                     ):
                         best_change, best = change, (our_first, given, their_first, taken)
     our_first, given, their_first, taken = best
     if given + taken == 0:
         return 0.0
-    _splice(sheet.spare[0], ours, our_size, our_first, given, theirs, their_first, taken)
-    _splice(sheet.spare[1], theirs, their_size, their_first, taken, ours, our_first, given)
-    set_route(terms, sheet, one, sheet.spare[0, : our_size - given + taken])
-    set_route(terms, sheet, other, sheet.spare[1, : their_size - taken + given])
+    _splice(layout.spare[0], ours, our_size, our_first, given, theirs, their_first, taken)
+    _splice(layout.spare[1], theirs, their_size, their_first, taken, ours, our_first, given)
+    set_route(instance, layout, one, layout.spare[0, : our_size - given + taken])
+    set_route(instance, layout, other, layout.spare[1, : their_size - taken + given])
     return best_change
 
 
 @inlined
 def _most_that_follow(
-    terms: Terms, calls: Records, first: int, donor: Records, donor_first: int, most: int
+    instance: PaperInstance, calls: Records, first: int, donor: Records, donor_first: int, most: int
 ) -> int:
     here, clock = calls[first - 1].site, calls[first - 1].earliest_departure
     if calls[first - 1].rank > donor[donor_first].rank:
         return 0
     for length in range(most):
         stop = donor[donor_first + length].site
-        arrival = clock + terms.duration[here, stop]
-        if arrival > terms.sites[stop].closes:
+        arrival = clock + instance.duration[here, stop]
+        if arrival > instance.sites[stop].closes:
             return length
-        here, clock = stop, departure_after(terms.windows, terms.sites[stop], arrival)
+        here, clock = stop, departure_after(instance.windows, instance.sites[stop], arrival)
     return most
 
 
 @inlined
 def _change(
-    terms: Terms,
+    instance: PaperInstance,
     calls: Records,
     first: int,
     given: int,
@@ -81,14 +88,14 @@ def _change(
     before, after = calls[first - 1], calls[first + given]
     old = before.onward + (calls[first + given - 1].onward if given else 0.0)
     if taken == 0:
-        return float(terms.distance[before.site, after.site] - old)
+        return float(instance.distance[before.site, after.site] - old)
     head, tail = donor[donor_first].site, donor[donor_first + taken - 1].site
-    return float(terms.distance[before.site, head] + terms.distance[tail, after.site] - old)
+    return float(instance.distance[before.site, head] + instance.distance[tail, after.site] - old)
 
 
 @inlined
 def _fits(
-    terms: Terms,
+    instance: PaperInstance,
     calls: Records,
     size: int,
     first: int,
@@ -107,15 +114,15 @@ def _fits(
     )
     for position in range(donor_first, donor_first + taken):
         stop = donor[position].site
-        site = terms.sites[stop]
-        clock = departure_after(terms.windows, site, clock + terms.duration[here, stop])
+        site = instance.sites[stop]
+        clock = departure_after(instance.windows, site, clock + instance.duration[here, stop])
         linehaul_load += site.demand * (1 - site.rank)
         backhaul_load += site.demand * site.rank
         here, rank = stop, donor[position].rank
     return bool(
         rank <= after.rank
-        and clock + terms.duration[here, after.site] <= after.latest_arrival
-        and max(linehaul_load, backhaul_load) <= terms.vehicles[0].capacity
+        and clock + instance.duration[here, after.site] <= after.latest_arrival
+        and max(linehaul_load, backhaul_load) <= instance.vehicles[0].capacity
     )
 
 

@@ -9,16 +9,16 @@ from vrpbtw.kernels.chance import below, uniform
 from vrpbtw.kernels.instance import Floats, Indices
 from vrpbtw.kernels.jit import kernel, routine
 from vrpbtw.kernels.paper.interchange import best_interchange
+from vrpbtw.kernels.paper.layout import Layout, PaperInstance, route_distance, set_route
 from vrpbtw.kernels.paper.one_move import best_one_move
-from vrpbtw.kernels.paper.sheet import Sheet, Terms, route_distance, set_route
 
 OPERATORS: Final = ("lambda-interchange", "1-move")
 
 
 @kernel
 def search_each(
-    terms: Terms,
-    sheet: Sheet,
+    instance: PaperInstance,
+    layout: Layout,
     longest: int,
     may_one_move: bool,
     stops: Indices,
@@ -27,44 +27,44 @@ def search_each(
     tallies: NDArray[np.int64],
 ) -> None:
     """Search around each row's plan. An improved one is written back, with its distance."""
-    state = sheet.state[0]
+    state = layout.state[0]
     for row in range(len(stops)):
-        lay_out(terms, sheet, stops[row], sizes[row])
+        lay_out(instance, layout, stops[row], sizes[row])
         is_one_move = may_one_move and uniform(state) < 0.5
         chosen = below(state, state.route_count)
         change = 0.0
         for route in range(state.route_count):
             if is_one_move:
-                change += best_one_move(terms, sheet, route)
-            elif route != chosen and sheet.sizes[chosen]:
-                change += best_interchange(terms, sheet, chosen, route, longest)
+                change += best_one_move(instance, layout, route)
+            elif route != chosen and layout.sizes[chosen]:
+                change += best_interchange(instance, layout, chosen, route, longest)
         tallies[int(is_one_move), 0] += 1
         if change < 0:
             tallies[int(is_one_move), 1] += 1
-            distances[row] = gather(sheet, stops[row], sizes[row])
+            distances[row] = gather(layout, stops[row], sizes[row])
 
 
 @routine
-def lay_out(terms: Terms, sheet: Sheet, stops: Indices, sizes: Indices) -> None:
+def lay_out(instance: PaperInstance, layout: Layout, stops: Indices, sizes: Indices) -> None:
     route = first = 0
     while first < len(stops):
-        set_route(terms, sheet, route, stops[first : first + sizes[route]])
+        set_route(instance, layout, route, stops[first : first + sizes[route]])
         first += sizes[route]
         route += 1
-    sheet.state[0].route_count = route
+    layout.state[0].route_count = route
 
 
 @routine
-def gather(sheet: Sheet, stops: Indices, sizes: Indices) -> float:
+def gather(layout: Layout, stops: Indices, sizes: Indices) -> float:
     """Write the plan back without its emptied routes, and return its distance."""
     kept = first = 0
     distance = 0.0
-    for route in range(sheet.state[0].route_count):
-        size, sizes[route] = sheet.sizes[route], 0
+    for route in range(layout.state[0].route_count):
+        size, sizes[route] = layout.sizes[route], 0
         if size:
             for position in range(size):
-                stops[first + position] = sheet.calls[route, position + 1].site
-            distance += route_distance(sheet, route)
+                stops[first + position] = layout.calls[route, position + 1].site
+            distance += route_distance(layout, route)
             sizes[kept] = size
             kept += 1
             first += size

@@ -2,15 +2,15 @@
 
 from vrpbtw.kernels.instance import Records
 from vrpbtw.kernels.jit import inlined, routine
-from vrpbtw.kernels.paper.sheet import LEAST_GAIN, Sheet, Terms, route_distance, set_route
-from vrpbtw.kernels.timing import departure_after
+from vrpbtw.kernels.paper.layout import LEAST_GAIN, Layout, PaperInstance, route_distance, set_route
+from vrpbtw.kernels.route.timing import departure_after
 
 
 @routine
-def best_one_move(terms: Terms, sheet: Sheet, route: int) -> float:
+def best_one_move(instance: PaperInstance, layout: Layout, route: int) -> float:
     """Apply the route's best improving move, and return the change in distance."""
-    calls, size, distance = sheet.calls[route], sheet.sizes[route], terms.distance
-    best_change, best_origin, best_target = -LEAST_GAIN * route_distance(sheet, route), 0, 0
+    calls, size, distance = layout.calls[route], layout.sizes[route], instance.distance
+    best_change, best_origin, best_target = -LEAST_GAIN * route_distance(layout, route), 0, 0
     for origin in range(1, size + 1):
         before, moved = calls[origin - 1], calls[origin]
         removal = distance[before.site, calls[origin + 1].site] - before.onward - moved.onward
@@ -26,14 +26,14 @@ def best_one_move(terms: Terms, sheet: Sheet, route: int) -> float:
                 change < best_change
                 and not origin - 1 <= target <= origin
                 and left.rank <= moved.rank <= right.rank
-                and _keeps_windows(terms, calls, origin, target)
+                and _keeps_windows(instance, calls, origin, target)
             ):
                 best_change, best_origin, best_target = change, origin, target
     if best_origin == 0:
         return 0.0
     for position in range(1, size + 1):
-        sheet.spare[0, position - 1] = calls[_source_of(position, best_origin, best_target)].site
-    set_route(terms, sheet, route, sheet.spare[0, :size])
+        layout.spare[0, position - 1] = calls[_source_of(position, best_origin, best_target)].site
+    set_route(instance, layout, route, layout.spare[0, :size])
     return best_change
 
 
@@ -48,15 +48,15 @@ def _source_of(position: int, origin: int, target: int) -> int:
 
 
 @inlined
-def _keeps_windows(terms: Terms, calls: Records, origin: int, target: int) -> bool:
+def _keeps_windows(instance: PaperInstance, calls: Records, origin: int, target: int) -> bool:
     first, last = min(origin, target + 1), max(origin, target)
     here, clock = calls[first - 1].site, calls[first - 1].earliest_departure
     for position in range(first, last + 1):
         stop = calls[_source_of(position, origin, target)].site
         clock = departure_after(
-            terms.windows, terms.sites[stop], clock + terms.duration[here, stop]
+            instance.windows, instance.sites[stop], clock + instance.duration[here, stop]
         )
         here = stop
     return bool(
-        clock + terms.duration[here, calls[last + 1].site] <= calls[last + 1].latest_arrival
+        clock + instance.duration[here, calls[last + 1].site] <= calls[last + 1].latest_arrival
     )

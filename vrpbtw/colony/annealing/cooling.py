@@ -1,0 +1,64 @@
+"""One cooling, in the problem's own units. Its stage runs from 0, hot, to 1, cold."""
+
+from typing import Final, NamedTuple
+
+from vrpbtw.engine.packing import Packed
+from vrpbtw.engine.tours import Plan
+
+# The stages at which a bee stops trading served stops for one another, starts to drive out
+# overloads, and forbids them.
+_ABSENCES_END: Final = 0.7
+_OVERLOADS_FADE: Final = 0.8
+_OVERLOADS_END: Final = 0.9
+# The share of routes that it aims to have overloaded, when hot and when cold.
+_OVERLOADED_WHEN_HOT: Final = 0.12
+_OVERLOADED_WHEN_COLD: Final = 0.03
+
+
+class Cooling(NamedTuple):
+    hot: float
+    cold: float
+    leeway: float
+    """By how much a route may be overloaded in the early stages."""
+    overload_price: float
+    """To begin with."""
+
+    def factor_per_move(self, moves: float) -> float:
+        """What takes the temperature from hot to cold in `moves` steps."""
+        return float((self.cold / self.hot) ** (1 / moves))
+
+    def temperature_at(self, stage: float) -> float:
+        return _between(self.hot, self.cold, stage)
+
+    def leeway_at(self, stage: float) -> float:
+        return self.leeway if stage < _OVERLOADS_END else 0.0
+
+    def overloads_at(self, stage: float, routes: int) -> float:
+        """How many overloaded routes to aim for. Below 0, their price only rises."""
+        if stage >= _OVERLOADS_FADE:
+            return -0.5
+        return max(routes * _between(_OVERLOADED_WHEN_HOT, _OVERLOADED_WHEN_COLD, stage), 0.3)
+
+    def bounded_price(self, price: float) -> float:
+        return min(max(price, self.overload_price / 8), self.overload_price * 1e12)
+
+    def counts_absences_at(self, stage: float) -> bool:
+        return stage < _ABSENCES_END
+
+
+def cooling_for(packed: Packed, plan: Plan) -> Cooling:
+    """The unit is the cost of driving to a near stop. Longer routes need more heat to reshape."""
+    # Where driving costs nothing, the plan's other costs must set the unit.
+    unit = packed.spacing or plan.cost / len(packed.stops) / 10 or 1.0
+    rules = packed.instance.rules[0]
+    mean_demand = float(rules["mean_demand"])
+    return Cooling(
+        hot=unit * (1.5 + 0.15 * min(plan.tours.mean_size, 40)),
+        cold=unit * 0.075,
+        leeway=0.0 if rules["tracks_peaks"] else 0.8 * mean_demand,
+        overload_price=4 * unit / (mean_demand or 1.0),
+    )
+
+
+def _between(first: float, last: float, stage: float) -> float:
+    return float(first * (last / first) ** stage)

@@ -1,0 +1,208 @@
+"""What the colony's loop calls: it turns searches into tasks, and takes their results in."""
+
+import math
+import weakref
+from collections.abc import Sequence
+from statistics import geometric_mean
+from typing import Final
+
+import attrs
+import numpy as np
+
+from vrpbtw.colony.annealing import regions
+from vrpbtw.colony.annealing.allotment import MOST_STOPS_FOR_SHORT_COOLINGS, allot
+from vrpbtw.colony.annealing.cooling import Cooling, cooling_for
+from vrpbtw.colony.annealing.pacing import Pacing
+from vrpbtw.colony.annealing.route_pool import RoutePool, recombined
+from vrpbtw.colony.annealing.tasks import Memory, Task, TaskResult
+from vrpbtw.colony.annealing.threads import Threads
+from vrpbtw.colony.loop import Source, tallied
+from vrpbtw.colony.params import EABCAParams
+from vrpbtw.engine.clock import Budget
+from vrpbtw.engine.filling import Region
+from vrpbtw.engine.prepared import Prepared
+from vrpbtw.engine.tours import Plan, objective
+from vrpbtw.kernels.bee import OPERATORS
+from vrpbtw.kernels.instance import Floats
+from vrpbtw.plan.stats import Tally
+
+# The stage of the cooling at which to take up a good plan, so as not to melt it.
+_STAGE_FOR_GIVEN_PLANS: Final = 0.3
+_STAGE_FOR_POLISHING: Final = 0.75
+# Shares of the time limit for recombination.
+_SHARE_AFTER_MANY_COOLINGS: Final = 0.25
+_SHARE_AFTER_ONE_COOLING: Final = 0.08
+_LEAST_SHARE_MIDWAY: Final = 0.12
+# On a large problem, the LP of a bigger pool takes longer than it is worth.
+_MOST_POOLED_PER_STOP: Final = 15
+_MOST_STOPS_TO_RECOMBINE: Final = 2000
+# Long routes seldom fit together in a new way, and make the LP dense.
+_LONGEST_ROUTES_TO_RECOMBINE: Final = 30
+
+
+@attrs.define
+class _Walk:
+    """Where a source's annealing stands. It may be worse than the source's best plan."""
+
+    plan: Plan
+    best: Plan
+    cooling_index: int
+    first_stage: float
+    memory: Memory
+
+
+class AnnealingForager:
+    def __init__(
+        self,
+        prepared: Prepared,
+        params: EABCAParams,
+        budget: Budget,
+        workers: Threads,
+        random: np.random.Generator,
+    ) -> None:
+        self._prepared, self._budget, self._workers, self._random = (
+            prepared,
+            budget,
+            workers,
+            random,
+        )
+        stops = len(prepared.members)
+        is_detailed = bool(prepared.instance.rules["is_detailed"][0])
+        self._allotment = allot(
+            params, stops, is_detailed, budget.remaining(), workers.count, workers.latency > 0
+        )
+        self._pacing = Pacing(self._allotment, budget, workers.latency)
+        self.size = self._allotment.size
+        self._is_large = stops > MOST_STOPS_FOR_SHORT_COOLINGS
+        self._pool = (
+            RoutePool() if params.route_pool and stops <= _MOST_STOPS_TO_RECOMBINE else None
+        )
+        self._walks: weakref.WeakKeyDictionary[Source, _Walk] = weakref.WeakKeyDictionary()
+        self._tallies = np.zeros((len(OPERATORS), 2), np.int64)
+        self._cooling: Cooling
+        self._recombining_seconds = 0.0
+
+    @property
+    def operators(self) -> dict[str, Tally]:
+        return tallied(OPERATORS, self._tallies)
+
+    def construct(self) -> Plan:
+        prepared = self._prepared
+        remoteness = prepared.instance.sites["remoteness"][prepared.members]
+        keys = -remoteness * self._random.uniform(0.5, 1.5, len(remoteness))
+        return prepared.completed(prepared.packed.locked_tours(), keys)
+
+    def fitness(self, plans: Sequence[Plan]) -> Floats:
+        """By rank: annealed plans differ too little in cost for 1 / cost to tell them apart."""
+        ranks = sorted(map(objective, plans))
+        return np.array([1 / (1 + ranks.index(objective(plan))) for plan in plans])
+
+    def begin_iteration(self, best: Plan) -> bool:
+        if not self._pacing.advance():
+            return False
+        if self._pacing.stages[0] == 0:
+            self._cooling = cooling_for(self._prepared.packed, best)
+            if best.tours.mean_size > _LONGEST_ROUTES_TO_RECOMBINE:
+                self._pool = None
+        return True
+
+    def search(self, sources: Sequence[Source]) -> list[Plan]:
+        walks = [self._walk_of(source) for source in sources]
+        splits = [
+            regions.split(self._prepared, walk.plan.tours, self._allotment.regions, self._random)
+            for walk in walks
+        ]
+        turns = math.ceil(sum(map(len, splits)) / self._workers.count)
+        seconds = self._pacing.seconds_for(len(sources), turns, self._held_back())
+        tasks = [
+            self._task(walk, region, seconds)
+            for walk, own in zip(walks, splits, strict=True)
+            for region in own
+        ]
+        results = iter(self._workers.run_all(tasks))
+        for walk, own in zip(walks, splits, strict=True):
+            self._take_in(walk, [next(results) for _ in own])
+        return [walk.best for walk in walks]
+
+    def recombine(self, best: Plan) -> Plan | None:
+        budget, pacing = self._budget, self._pacing
+        if self._pool is None or pacing.stages[1] < 1 or budget.is_over() or not best.is_whole:
+            return None
+        seconds = budget.remaining()
+        if not pacing.is_last_cooling:
+            seconds = _SHARE_AFTER_MANY_COOLINGS * budget.elapsed() - self._recombining_seconds
+            if self._allotment.is_one_cooling or seconds < _LEAST_SHARE_MIDWAY * budget.limit:
+                return None
+        own_budget = budget.part(seconds)
+        plan = recombined(self._prepared, best, self._pool.tours(), own_budget)
+        self._recombining_seconds += own_budget.elapsed()
+        return plan
+
+    def share_done(self) -> float:
+        return self._pacing.share_done()
+
+    def _held_back(self) -> float:
+        """Seconds for the last recombination."""
+        if self._pool is None:
+            return 0.0
+        if self._pacing.is_extra_cooling:
+            return (
+                0.0
+                if self._is_large
+                else min(self._recombining_seconds, self._budget.remaining() / 2)
+            )
+        share = _SHARE_AFTER_ONE_COOLING if self._is_large else _SHARE_AFTER_MANY_COOLINGS
+        return share * self._budget.limit
+
+    def _walk_of(self, source: Source) -> _Walk:
+        walk, cooling_index = self._walks.get(source), self._pacing.cooling_index
+        if walk is None or walk.cooling_index != cooling_index:
+            first_stage = _STAGE_FOR_GIVEN_PLANS if source.is_given and walk is None else 0.0
+            if self._pacing.is_extra_cooling and self._allotment.is_one_cooling:
+                first_stage = _STAGE_FOR_POLISHING
+            walk = _Walk(
+                source.plan,
+                source.plan,
+                cooling_index,
+                first_stage,
+                Memory(self._cooling.overload_price),
+            )
+            self._walks[source] = walk
+        return walk
+
+    def _task(self, walk: _Walk, region: Region, seconds: float) -> Task:
+        first, last = (
+            walk.first_stage + (1 - walk.first_stage) * stage for stage in self._pacing.stages
+        )
+        is_worth_pooling = not self._is_large or (last > 0.5 and self._pacing.is_last_cooling)
+        return Task(
+            region=region,
+            seed=int(self._random.integers(2**62)),
+            moves=self._allotment.search_moves * len(region.members) / len(self._prepared.members),
+            seconds=seconds,
+            cooling=self._cooling,
+            stages=(first, last),
+            is_pooling=self._pool is not None and is_worth_pooling,
+            memory=walk.memory,
+        )
+
+    def _take_in(self, walk: _Walk, results: list[TaskResult]) -> None:
+        walk.plan = regions.merge([result.last for result in results])
+        walk.best = min(
+            walk.best, regions.merge([result.best for result in results]), key=objective
+        )
+        counts_absences = self._cooling.counts_absences_at(self._pacing.stages[1])
+        if walk.plan.missing > walk.best.missing and not counts_absences:
+            walk.plan = walk.best
+        prices, absences = zip(*(result.memory for result in results), strict=True)
+        counted = [counts for counts in absences if counts is not None]
+        walk.memory = Memory(geometric_mean(prices), np.max(counted, axis=0) if counted else None)
+        self._tallies += sum(result.tallies for result in results)
+        if self._pool is not None:
+            self._pool.add(
+                [result.pooled for result in results] + [walk.best.tours] * walk.best.is_whole
+            )
+            if self._is_large and self._pool.exceeds(
+                _MOST_POOLED_PER_STOP * len(self._prepared.members)
+            ):
+                self._pool = None

@@ -1,0 +1,69 @@
+"""Recombining the routes that bees have seen into one plan, by set partitioning."""
+
+import math
+from itertools import islice
+from typing import Final
+
+import numpy as np
+
+from vrpbtw.engine.clock import Budget, StoppedError
+from vrpbtw.engine.partition.master import Master
+from vrpbtw.engine.partition.narrowing import narrow, quick_plan
+from vrpbtw.engine.prepared import Prepared
+from vrpbtw.engine.tours import Plan, Tours
+
+_MOST_POOLED: Final = 50_000
+# Rounds of cuts, LP solves, and routes in the MIP. Without a clock, only these bound the work.
+_TIMED_EFFORT: Final = (8, math.inf, 1000)
+_UNTIMED_EFFORT: Final = (4, 60, 200)
+
+
+class RoutePool:
+    """The cheapest known order for each vehicle type and set of stops; the oldest go first."""
+
+    def __init__(self) -> None:
+        self._parts: list[Tours] = [Tours.of([])]
+        self._size = 0
+
+    def add(self, parts: list[Tours]) -> None:
+        self._parts += parts
+        self._size += sum(len(part.records) for part in parts)
+        if self._size > 3 * _MOST_POOLED:
+            self.tours()
+
+    def exceeds(self, count: int) -> bool:
+        """Whether it holds over `count` distinct routes. It looks only once that is likely."""
+        return self._size > 2 * count and len(self.tours().records) > count
+
+    def tours(self) -> Tours:
+        pooled = Tours.joined(self._parts)
+        ages = np.arange(len(pooled.records))[::-1]
+        order = np.lexsort((ages, pooled.records["cost"], pooled.records["key"]))
+        _, firsts = np.unique(pooled.records["key"][order], return_index=True)
+        last_seen = np.minimum.reduceat(ages[order], firsts)
+        newest = np.argsort(last_seen)[:_MOST_POOLED][::-1]
+        self._parts = [pooled.take(order[firsts][newest])]
+        self._size = len(newest)
+        return self._parts[0]
+
+
+def recombined(prepared: Prepared, plan: Plan, pooled: Tours, budget: Budget) -> Plan:
+    """The best plan that HiGHS finds among the pooled routes, or else `plan`.
+
+    The linear relaxation, tightened by cuts, ranks the routes; the best of them go into the MIP.
+    """
+    cut_rounds, most_solves, most_in_mip = _TIMED_EFFORT if budget.is_timed else _UNTIMED_EFFORT
+    master = Master(prepared, plan, 0, budget)
+    shortlist = None
+    try:
+        for shortlist in islice(
+            narrow(master, pooled, plan.cost * (1 - 1e-9), most_solves), cut_rounds
+        ):
+            if len(shortlist.excess) <= most_in_mip or budget.elapsed() > budget.limit / 2:
+                break
+    except StoppedError:
+        return plan
+    if shortlist is None or not len(shortlist.excess):
+        return plan
+    tours = quick_plan(master, shortlist, most_in_mip + len(prepared.members))
+    return plan if tours is None else prepared.completed(tours)

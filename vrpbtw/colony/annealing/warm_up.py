@@ -1,0 +1,22 @@
+"""Calling each kernel once on a toy problem, so that compiling is over before the clock counts."""
+
+import functools
+import math
+
+from vrpbtw.colony.annealing.cooling import cooling_for
+from vrpbtw.colony.annealing.route_pool import recombined
+from vrpbtw.colony.annealing.tasks import Memory, Task, run_task
+from vrpbtw.engine.clock import Budget
+from vrpbtw.engine.prepared import prepared_toy
+
+
+@functools.cache
+def warm_up_annealing() -> None:
+    prepared = prepared_toy()
+    plan = prepared.completed(prepared.packed.locked_tours())
+    cooling = cooling_for(prepared.packed, plan)
+    run_task(
+        prepared.instance,
+        Task(prepared.whole(plan.tours), 0, 1, math.inf, cooling, (0, 1), False, Memory(1.0)),
+    )
+    recombined(prepared, plan, plan.tours, Budget(None))

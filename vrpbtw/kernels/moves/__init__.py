@@ -1,0 +1,1 @@
+"""Changing a plan: ruin, insertion and reshaping, under simulated annealing."""

@@ -1,0 +1,81 @@
+"""Listing the legs into which a stop is worth trying to insert, each by the node it leaves.
+
+Whether a leg is listed is as good as random to the processor, so the hot loop has no branches:
+it writes every leg, and advances the count only for those that it keeps.
+"""
+
+from vrpbtw.kernels.bee import NO_ROUTE, Move, WorkingPlan
+from vrpbtw.kernels.instance import Indices, Record, Records
+from vrpbtw.kernels.jit import inlined, routine
+
+
+@inlined
+def legs_of_touched_routes(working: WorkingPlan, move: Move, site: Record, need: float) -> int:
+    """This move's gaps, and the legs that tend to be long, whose ends are no near neighbours."""
+    nodes, state = working.nodes, move.state[0]
+    count = 0
+    for turn in range(state.touched_count):
+        route = working.routes[move.touched[turn]]
+        has_room = _has_room(route, site, need)
+        depot_leg = nodes[route.end].previous if site.rank else route.anchor
+        for after in (route.cut, route.junction, depot_leg):
+            count = _add(nodes, move.legs, count, after, site, has_room, state.search)
+    return count
+
+
+@inlined
+def legs_beside(
+    working: WorkingPlan, move: Move, site: Record, need: float, sides: Indices, count: int
+) -> int:
+    nodes, search = working.nodes, move.state[0].search
+    for side in sides:
+        neighbour = side >> 1
+        node = nodes[neighbour]
+        # The neighbour itself, or the node before it if the side is odd.
+        after = neighbour ^ ((neighbour ^ node.previous) * (side & 1))
+        count = _add(
+            nodes,
+            move.legs,
+            count,
+            after,
+            site,
+            _has_room(working.routes[node.route], site, need),
+            search,
+        )
+    return count
+
+
+@routine
+def all_other_legs(
+    nodes: Records, routes: Records, move: Move, site: Record, need: float, count: int
+) -> int:
+    state = move.state[0]
+    for index in range(NO_ROUTE + 1, state.route_limit):
+        route = routes[index]
+        if _has_room(route, site, need):
+            after = route.junction if site.rank else route.anchor
+            while after != route.end and nodes[after].rank <= site.rank:
+                count = _add(nodes, move.legs, count, after, site, True, state.search)
+                after = nodes[after].next
+    return count
+
+
+@inlined
+def _has_room(route: Record, site: Record, need: float) -> bool:
+    load = route.backhaul_load if site.is_backhaul else route.linehaul_load
+    return bool((load + need <= route.top_capacity) & (route.size > 0))
+
+
+@inlined
+def _add(
+    nodes: Records, legs: Indices, count: int, after: int, site: Record, has_room: bool, search: int
+) -> int:
+    """Keep a leg once, unless the stop's window rules it out at any distance."""
+    before = nodes[after]
+    is_kept = has_room & (before.listed_in != search)
+    if site.has_window:
+        is_kept &= before.earliest_departure <= site.closes
+        is_kept &= site.opens + site.service <= nodes[before.next].latest_arrival
+    legs[count] = after
+    before.listed_in = max(before.listed_in, search * has_room)
+    return int(count + is_kept)

@@ -1,0 +1,102 @@
+"""Keeping or undoing a move, and remembering the best plan. Only touched routes are copied."""
+
+import math
+
+from vrpbtw.kernels.bee import NO_ROUTE, Bee
+from vrpbtw.kernels.instance import Instance, Record, Records
+from vrpbtw.kernels.jit import inlined, routine
+from vrpbtw.kernels.route.refresh import refresh
+
+
+@inlined
+def charge(route: Record) -> float:
+    """A locked route that cannot yet be completed counts as missing stops, not as a cost."""
+    return float(route.cost) if route.size and route.is_sound else 0.0
+
+
+@inlined
+def is_broken(route: Record) -> int:
+    return 1 if route.size and not route.is_sound else 0
+
+
+@inlined
+def left_out_change(nodes: Records, kept_nodes: Records, stop: int) -> int:
+    """1 if this move leaves the stop out, -1 if it brings it in, or else 0."""
+    return int(nodes[stop].route == NO_ROUTE) - int(kept_nodes[stop].route == NO_ROUTE)
+
+
+@routine
+def copy_route(
+    nodes: Records, routes: Records, to_nodes: Records, to_routes: Records, index: int
+) -> None:
+    route = routes[index]
+    to_routes[index] = route
+    if route.size:
+        position = route.start
+        while position != route.end:
+            to_nodes[position] = nodes[position]
+            position = nodes[position].next
+        to_nodes[position] = nodes[position]
+
+
+@inlined
+def undo(instance: Instance, bee: Bee) -> None:
+    working, move, kept, state = bee.working, bee.move, bee.kept, bee.move.state[0]
+    for index in range(state.pending_count):
+        working.nodes[move.pending[index]].route = NO_ROUTE
+    for turn in range(state.touched_count):
+        index = move.touched[turn]
+        route = working.routes[index]
+        if route.size:
+            working.free[route.vehicle] += 1
+        copy_route(kept.nodes, kept.routes, working.nodes, working.routes, index)
+        if route.size == 0:
+            state.first_vacant = min(state.first_vacant, index)
+        else:
+            working.free[route.vehicle] -= 1
+            if instance.rules[0].is_detailed:
+                refresh(instance, working, route)
+    state.pending_count = state.touched_count = 0
+
+
+@routine
+def keep(instance: Instance, bee: Bee) -> None:
+    """Accept the move. Its routes must have been refreshed."""
+    working, move, kept, state = bee.working, bee.move, bee.kept, bee.move.state[0]
+    lock_weight = instance.rules[0].stop_count
+    state.missing -= state.left_out_count
+    still_out = 0
+    for index in range(state.left_out_count):
+        if working.nodes[bee.left_out[index]].route == NO_ROUTE:
+            bee.left_out[still_out] = bee.left_out[index]
+            still_out += 1
+    for index in range(state.pending_count):
+        stop = move.pending[index]
+        change = left_out_change(working.nodes, kept.nodes, stop)
+        if instance.sites[stop].penalty < math.inf:
+            state.cost += change * instance.sites[stop].penalty
+        elif change > 0:
+            bee.left_out[still_out] = stop
+            still_out += 1
+        kept.nodes[stop].route = NO_ROUTE
+    state.left_out_count = still_out
+    state.missing += still_out
+    for turn in range(state.touched_count):
+        index = move.touched[turn]
+        route = working.routes[index]
+        route.is_touched = route.is_ruined = False
+        state.cost += charge(route) - charge(kept.routes[index])
+        state.overloaded += int(route.overload > 0) - int(kept.routes[index].overload > 0)
+        state.missing += lock_weight * (is_broken(route) - is_broken(kept.routes[index]))
+        copy_route(working.nodes, working.routes, kept.nodes, kept.routes, index)
+        if not bee.best.routes[index].is_outdated:
+            bee.best.routes[index].is_outdated = True
+            bee.outdated[state.outdated_count] = index
+            state.outdated_count += 1
+    state.pending_count = state.touched_count = 0
+    is_cheaper = state.missing == state.best_missing and state.cost < state.best_cost
+    if not state.overloaded and (state.missing < state.best_missing or is_cheaper):
+        state.best_missing, state.best_cost = state.missing, state.cost
+        for turn in range(state.outdated_count):
+            copy_route(kept.nodes, kept.routes, bee.best.nodes, bee.best.routes, bee.outdated[turn])
+        state.outdated_count = 0

@@ -1,0 +1,149 @@
+"""Trading the tails of two routes, which string removal cannot do when routes are long."""
+
+from typing import Final
+
+from vrpbtw.kernels.bee import NO_ROUTE, Move, WorkingPlan
+from vrpbtw.kernels.chance import below, uniform
+from vrpbtw.kernels.instance import Instance, Record, Records
+from vrpbtw.kernels.jit import inlined, routine
+from vrpbtw.kernels.moves.vehicles import shed
+from vrpbtw.kernels.route.editing import open_route, remeasure, touch, unlink, vacate
+from vrpbtw.kernels.route.legs import leg_distance, leg_duration
+
+_MOST_NEIGHBOURS: Final = 40
+_MOST_SKIPPED: Final = 4
+_MOST_REMOVED_FOR_JOINT: Final = 8
+_MOST_OVERLOAD_IN_DEMANDS: Final = 1.5
+
+
+@inlined
+def swap_tails(instance: Instance, working: WorkingPlan, move: Move, stop: int) -> bool:
+    """Let a neighbour's tail follow `stop`, and give that neighbour's route this one's tail.
+
+    Stops in the way of the second joint, and any overload, become pending.
+    """
+    state, nodes = move.state[0], working.nodes
+    if nodes[stop].route == NO_ROUTE or nodes[nodes[stop].next].locked:
+        return False
+    partner = _choose_partner(instance, working, state, stop)
+    if partner == stop:
+        return False
+    one, other = (
+        touch(working.routes, move, nodes[stop].route),
+        touch(working.routes, move, nodes[partner].route),
+    )
+    one.cut, other.cut = stop, nodes[partner].previous
+    for _ in range(_MOST_REMOVED_FOR_JOINT):
+        tail = nodes[one.cut].next
+        if _can_join(instance, nodes, other, other.cut, tail):
+            _trade(instance, working, move, one, other)
+            return True
+        if other.cut != other.anchor and (tail == one.end or uniform(state) < 0.5):
+            unlink(instance, working, move, other, other.cut, 1)
+        elif tail != one.end:
+            unlink(instance, working, move, one, tail, 1)
+    return False
+
+
+@inlined
+def _choose_partner(instance: Instance, working: WorkingPlan, state: Record, stop: int) -> int:
+    """A near stop of another route whose tail can follow `stop`; `stop` itself if there is none."""
+    nodes, own = working.nodes, working.nodes[stop].route
+    most_overload = _MOST_OVERLOAD_IN_DEMANDS * instance.rules[0].mean_demand
+    skips = below(state, _MOST_SKIPPED)
+    for neighbour in instance.neighbours[stop, 1:_MOST_NEIGHBOURS]:
+        node, one = nodes[neighbour], working.routes[own]
+        is_elsewhere = NO_ROUTE < node.route != own
+        if not (is_elsewhere and _can_join(instance, nodes, one, stop, neighbour)):
+            continue
+        skips -= 1
+        other = working.routes[node.route]
+        if (
+            skips < 0
+            and _overload(instance, nodes, one, stop, other, node.previous) <= most_overload
+        ):
+            return int(neighbour)
+    return stop
+
+
+@inlined
+def split_route(instance: Instance, working: WorkingPlan, move: Move, stop: int) -> bool:
+    """Give all that follows `stop` to a vehicle of its own."""
+    nodes = working.nodes
+    route, following = working.routes[nodes[stop].route], nodes[stop].next
+    if nodes[stop].route == NO_ROUTE or following == route.end or nodes[following].locked:
+        return False
+    if working.free[route.vehicle] == 0 or (
+        instance.rules[0].needs_linehaul and nodes[following].rank
+    ):
+        return False
+    touch(working.routes, move, nodes[stop].route).cut = stop
+    _trade(instance, working, move, route, open_route(instance, working, move, route.vehicle))
+    return True
+
+
+@routine
+def _can_join(instance: Instance, nodes: Records, route: Record, last: int, first: int) -> bool:
+    """Whether precedence and windows let the tail from `first` follow the head up to `last`."""
+    before, after, vehicle = nodes[last], nodes[first], instance.vehicles[route.vehicle]
+    if after.locked or before.rank > after.rank:
+        return False
+    if not instance.rules[0].has_windows:
+        return True
+    distance = leg_distance(instance.travel, vehicle, before.site, after.site)
+    travel = leg_duration(instance.travel, vehicle, before.site, after.site, distance)
+    return bool(before.earliest_departure + travel <= after.latest_arrival)
+
+
+@inlined
+def _overload(
+    instance: Instance, nodes: Records, one: Record, one_cut: int, other: Record, other_cut: int
+) -> float:
+    given = _tail_loads(instance.sites, nodes, nodes[one_cut].next, one.end)
+    taken = _tail_loads(instance.sites, nodes, nodes[other_cut].next, other.end)
+    linehauls, backhauls = taken[0] - given[0], taken[1] - given[1]
+    ours = max(one.linehaul_load + linehauls, one.backhaul_load + backhauls)
+    theirs = max(other.linehaul_load - linehauls, other.backhaul_load - backhauls)
+    vehicles = instance.vehicles
+    return float(
+        max(ours - vehicles[one.vehicle].capacity, theirs - vehicles[other.vehicle].capacity)
+    )
+
+
+@routine
+def _tail_loads(sites: Records, nodes: Records, position: int, end: int) -> tuple[float, float]:
+    linehaul_load = backhaul_load = 0.0
+    while position != end:
+        if sites[position].is_backhaul:
+            backhaul_load += sites[position].demand
+        else:
+            linehaul_load += sites[position].demand
+        position = nodes[position].next
+    return linehaul_load, backhaul_load
+
+
+@routine
+def _trade(
+    instance: Instance, working: WorkingPlan, move: Move, one: Record, other: Record
+) -> None:
+    """Exchange all that follows the two routes' cuts."""
+    nodes = working.nodes
+    one_tail, one_last = nodes[one.cut].next, nodes[one.end].previous
+    other_tail, other_last = nodes[other.cut].next, nodes[other.end].previous
+    _attach(nodes, one, other, other_tail, other_last)
+    _attach(nodes, other, one, one_tail, one_last)
+    for route in (one, other):
+        if route.size == 0:
+            working.free[route.vehicle] -= 1
+        remeasure(instance, working, route)
+        if route.size == 0:
+            vacate(working, move.state[0], route)
+        shed(instance, working, move, route)
+
+
+@inlined
+def _attach(nodes: Records, route: Record, donor: Record, tail: int, last: int) -> None:
+    if tail == donor.end:
+        nodes[route.cut].next = route.end
+    else:
+        nodes[route.cut].next, nodes[last].next = tail, route.end

@@ -1,0 +1,82 @@
+"""Changing which type of vehicle drives a route."""
+
+from vrpbtw.kernels.bee import Move, WorkingPlan
+from vrpbtw.kernels.chance import below, uniform
+from vrpbtw.kernels.instance import Instance, Record
+from vrpbtw.kernels.jit import inlined, routine
+from vrpbtw.kernels.route.editing import change_vehicle, touch, unlink
+from vrpbtw.kernels.route.legs import leg_distance
+from vrpbtw.kernels.route.refresh import refresh, route_cost
+
+
+@inlined
+def try_other_vehicle(instance: Instance, working: WorkingPlan, move: Move) -> bool:
+    """Give a ruined route a random other type, trading with a route that has it if need be."""
+    state = move.state[0]
+    if state.touched_count == 0:
+        return False
+    route = working.routes[move.touched[below(state, state.touched_count)]]
+    wanted, own = below(state, len(instance.vehicles)), route.vehicle
+    if route.size == 0 or route.locked_size or wanted == own:
+        return False
+    if working.free[wanted] == 0 or uniform(state) < 0.2:
+        index = _route_with(working, move, wanted)
+        if not index:
+            return False
+        partner = touch(working.routes, move, index)
+        change_vehicle(instance, working, partner, own)
+        shed(instance, working, move, partner)
+    change_vehicle(instance, working, route, wanted)
+    shed(instance, working, move, route)
+    return True
+
+
+@inlined
+def _route_with(working: WorkingPlan, move: Move, vehicle: int) -> int:
+    """A route of this type, a ruined one by preference; 0 if there is none."""
+    state = move.state[0]
+    offset = below(state, state.route_limit)
+    for turn in range(-state.touched_count, state.route_limit):
+        index = move.touched[-1 - turn] if turn < 0 else (offset + turn) % state.route_limit
+        route = working.routes[index]
+        if route.size and route.vehicle == vehicle and route.locked_size == 0:
+            return int(index)
+    return 0
+
+
+@routine
+def shed(instance: Instance, working: WorkingPlan, move: Move, route: Record) -> None:
+    """Remove stops from the gap outward until the route is sound, or only locked ones remain."""
+    nodes = working.nodes
+    while not route.is_sound and route.size > route.locked_size:
+        stop = nodes[route.cut].next
+        if stop == route.end or (route.cut != route.anchor and uniform(move.state[0]) < 0.5):
+            stop = route.cut
+        unlink(instance, working, move, route, stop, 1)
+        refresh(instance, working, route)
+
+
+@routine
+def choose_cheapest_vehicle(instance: Instance, working: WorkingPlan, route: Record) -> None:
+    """Switch a route to any free type that drives it for less."""
+    nodes, travel = working.nodes, instance.travel
+    if route.size == 0 or route.locked_size:
+        return
+    first, last = nodes[route.start].next, nodes[route.end].previous
+    for index in range(len(instance.vehicles)):
+        vehicle, own = instance.vehicles[index], route.vehicle
+        if index == own or working.free[index] == 0:
+            continue
+        if max(route.linehaul_load, route.backhaul_load) > vehicle.capacity:
+            continue
+        distance = (
+            route.distance
+            + leg_distance(travel, vehicle, vehicle.start, first)
+            + leg_distance(travel, vehicle, last, vehicle.end)
+            - (nodes[route.start].distance + nodes[last].distance)
+        )
+        cost = route.cost + working.overloading[0].price * route.overload
+        if route_cost(vehicle, distance, route.duration) < cost:
+            change_vehicle(instance, working, route, index)
+            if not (route.is_sound and route.cost < cost):
+                change_vehicle(instance, working, route, own)

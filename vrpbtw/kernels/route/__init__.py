@@ -1,0 +1,1 @@
+"""One route: its times, its loads and its price."""
