@@ -14,7 +14,7 @@ from vrpbtw.model.errors import ModelError, shown
 from vrpbtw.model.limits import MAX_WINDOWS_PER_STOP
 
 TimeUnit: TypeAlias = Literal["seconds", "minutes", "hours"]
-TimeLike: TypeAlias = SupportsFloat | str | dt.time | dt.timedelta
+TimeLike: TypeAlias = SupportsFloat | str | dt.time | dt.timedelta | dt.datetime
 Window: TypeAlias = tuple[float, float]
 WindowLike: TypeAlias = Sequence[TimeLike | None]
 WindowsLike: TypeAlias = Sequence[TimeLike | WindowLike | None]
@@ -37,6 +37,25 @@ def as_time_unit(value: object, what: str) -> TimeUnit | None:
     return None if value is None else as_choice(value, list(SECONDS_IN), what)
 
 
+def as_day(value: object, what: str) -> dt.date | None:
+    """A date, also as `"2026-12-21"` or as a datetime at midnight."""
+    day = value
+    if isinstance(day, np.datetime64):
+        day = day.astype("datetime64[us]").item()
+    if isinstance(day, str):
+        day = _iso_moment(day) or day
+    if isinstance(day, dt.datetime):
+        day = day.date() if day == day.replace(hour=0, minute=0, second=0) else value
+    if day is None or (isinstance(day, dt.date) and not isinstance(day, dt.datetime)):
+        return day
+    raise ModelError(f"{what} is {shown(value)}; give a date, such as '2026-12-21'")
+
+
+def as_datetime(time: float, unit: TimeUnit, day: dt.date) -> dt.datetime:
+    """The date and time that a number stands for in a problem with a day."""
+    return dt.datetime.combine(day, dt.time()) + dt.timedelta(seconds=time * SECONDS_IN[unit])
+
+
 def clock_seconds(text: str) -> float | None:
     """Seconds since midnight for `8:30`, `08:30:00`, `8:30 AM`, `8 pm` or `26:15`; else None."""
     clock = _CLOCK.fullmatch(text.strip())
@@ -50,11 +69,24 @@ def clock_seconds(text: str) -> float | None:
     return hours * 3600 + int(clock["minutes"] or 0) * 60 + float(clock["seconds"] or 0)
 
 
-def as_time(value: object, unit: TimeUnit | None, what: str, *, unbounded: bool = False) -> float:
-    """A time or duration in `unit`. Plain numbers are never converted."""
+def as_time(
+    value: object,
+    unit: TimeUnit | None,
+    what: str,
+    *,
+    unbounded: bool = False,
+    day: dt.date | None = None,
+) -> float:
+    """A time or duration in `unit`. Plain numbers are never converted.
+
+    With a `day`, a date and time counts from that day's midnight.
+    """
     seconds: float | None
+    if isinstance(value, np.datetime64):
+        value = value.astype("datetime64[us]").item()
     if isinstance(value, str):
-        seconds = clock_seconds(value)
+        moment = _iso_moment(value) if ":" in value else None
+        seconds = _since(day, moment, what) if moment else clock_seconds(value)
         if seconds is None:
             raise ModelError(f"{what} is {shown(value)}; give a number or a time such as '08:30'")
     elif isinstance(value, dt.time):
@@ -64,10 +96,7 @@ def as_time(value: object, unit: TimeUnit | None, what: str, *, unbounded: bool 
     elif isinstance(value, np.timedelta64):
         seconds = float(value / np.timedelta64(1, "s"))
     elif isinstance(value, dt.date):
-        raise ModelError(
-            f"{what} is the date {value}; give its .time(), or its .timestamp() in a problem "
-            "with time_unit='seconds'"
-        )
+        seconds = _since(day, value, what)
     else:
         return as_number(value, what, unbounded=unbounded)
     if unit is None:
@@ -78,16 +107,20 @@ def as_time(value: object, unit: TimeUnit | None, what: str, *, unbounded: bool 
     return as_number(seconds / SECONDS_IN[unit], what)
 
 
-def as_window(value: object, unit: TimeUnit | None, what: str) -> Window:
+def as_window(
+    value: object, unit: TimeUnit | None, what: str, *, day: dt.date | None = None
+) -> Window:
     """One `(open, close)` pair. None stands for no bound, at either end or for the whole."""
     if value is None:
         return ALWAYS
     pair = tuple(value) if _is_ordered(value) else ()
     if len(pair) != 2 or any(map(_is_ordered, pair)):
         raise ModelError(f"{what} is {shown(value)}; give one pair (open, close)")
-    opens = 0.0 if pair[0] is None else as_time(pair[0], unit, f"{what} opening")
+    opens = 0.0 if pair[0] is None else as_time(pair[0], unit, f"{what} opening", day=day)
     closes = (
-        math.inf if pair[1] is None else as_time(pair[1], unit, f"{what} closing", unbounded=True)
+        math.inf
+        if pair[1] is None
+        else as_time(pair[1], unit, f"{what} closing", unbounded=True, day=day)
     )
     if closes < opens:
         overnight = " on a 24-hour clock, and past midnight as '26:00'" if unit else ""
@@ -97,10 +130,12 @@ def as_window(value: object, unit: TimeUnit | None, what: str) -> Window:
     return opens, closes
 
 
-def as_windows(value: object, unit: TimeUnit | None, what: str) -> tuple[Window, ...]:
+def as_windows(
+    value: object, unit: TimeUnit | None, what: str, *, day: dt.date | None = None
+) -> tuple[Window, ...]:
     """One pair or a list of pairs, as sorted windows that do not overlap."""
     if not _is_ordered(value):
-        return (as_window(value, unit, what),)
+        return (as_window(value, unit, what, day=day),)
     pairs = list(value)
     if not 1 <= len(pairs) <= MAX_WINDOWS_PER_STOP:
         raise ModelError(
@@ -108,9 +143,9 @@ def as_windows(value: object, unit: TimeUnit | None, what: str) -> tuple[Window,
             "(open, close), or None for any time"
         )
     if not all(map(_is_ordered, pairs)):
-        return (as_window(tuple(pairs), unit, what),)
+        return (as_window(tuple(pairs), unit, what, day=day),)
     windows: list[Window] = []
-    for opens, closes in sorted(as_window(pair, unit, what) for pair in pairs):
+    for opens, closes in sorted(as_window(pair, unit, what, day=day) for pair in pairs):
         if windows and opens <= windows[-1][1]:
             windows[-1] = (windows[-1][0], max(closes, windows[-1][1]))
         else:
@@ -132,6 +167,32 @@ def format_time(time: float, unit: TimeUnit | None, *, with_seconds: bool = Fals
 
 def format_duration(duration: float, unit: TimeUnit | None) -> str:
     return format_number(duration) + (f" {_SHORT_UNIT[unit]}" if unit else "")
+
+
+def _iso_moment(text: str) -> dt.datetime | None:
+    try:
+        return dt.datetime.fromisoformat(text.strip())
+    except ValueError:
+        return None
+
+
+def _since(day: dt.date | None, moment: dt.date, what: str) -> float:
+    """Seconds on the wall clock from the start of the day."""
+    if not isinstance(moment, dt.datetime) or moment != moment:  # pandas' NaT is a datetime.
+        raise ModelError(f"{what} is {moment}, which has no time of day; give one")
+    if day is None:
+        raise ModelError(
+            f"{what} is the date {moment}, but the problem has no day for it; give one, as in "
+            f"Problem(day='{moment.date()}'). A duration takes no date"
+        )
+    if moment.tzinfo is not None:
+        raise ModelError(
+            f"{what} is {moment}, with a time zone, but the problem's clock has none; give the "
+            "local time, as .astimezone(zone).replace(tzinfo=None)"
+        )
+    if moment.date() < day:
+        raise ModelError(f"{what} is {moment}, before the problem's day, {day}; mend one of them")
+    return (moment - dt.datetime.combine(day, dt.time())).total_seconds()
 
 
 def _is_ordered(value: object) -> TypeGuard[Iterable[object]]:
