@@ -170,7 +170,7 @@ def test_a_workbook_with_time_cells_and_a_fleet_sheet(samples, tmp_path):
     )
     sheet["E5"] = "=5*2.5"
     workbook.save(path)
-    with pytest.raises(FormatError, match="E5: the formula has no saved result"):
+    with pytest.raises(FormatError, match="row 5, column 5.*formula with no saved result"):
         read_problem(path)
 
 

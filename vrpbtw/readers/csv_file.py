@@ -3,30 +3,46 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
 from typing import Final
 
 from vrpbtw.model.errors import FormatError
 from vrpbtw.model.tables.table import Table
-from vrpbtw.readers.grids import MOST_TITLE_ROWS, Recogniser, header_score, table_in
+from vrpbtw.readers.grids import (
+    MOST_TITLE_ROWS,
+    Grid,
+    Recogniser,
+    filled_rows,
+    header_score,
+    table_in,
+)
 
 _SEPARATORS: Final = ",;\t|"
 
 
 def read_csv(text: str, source: str, is_header: Recogniser) -> Table:
+    return table_in(csv_grid(text, source, is_header), is_header)
+
+
+def csv_grid(text: str, source: str, is_header: Recogniser | None = None) -> Grid:
+    """The separator is the one that gives the most known headers, or else the most even rows."""
     stated = re.match(r'"?sep=(.)"?\n', text)
     if stated and stated[1] in _SEPARATORS:
         separator, text = stated[1], text[stated.end() - 1 :]
     else:
-        head = re.sub(r"\n[\s,;|]*\n", "\n", text[: 2**16])
-        separator = max(_SEPARATORS, key=lambda option: _best_score(head, option, is_header))
-    return table_in(_records(text, separator, source), source, "line", is_header, separator == ",")
+        lines = re.sub(r"\n[\s,;|]*\n", "\n", text[: 2**20]).split("\n")[:MOST_TITLE_ROWS]
+        separator = max(_SEPARATORS, key=lambda option: _fit(lines, option, is_header))
+    return Grid(source, filled_rows(_records(text, separator, source)), "line", separator == ",")
 
 
-def _best_score(text: str, separator: str, is_header: Recogniser) -> int:
-    lines = islice(text.split("\n"), MOST_TITLE_ROWS)
-    return max(header_score(line.split(separator), is_header) for line in lines)
+def _fit(lines: list[str], separator: str, is_header: Recogniser | None) -> tuple[int, int, bool]:
+    rows = [re.sub(r'"[^"]*"', lambda m: m[0].replace(separator, " "), line) for line in lines]
+    split = [row.split(separator) for row in rows]
+    headers = max(header_score(cells, is_header) for cells in split) if is_header else 0
+    even_rows = max(Counter(len(cells) for cells in split if len(cells) > 1).values(), default=0)
+    # Beside another separator, commas are decimal marks.
+    return headers, even_rows, (separator != ",") == bool(even_rows)
 
 
 def _records(text: str, separator: str, source: str) -> Iterator[tuple[int, list[str]]]:

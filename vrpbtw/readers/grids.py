@@ -1,7 +1,7 @@
 """Finding the table in a grid of cells: below any title, and between any empty rows."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, Final
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, Final, NamedTuple
 
 from vrpbtw.model.errors import FormatError, listed, shown
 from vrpbtw.model.limits import MAX_TABLE_COLUMNS
@@ -14,6 +14,19 @@ Recogniser = Callable[[str], bool]
 MOST_TITLE_ROWS: Final = 30
 
 
+class NoHeadersError(FormatError):
+    """Nothing in the file looks like the table that is looked for."""
+
+
+class Grid(NamedTuple):
+    """The fields are those of a `Table`, but the rows are of any length and may come only once."""
+
+    source: str
+    rows: Iterable[Row]
+    row_word: str
+    point_is_likely: bool
+
+
 def recogniser(vocabulary: Vocabulary, renamed: Mapping[str, str] | None) -> Recogniser:
     own = {words_of(header) for header in renamed or ()}
     return lambda text: words_of(text[:200]) in own or interpret(text, vocabulary) is not None
@@ -24,31 +37,32 @@ def header_score(cells: Sequence[Any], is_header: Recogniser) -> int:
     return sum(map(is_header, texts))
 
 
-def table_in(
-    grid: Iterable[tuple[int, Sequence[Any]]],
-    source: str,
-    row_word: str,
-    is_header: Recogniser,
-    point_is_likely: bool,
-) -> Table:
-    rows: list[Row] = []
-    for number, given in grid:
+def filled_rows(lines: Iterable[tuple[int, Sequence[Any]]]) -> Iterator[Row]:
+    """Without empty lines and comments, and each without the empty cells at its end."""
+    for number, given in lines:
         cells = [cleaned(cell) for cell in given]
         while cells and cells[-1] is None:
             cells.pop()
-        if len(cells) > MAX_TABLE_COLUMNS:
-            raise FormatError(
-                f"{source}, {row_word} {number} has over {MAX_TABLE_COLUMNS} columns, the limit; "
-                "remove those that routing does not need"
-            )
         if cells and not (len(cells) == 1 and str(cells[0]).startswith("# ")):
-            rows.append(Row(number, cells))
-            check_row_count(len(rows), source)
+            yield Row(number, cells)
+
+
+def table_in(grid: Grid, is_header: Recogniser) -> Table:
+    source, row_word = grid.source, grid.row_word
+    rows: list[Row] = []
+    for row in grid.rows:
+        if len(row.cells) > MAX_TABLE_COLUMNS:
+            raise FormatError(
+                f"{source}, {row_word} {row.number} has over {MAX_TABLE_COLUMNS} columns, the "
+                "limit; remove those that routing does not need"
+            )
+        rows.append(row)
+        check_row_count(len(rows), source)
     if not rows:
         raise FormatError(f"{source} is empty; check that it was saved whole")
     scores = [header_score(row.cells, is_header) for row in rows[:MOST_TITLE_ROWS]]
     if not max(scores):
-        raise FormatError(
+        raise NoHeadersError(
             f"{source} has no row of known headers; it begins with {listed(rows[0].cells)}. "
             "Add a header row, or check that this is the right file"
         )
@@ -63,4 +77,4 @@ def table_in(
                 "any cell that holds the separator"
             )
         row.cells.extend([None] * (len(headers) - len(row.cells)))
-    return Table(source, headers, body, row_word, point_is_likely)
+    return Table(source, headers, body, row_word, grid.point_is_likely)

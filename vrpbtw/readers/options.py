@@ -12,6 +12,7 @@ class BenchmarkOptions(NamedTuple):
     customers: int | None
     unlimited_fleet: bool
     settings: Settings
+    ignored: frozenset[str] = frozenset()
 
     def customer_count(self, available: int, source: str) -> int:
         if self.customers is not None and self.customers > available:

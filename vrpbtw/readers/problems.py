@@ -1,48 +1,34 @@
 """`read_problem`: it tells a file's format by its content, and passes it to that reader."""
 
-import re
 from collections.abc import Iterable, Mapping
-from pathlib import Path
-from typing import Any, Final, Unpack
+from typing import Any, Unpack
 
 import attrs
 
 from vrpbtw.model import checks, saved_problem
 from vrpbtw.model.checks import Id
 from vrpbtw.model.errors import FormatError, ModelError
-from vrpbtw.model.files import PathLike
 from vrpbtw.model.problem import Problem, Settings
 from vrpbtw.model.tables.fleet_list import FLEET_COLUMNS
 from vrpbtw.model.tables.numerals import DecimalMark
 from vrpbtw.model.tables.stop_list import STOP_COLUMNS
-from vrpbtw.model.tables.table import Table
 from vrpbtw.model.travel.euclidean import Euclidean, Rounding, as_rounding
-from vrpbtw.readers.csv_file import read_csv
-from vrpbtw.readers.grids import Recogniser, recogniser
+from vrpbtw.readers.grids import recogniser
 from vrpbtw.readers.json_file import is_json, read_json
 from vrpbtw.readers.options import BenchmarkOptions
-from vrpbtw.readers.solomon import read_solomon
-from vrpbtw.readers.text import decode, read_bytes
-from vrpbtw.readers.vrplib import read_vrplib
-from vrpbtw.readers.xlsx import is_workbook, read_xlsx
-
-_VRPLIB: Final = re.compile(
-    r"^[ \t]*(?:(?:DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*[:= ]|[A-Z_]+_SECTION\b)"
-    r"|\A\s*NAME[ \t]*:[^,;]*$",
-    re.IGNORECASE | re.MULTILINE,
-)
-_SOLOMON: Final = re.compile(r"^[ \t]*NUMBER[ \t]+CAPACITY\b", re.IGNORECASE | re.MULTILINE)
+from vrpbtw.readers.problem_formats import JSON_FORMATS, TEXT_FORMATS
+from vrpbtw.readers.sources import SourceLike, open_source
 
 
 def read_problem(
-    path: PathLike,
+    path: SourceLike,
     *,
     rounding: Rounding | None = None,
     customers: int | None = None,
     unlimited_fleet: bool = False,
     encoding: str | None = None,
     ignore: Iterable[str] = (),
-    fleet: PathLike | None = None,
+    fleet: SourceLike | None = None,
     depot: Id | None = None,
     columns: Mapping[str, str] | None = None,
     decimal: DecimalMark | None = None,
@@ -70,35 +56,33 @@ def read_problem(
     """
     if unknown := options.keys() - Settings.__annotations__.keys():
         raise TypeError(f"read_problem() got an unexpected keyword argument {unknown.pop()!r}")
-    source, content = str(path), read_bytes(path)
+    source = open_source(path, encoding)
     rounding = checks.optional(as_rounding, rounding)
     customers = checks.optional(checks.as_count, customers, "customers")
     ignored = checks.as_names(ignore, "ignore")
     for_tables = {"fleet": fleet, "depot": depot, "columns": columns or None, "decimal": decimal}
     for_benchmarks = {"customers": customers, "unlimited_fleet": unlimited_fleet or None}
-    text = "" if is_workbook(content) else decode(content, source, encoding)
+    benchmark = BenchmarkOptions(rounding, customers, unlimited_fleet, options, ignored)
     try:
-        if is_json(text, source):
-            _refuse(source, "JSON", sheet=sheet, **for_tables, **for_benchmarks)
-            return _rounded(_from_json(read_json(text, source), options), rounding)
-        benchmark = BenchmarkOptions(rounding, customers, unlimited_fleet, options)
-        if _VRPLIB.search(text, endpos=2**16):
-            _refuse(source, "VRPLIB", sheet=sheet, **for_tables)
-            return read_vrplib(text, source, benchmark, ignored)
-        if _SOLOMON.search(text, endpos=2**16):
-            _refuse(source, "Solomon", sheet=sheet, **for_tables)
-            return read_solomon(text, source, benchmark)
-        _refuse(source, "stop list", **for_benchmarks)
-        is_header = recogniser(STOP_COLUMNS, columns)
-        if text:
-            _refuse(source, "CSV", sheet=sheet)
-        stops = (
-            read_csv(text, source, is_header)
-            if text
-            else read_xlsx(content, source, is_header, sheet)
-        )
-        vehicles = fleet and read_table(fleet, recogniser(FLEET_COLUMNS, columns), encoding)
-        settings: Settings = {"name": Path(path).stem, **options}
+        has_json = is_json(source.text, source.name)
+        content = read_json(source.text, source.name) if has_json else source.text
+        for format in JSON_FORMATS if has_json else TEXT_FORMATS:
+            if format.recognises(content if has_json else content[: 2**16]):
+                given = {"rounding": rounding, "sheet": sheet, **for_tables, **for_benchmarks}
+                others = {name: given[name] for name in given if name not in format.takes}
+                _refuse(source.name, format.name, **others)
+                return format.read(content, source.name, benchmark)
+        if has_json:
+            _refuse(source.name, "JSON", sheet=sheet, **for_tables, **for_benchmarks)
+            return _rounded(_from_json(content, options), rounding)
+        _refuse(source.name, "stop list", **for_benchmarks)
+        stops = source.table(recogniser(STOP_COLUMNS, columns), sheet)
+        vehicles = None
+        if fleet is not None:
+            vehicles = open_source(fleet, encoding, "the fleet table").table(
+                recogniser(FLEET_COLUMNS, columns)
+            )
+        settings: Settings = {"name": source.stem, **options}
         problem = Problem.from_table(
             stops,
             fleet=vehicles,
@@ -110,14 +94,7 @@ def read_problem(
         )
         return _rounded(problem, rounding)
     except ModelError as error:
-        raise FormatError(f"{source}: {error}") from None
-
-
-def read_table(path: PathLike, is_header: Recogniser, encoding: str | None) -> Table:
-    content = read_bytes(path)
-    if is_workbook(content):
-        return read_xlsx(content, str(path), is_header, None)
-    return read_csv(decode(content, str(path), encoding), str(path), is_header)
+        raise FormatError(f"{source.name}: {error}") from None
 
 
 def _refuse(source: str, format: str, **arguments: object) -> None:

@@ -4,8 +4,9 @@ import codecs
 import os
 import re
 import warnings
+from contextlib import nullcontext
 from pathlib import Path
-from typing import Final
+from typing import Any, Final
 
 from vrpbtw.model.errors import FormatError, InputWarning, shown
 from vrpbtw.model.files import PathLike
@@ -32,36 +33,58 @@ _NOT_WESTERN: Final = re.compile(
 def read_bytes(path: PathLike) -> bytes:
     if not isinstance(path, str | os.PathLike):
         raise FormatError(f"cannot read {shown(path)}; give a file's path")
-    too_large = FormatError(
-        f"{path} is over the limit of {MAX_FILE_BYTES // 2**20} MiB; split the problem"
-    )
+    content = read_content(path, str(path))
+    return content.encode() if isinstance(content, str) else content
+
+
+def read_content(given: Any, source: str) -> bytes | str:
+    """All that is in the file at a path, or that is left in an open file."""
+    is_path = isinstance(given, str | os.PathLike)
+    pieces: list[Any] = []
+    size = 0
     try:
-        with Path(path).expanduser().open("rb") as file:
-            if os.fstat(file.fileno()).st_size > MAX_FILE_BYTES:
-                raise too_large
+        with Path(given).expanduser().open("rb") if is_path else nullcontext(given) as file:
+            stated_size = os.fstat(file.fileno()).st_size if is_path else 0
             # In pieces, because a pipe has no size.
-            content = bytearray()
-            while piece := file.read(2**20):
-                content += piece
-                if len(content) > MAX_FILE_BYTES:
-                    raise too_large
-    except FormatError:
-        raise
+            while max(size, stated_size) <= MAX_FILE_BYTES and (piece := file.read(2**20)):
+                pieces.append(piece)
+                size += len(piece)
+    except UnicodeError:
+        raise FormatError(
+            f"{source} is not in the encoding that it was opened with; open it with the mode 'rb'"
+        ) from None
     except (OSError, ValueError, RuntimeError) as error:
-        reason = getattr(error, "strerror", error)
-        raise FormatError(f"cannot read {shown(str(path))}: {reason}; check the path") from None
-    return bytes(content)
+        reason = getattr(error, "strerror", None) or error
+        remedy = "check the path" if is_path else "open it for reading"
+        raise FormatError(f"cannot read {shown(source)}: {reason}; {remedy}") from None
+    if max(size, stated_size) > MAX_FILE_BYTES:
+        raise FormatError(
+            f"{source} is over the limit of {MAX_FILE_BYTES // 2**20} MiB; split the problem"
+        )
+    if not pieces and not is_path:
+        raise FormatError(f"{source} is empty, or was read before; rewind it with seek(0)")
+    return "".join(pieces) if pieces and isinstance(pieces[0], str) else b"".join(pieces)
 
 
-def decode(content: bytes, source: str, encoding: str | None) -> str:
+def decode(content: bytes | str, source: str, encoding: str | None) -> str:
     """The text, with `\\n` for every line end."""
+    text = content if isinstance(content, str) else _decoded(content, source, encoding)
+    text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n")
+    if "\0" in text:
+        raise FormatError(f"{source} is neither text nor an xlsx workbook; check the path")
+    if not text.strip():
+        raise FormatError(f"{source} is empty; check that it was saved whole")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decoded(content: bytes, source: str, encoding: str | None) -> str:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise FormatError(f"{source} is an old or encrypted Excel file; save it as .xlsx or CSV")
     if content.startswith(b"\x1f\x8b"):
         raise FormatError(f"{source} is compressed; unpack it first")
     name = encoding or _marked_encoding(content)
     try:
-        text = content.decode(name or "utf-8")
+        return content.decode(name or "utf-8")
     except LookupError:
         raise FormatError(f"encoding {shown(name)} is unknown; give one such as 'cp1252'") from None
     except UnicodeError as error:
@@ -71,13 +94,7 @@ def decode(content: bytes, source: str, encoding: str | None) -> str:
                 f"{source}, line {line}: this is not valid {name or 'UTF-8'}; mend it and "
                 "save it as UTF-8, or give the right encoding= (--encoding)"
             ) from None
-        text = _decode_legacy(content, source)
-    text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n")
-    if "\0" in text:
-        raise FormatError(f"{source} is not a text file; give CSV, xlsx, JSON, VRPLIB or Solomon")
-    if not text.strip():
-        raise FormatError(f"{source} is empty; check that it was saved whole")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return _decode_legacy(content, source)
 
 
 def _marked_encoding(content: bytes) -> str | None:

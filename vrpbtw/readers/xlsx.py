@@ -6,14 +6,26 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
-from typing import Any
+from typing import Any, Final
 
 from vrpbtw.model.errors import FormatError, InputWarning, VrpbtwError, listed, shown
 from vrpbtw.model.extras import require
 from vrpbtw.model.limits import MAX_FILE_BYTES
-from vrpbtw.model.tables.table import CellNumber, Table, check_row_count
-from vrpbtw.readers.grids import MOST_TITLE_ROWS, Recogniser, header_score, table_in
+from vrpbtw.model.tables.headers import words_of
+from vrpbtw.model.tables.table import CellNumber, Table, UnworkedFormula, check_row_count
+from vrpbtw.readers.grids import (
+    MOST_TITLE_ROWS,
+    Grid,
+    Recogniser,
+    filled_rows,
+    header_score,
+    table_in,
+)
+
+# A "date" this soon after the workbook's day zero is a time from 24:00 on.
+_MOST_CLOCK_DAYS: Final = dt.timedelta(days=58)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -21,79 +33,129 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_xlsx(content: bytes, source: str, is_header: Recogniser, sheet: str | None) -> Table:
-    """The named sheet, or else the one whose headers fit best."""
-    openpyxl = require("openpyxl", extra="excel", purpose=f"Reading {source}")
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
-                raise FormatError(
-                    f"{source} unpacks to over {MAX_FILE_BYTES // 2**20} MiB, the limit; "
-                    "copy the table into a workbook of its own"
-                )
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")
-            values, formulas = (
+    workbook = Workbook(content, source)
+    return table_in(workbook.grid(sheet or workbook.best_sheet(is_header)), is_header)
+
+
+class Workbook:
+    """An xlsx file. `sheets` has the titles of those that are not hidden."""
+
+    def __init__(self, content: bytes, source: str) -> None:
+        self._source = source
+        with self._guarded():
+            self._awaits_calculation = _inspect(content, source)
+            openpyxl = require("openpyxl", extra="excel", purpose=f"Reading {source}")
+            self._values, self._formulas = (
                 openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
                 for data_only in (True, False)
             )
-            title = _choose_sheet(values, source, is_header, sheet)
-            place = f"{source}, sheet {shown(title)}"
-            return table_in(
-                _grid(values[title], formulas[title], place), place, "row", is_header, False
-            )
-    except (VrpbtwError, InputWarning):
-        raise
-    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise.
-        raise FormatError(
-            f"{source} is not a readable xlsx workbook ({shown(str(error))}); "
-            "open it in a spreadsheet and save it again, as xlsx or CSV"
-        ) from error
+            # The size that a sheet states for itself is often wrong.
+            for sheet in self._values.worksheets + self._formulas.worksheets:
+                sheet.reset_dimensions()
+            self.sheets: list[str] = [
+                str(sheet.title)
+                for sheet in self._values.worksheets
+                if sheet.sheet_state == "visible"
+            ]
+        if not self.sheets:
+            raise FormatError(f"{source} shows no sheet; check that it was saved whole")
 
+    def score(self, title: str, is_header: Recogniser) -> int:
+        """The most known headers in one of the sheet's first rows."""
+        with self._guarded():
+            top = islice(self._values[title].iter_rows(values_only=True), MOST_TITLE_ROWS)
+            return max((header_score(row, is_header) for row in top), default=0)
 
-def _choose_sheet(workbook: Any, source: str, is_header: Recogniser, wanted: str | None) -> str:
-    if wanted is not None:
-        if wanted not in workbook.sheetnames:
+    def best_sheet(self, is_header: Recogniser, among: list[str] | None = None) -> str:
+        scores = {title: self.score(title, is_header) for title in among or self.sheets}
+        best = [title for title, score in scores.items() if score == max(scores.values())]
+        if len(best) > 1 and scores[best[0]]:
             raise FormatError(
-                f"{source} has no sheet {shown(wanted)}; choose from {listed(workbook.sheetnames)}"
+                f"{self._source}: the sheets {listed(best)} all look like the table; "
+                "choose one with sheet= (--sheet)"
             )
-        return wanted
-    scores = {}
-    for sheet in workbook.worksheets:
-        if sheet.sheet_state == "visible":
-            sheet.reset_dimensions()
-            top = islice(sheet.iter_rows(values_only=True), MOST_TITLE_ROWS)
-            scores[str(sheet.title)] = max((header_score(row, is_header) for row in top), default=0)
-    best = [title for title, score in scores.items() if score == max(scores.values())]
-    if len(best) > 1 and scores[best[0]]:
-        raise FormatError(
-            f"{source}: the sheets {listed(best)} all look like the table; "
-            "choose one with sheet= (--sheet)"
-        )
-    return best[0]
+        return best[0]
+
+    def title(self, wanted: str) -> str:
+        """The sheet's own title, which may be in another letter case."""
+        titles = [str(sheet.title) for sheet in self._values.worksheets]
+        alike = [title for title in titles if words_of(title) == words_of(str(wanted))]
+        if wanted not in titles and len(alike) != 1:
+            raise FormatError(
+                f"{self._source} has no sheet {shown(wanted)}; choose from {listed(titles)}"
+            )
+        return wanted if wanted in titles else alike[0]
+
+    def grid(self, sheet: str) -> Grid:
+        title = self.title(sheet)
+        place = f"{self._source}, sheet {shown(title)}"
+        with self._guarded():
+            return Grid(place, list(filled_rows(self._lines(title, place))), "row", False)
+
+    def _lines(self, title: str, place: str) -> Iterator[tuple[int, list[Any]]]:
+        values, formulas = self._values[title], self._formulas[title]
+        merged = _merged_down(values, place)
+        above: list[Any] = []
+        for number, pair in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
+            row = [self._value(cell, written) for cell, written in zip(*pair, strict=True)]
+            if any(value is not None for value in row):
+                check_row_count(number, place)
+                row += [None] * (len(above) - len(row))
+                for column, value in enumerate(above):
+                    if any(number in rows for rows in merged.get(column, ())):
+                        row[column] = value
+                above = row
+            yield number, row
+
+    def _value(self, cell: Any, written: Any) -> Any:
+        value = cell.value
+        if written.data_type == "f":
+            # Programs that cannot calculate save no result, or 0, and ask the spreadsheet to do it.
+            is_zero = value in (0, dt.time(), dt.timedelta()) and self._awaits_calculation
+            if is_zero or (value is None and cell.data_type != "str"):
+                return UnworkedFormula(getattr(written.value, "text", written.value) or "=")
+        if isinstance(value, dt.datetime):
+            # The 1900 calendar has a 29 February that never was, so its first days are one off.
+            day_zero = max(self._values.epoch, dt.datetime(1899, 12, 31))
+            return value - day_zero if value - day_zero < _MOST_CLOCK_DAYS else value
+        if type(value) not in (int, float):
+            return value
+        number = CellNumber(value)
+        number.text = str(int(value) if number.is_integer() else value)
+        if re.fullmatch("0+", cell.number_format or ""):
+            number.text = number.text.zfill(len(cell.number_format))
+        return number
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", module="openpyxl")
+                yield
+        except (VrpbtwError, InputWarning):
+            raise
+        except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise.
+            raise FormatError(
+                f"{self._source} is not a readable xlsx workbook ({shown(str(error))}); "
+                "open it in a spreadsheet and save it again, as xlsx or CSV"
+            ) from error
 
 
-def _grid(values: Any, formulas: Any, place: str) -> Iterator[tuple[int, list[Any]]]:
-    # The size that a sheet states for itself is often wrong.
-    values.reset_dimensions()
-    formulas.reset_dimensions()
-    merged = _merged_down(values, place)
-    above: list[Any] = []
-    for number, (cells, sources) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
-        for cell, written in zip(cells, sources, strict=True):
-            if cell.value is None and written.data_type == "f" and cell.data_type != "str":
-                raise FormatError(
-                    f"{place}, cell {written.coordinate}: the formula has no saved result; "
-                    "open the file in a spreadsheet and save it"
-                )
-        row = [_value(cell) for cell in cells]
-        if any(value is not None for value in row):
-            check_row_count(number, place)
-            row += [None] * (len(above) - len(row))
-            for column, value in enumerate(above):
-                if any(number in rows for rows in merged.get(column, ())):
-                    row[column] = value
-            above = row
-        yield number, row
+def _inspect(content: bytes, source: str) -> bool:
+    """Whether the workbook asks to be calculated when it is opened."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
+            raise FormatError(
+                f"{source} unpacks to over {MAX_FILE_BYTES // 2**20} MiB, the limit; "
+                "copy the table into a workbook of its own"
+            )
+        books = [name for name in archive.namelist() if re.search(r"workbook\d*\.xml$", name)]
+        if not books:
+            raise FormatError(
+                f"{source} is a zip archive, or a document other than xlsx (such as ods, xlsb or "
+                "Numbers); unpack it, or save it as xlsx or CSV"
+            )
+        return bool(re.search(rb"fullCalcOnLoad=.(?:1|true)", archive.read(books[0])))
 
 
 def _merged_down(sheet: Any, place: str) -> dict[int, list[range]]:
@@ -110,17 +172,3 @@ def _merged_down(sheet: Any, place: str) -> dict[int, list[range]]:
         rows = range(int(first) + 1, int(last) + 1)
         merged.setdefault(column_index_from_string(column.decode()) - 1, []).append(rows)
     return merged
-
-
-def _value(cell: Any) -> Any:
-    value = cell.value
-    if isinstance(value, dt.datetime) and value.year <= 1900:
-        # A time past 24:00, which Excel counts from its day zero.
-        return value - dt.datetime(1899, 12, 31)
-    if type(value) not in (int, float):
-        return value
-    number = CellNumber(value)
-    number.text = str(int(value) if number.is_integer() else value)
-    if re.fullmatch("0+", cell.number_format or ""):
-        number.text = number.text.zfill(len(cell.number_format))
-    return number

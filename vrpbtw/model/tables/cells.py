@@ -10,7 +10,7 @@ from typing import Any, Final
 from vrpbtw.model.errors import FormatError, ModelError, shown
 from vrpbtw.model.tables.headers import Header, words_of
 from vrpbtw.model.tables.numerals import DecimalMark, evident_mark, readings
-from vrpbtw.model.tables.table import Row, Table, id_in
+from vrpbtw.model.tables.table import Row, Table, id_in, refuse
 from vrpbtw.model.times import SECONDS_IN, TimeUnit, clock_seconds
 
 _TEXT_MEANINGS: Final = ("id", "name", "kind", "node", "skills", "vehicles", "start", "end")
@@ -28,6 +28,7 @@ class Cells:
         self, table: Table, headers: Mapping[int, Header], decimal: DecimalMark | None
     ) -> None:
         self.table, self.headers = table, headers
+        refuse(table.broken_cells(headers))
         self.time_unit: TimeUnit | None = None
         self._stated_mark = decimal
         numeric = [at for at, header in headers.items() if header.meaning not in _TEXT_MEANINGS]

@@ -1,7 +1,8 @@
 """Rows and columns that know where they came from."""
 
 import math
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Final, NamedTuple
 
 import attrs
@@ -11,6 +12,15 @@ from vrpbtw.model.limits import MAX_TABLE_ROWS
 
 # A spreadsheet runs a cell that begins with one of these as a formula.
 _FORMULA_STARTS: Final = ("=", "+", "-", "@", "\t", "\r", "\n")
+# As in #REF!, in any language; #### is a number too wide for its column.
+_ERROR_CELL: Final = re.compile(
+    r"#[¡¿]?[^\W\d_a-z][^\sa-z]*[!?]|#(?:N/[ABD]|N[ADV]|N\.D\.|I/T|Н/Д|YOK|GETTING_DATA)|#{3,}|Err:\d{3}"
+)
+_MOST_FAULTS: Final = 20
+
+
+class UnworkedFormula(str):
+    """The text of a formula whose result the workbook does not hold."""
 
 
 class CellNumber(float):
@@ -42,10 +52,35 @@ class Table:
             return place
         return f"{place}, column {column + 1} ({shown(self.headers[column])})"
 
+    def broken_cells(self, columns: Iterable[int]) -> Iterator[str]:
+        """A message for each cell of these columns that a spreadsheet failed to work out."""
+        for column in columns:
+            for row in self.rows:
+                if complaint := breakage(row.cells[column]):
+                    yield f"{self.where(row, column)}: {shown(str(row.cells[column]))} {complaint}"
+
+
+def breakage(cell: Any) -> str | None:
+    if isinstance(cell, UnworkedFormula):
+        return "is a formula with no saved result; open the file in a spreadsheet and save it"
+    if isinstance(cell, str) and _ERROR_CELL.fullmatch(cell):
+        return "is a spreadsheet's error; mend the formula, or type the value"
+    return None
+
+
+def refuse(faults: Iterable[str]) -> None:
+    """Raise one error for all the faults, if there are any."""
+    found = list(dict.fromkeys(faults))
+    if len(found) == 1:
+        raise FormatError(found[0])
+    if found:
+        rest = [f"and {len(found) - _MOST_FAULTS:,} more"] * (len(found) > _MOST_FAULTS)
+        raise FormatError("\n- ".join([f"{len(found):,} faults:", *found[:_MOST_FAULTS], *rest]))
+
 
 def cleaned(cell: Any) -> Any:
     """A cell without its padding; None for every kind of empty."""
-    if isinstance(cell, str):
+    if isinstance(cell, str) and not isinstance(cell, UnworkedFormula):
         return cell.strip(" \t\r\n\xa0\u200b\ufeff") or None
     is_nan = isinstance(cell, float) and math.isnan(cell)
     return None if is_nan or type(cell).__name__ in ("NAType", "NaTType") else cell

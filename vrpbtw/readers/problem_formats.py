@@ -1,0 +1,40 @@
+"""The formats of whole problems that `read_problem` knows, beside stop lists."""
+
+import re
+from collections.abc import Callable
+from typing import Any, Final, NamedTuple
+
+from vrpbtw.model.problem import Problem
+from vrpbtw.readers.options import BenchmarkOptions
+from vrpbtw.readers.solomon import read_solomon
+from vrpbtw.readers.vrplib import read_vrplib
+
+
+class ProblemFormat(NamedTuple):
+    name: str
+    """As in "a VRPLIB file"."""
+    recognises: Callable[[Any], object]
+    """Given the start of the text, or the parsed JSON: whether it is in this format."""
+    read: Callable[[Any, str, BenchmarkOptions], Problem]
+    """Given the text or the parsed JSON, the file's name, and the options."""
+    takes: tuple[str, ...] = ("rounding", "customers", "unlimited_fleet")
+    """Which of these three options apply; `read_problem` refuses the others."""
+
+
+_VRPLIB: Final = re.compile(
+    r"^[ \t]*(?:(?:DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*[:= ]|[A-Z_]+_SECTION\b)"
+    r"|\A\s*NAME[ \t]*:[^,;]*$",
+    re.IGNORECASE | re.MULTILINE,
+)
+_SOLOMON: Final = re.compile(r"^[ \t]*NUMBER[ \t]+CAPACITY\b", re.IGNORECASE | re.MULTILINE)
+
+TEXT_FORMATS: Final[tuple[ProblemFormat, ...]] = (
+    ProblemFormat(
+        "VRPLIB",
+        _VRPLIB.search,
+        lambda text, source, options: read_vrplib(text, source, options, options.ignored),
+    ),
+    ProblemFormat("Solomon", _SOLOMON.search, read_solomon),
+)
+JSON_FORMATS: Final[tuple[ProblemFormat, ...]] = ()
+"""Those of other programs."""
