@@ -24,6 +24,16 @@ def test_euclidean_rounds_the_distance_and_the_time_follows(rounding, x, distanc
     assert (plan.distance, plan.duration) == pytest.approx((distance, distance / 2))
 
 
+@pytest.mark.parametrize(
+    ("rounding", "x", "distance"),
+    [("down", 0.29, 0.29), ("down", 2.999, 2.99), ("up", 0.07, 0.07), ("up", 2.991, 3)],
+)
+def test_scale_sets_the_step_of_rounding(rounding, x, distance):
+    plan = one_way(Euclidean(1, rounding, scale=100), {"x": 0, "y": 0}, {"x": x, "y": 0})
+    assert plan.distance == distance
+    assert '"scale": 100' in plan.problem.to_json()
+
+
 def test_great_circle_agrees_with_a_geodesic_on_the_same_sphere():
     from pyproj import Geod
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Final, Literal, SupportsFloat, TypeAlias
+from typing import Final, Literal, SupportsFloat, TypeAlias, get_args
 
 import attrs
 import numpy as np
@@ -15,24 +15,39 @@ from vrpbtw.model.times import TimeUnit
 from vrpbtw.model.travel.base import Floats, Legs, Travel
 from vrpbtw.model.travel.coordinates import CoordinateLegs
 
-Rounding: TypeAlias = Literal["none", "nearest", "truncate1"]
-ROUNDINGS: Final[tuple[Rounding, ...]] = ("none", "nearest", "truncate1")
+Rounding: TypeAlias = Literal["none", "nearest", "truncate1", "down", "up"]
+ROUNDINGS: Final[tuple[Rounding, ...]] = get_args(Rounding)
 
 # A distance d becomes floor(d * steps + lift) / steps; 0 steps leave it as it is.
 # The small lift keeps 0.7 - 0.4, which is just under 0.3 as a float, from truncating to 0.2.
-_STEPS_AND_LIFT: Final = {"none": (0.0, 0.0), "nearest": (1.0, 0.5), "truncate1": (10.0, 1e-9)}
+_STEPS_AND_LIFT: Final = {
+    "none": (0.0, 0.0),
+    "nearest": (1.0, 0.5),
+    "truncate1": (10.0, 1e-9),
+    "down": (1.0, 1e-9),
+    "up": (1.0, 1 - 1e-8),
+}
 
 
 def _as_speed(value: SupportsFloat) -> float:
     return as_positive(value, "Euclidean: speed")
 
 
+def _as_scale(value: SupportsFloat) -> float:
+    return as_positive(value, "Euclidean: scale")
+
+
 def as_rounding(value: str) -> Rounding:
     return as_choice(value, ROUNDINGS, "rounding")
 
 
-def rounded(distances: Floats, rounding: Rounding) -> Floats:
+def _steps_and_lift(rounding: Rounding, scale: float) -> tuple[float, float]:
     steps, lift = _STEPS_AND_LIFT[rounding]
+    return steps if rounding == "truncate1" else steps * scale, lift
+
+
+def rounded(distances: Floats, rounding: Rounding, scale: float = 1.0) -> Floats:
+    steps, lift = _steps_and_lift(rounding, scale)
     return np.floor(distances * steps + lift) / steps if steps else distances
 
 
@@ -42,12 +57,14 @@ class Euclidean(Travel):
 
     Attributes:
         speed: Distance units per time unit. A leg takes its rounded distance over the speed.
-        rounding: `"none"`, `"nearest"` (whole numbers, halves up) or `"truncate1"` (down to one
-            decimal).
+        rounding: `"none"`; to whole numbers `"nearest"` (halves up), `"down"` or `"up"`; or
+            `"truncate1"` (down to one decimal).
+        scale: Makes those whole numbers multiples of `1 / scale`: 100 keeps two decimals.
     """
 
     speed: float = attrs.field(default=1.0, converter=_as_speed)
     rounding: Rounding = attrs.field(default="none", converter=as_rounding)
+    scale: float = attrs.field(default=1.0, converter=_as_scale)
 
     def _bind(self, sites: Sequence[Site], time_unit: TimeUnit | None) -> Legs:
         for site in sites:
@@ -64,8 +81,9 @@ class Euclidean(Travel):
         return EuclideanLegs(sites, self)
 
     def _described(self) -> str:
+        step = "" if self.scale == 1 else f" to {1 / self.scale:g}"
         return (
-            f"straight-line distances in the unit of x and y, rounding {self.rounding}, "
+            f"straight-line distances in the unit of x and y, rounding {self.rounding}{step}, "
             f"at {format_number(self.speed)} per time unit"
         )
 
@@ -74,8 +92,8 @@ class EuclideanLegs(CoordinateLegs):
     def __init__(self, sites: Sequence[Site], model: Euclidean) -> None:
         points = np.array([(site.x, site.y) for site in sites], dtype=np.float64)
         super().__init__(sites, points, model.speed)
-        self._rounding = model.rounding
-        self.steps, self.lift = _STEPS_AND_LIFT[model.rounding]
+        self._model = model
+        self.steps, self.lift = _steps_and_lift(model.rounding, model.scale)
         saving = 1 / self.steps if self.steps else 0.0
         self.shortcut = (saving, saving / model.speed)
 
@@ -85,4 +103,4 @@ class EuclideanLegs(CoordinateLegs):
         return math.floor(straight_line * self.steps + self.lift) / self.steps
 
     def distances_for(self, straight_lines: Floats) -> Floats:
-        return rounded(straight_lines, self._rounding)
+        return rounded(straight_lines, self._model.rounding, self._model.scale)

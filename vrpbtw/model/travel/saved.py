@@ -23,7 +23,8 @@ from vrpbtw.model.travel.road_network import RoadNetwork
 
 def dump_travel(travel: Travel, sites: Sequence[Site]) -> Json:
     if isinstance(travel, Euclidean):
-        return {"model": "euclidean", **attrs.asdict(travel)}
+        scale = {} if travel.scale == 1 else {"scale": travel.scale}
+        return {"model": "euclidean", "speed": travel.speed, "rounding": travel.rounding, **scale}
     if isinstance(travel, GreatCircle):
         return {"model": "great_circle", **attrs.asdict(travel)}
     if isinstance(travel, RoadNetwork):
@@ -43,7 +44,7 @@ def load_travel(saved: Any, where: str) -> Travel:
     model = checks.as_choice(named, models, f"{where}.model")
     given = {name: value for name, value in saved.items() if name != "model"}
     if model == "euclidean":
-        return Euclidean(**fields_of(given, where, (), ("speed", "rounding")))
+        return Euclidean(**fields_of(given, where, (), ("speed", "rounding", "scale")))
     if model == "great_circle":
         return GreatCircle(**fields_of(given, where, ("speed_kmh",), ("detour",)))
     if model == "matrix":
