@@ -1,11 +1,21 @@
 """Problems that several tests use."""
 
+import datetime as dt
 import math
 import random
 
 import networkx as nx
 
-from vrpbtw import EABCAParams, EABCASolver, Euclidean, GreatCircle, Matrix, Problem, RoadNetwork
+from vrpbtw import (
+    Break,
+    EABCAParams,
+    EABCASolver,
+    Euclidean,
+    GreatCircle,
+    Matrix,
+    Problem,
+    RoadNetwork,
+)
 
 
 def solve(problem, **settings):
@@ -114,6 +124,46 @@ def every_feature():
             travel=RoadNetwork(street_grid(), duration_unit="seconds"),
         )
         .lock("van", ["bäckerei"])
+    )
+
+
+def working_day():
+    """One van's day with every rule of the working day, and a shipment."""
+    return (
+        Problem("working day", day="2026-12-21")
+        .add_depot("hub", x=0, y=0, window=("06:00", "20:00"), info={"gate": 4})
+        .add_vehicles(
+            "van",
+            capacity={"crates": 10},
+            breaks=[Break(30, window=("11:30", "13:00")), Break("0:45", after_driving="4:30")],
+            reloads=math.inf,
+            reload_at="hub",
+            reload_time="0:20",
+            max_driving="9:00",
+            driving_cost=0.5,
+            overtime_after=dt.timedelta(hours=8),
+            overtime_cost=2,
+            info={"driver": "A. Driver"},
+        )
+        .add_linehaul(
+            "bar",
+            x=90,
+            y=0,
+            demand={"crates": 8},
+            pickup={"crates": 5},
+            window=("07:00", "07:15"),
+            late_cost=3,
+            max_late=30,
+            setup=10,
+            service=15,
+            info={"phone": "555 0100", "floors": [1, 2]},
+        )
+        .add_linehaul(
+            "café", x=0, y=100, demand={"crates": 7}, release=dt.datetime(2026, 12, 21, 10)
+        )
+        .add_backhaul("farm", x=0, y=80, demand={"crates": 3}, service=20)
+        .add_linehaul("shop", x=0, y=40, demand={"crates": 3}, service=10)
+        .add_shipment("farm", "shop")
     )
 
 

@@ -2,6 +2,7 @@
 
 from vrpbtw.colony.params import EABCAParams
 from vrpbtw.colony.solver import EABCASolver
+from vrpbtw.model.breaks import Break
 from vrpbtw.model.errors import (
     FormatError,
     InputWarning,
@@ -11,6 +12,7 @@ from vrpbtw.model.errors import (
 )
 from vrpbtw.model.fleet import Lock, VehicleType
 from vrpbtw.model.problem import Problem
+from vrpbtw.model.shipments import Shipment
 from vrpbtw.model.sites import Depot, Stop
 from vrpbtw.model.travel.base import Travel
 from vrpbtw.model.travel.callback import Callback
@@ -19,7 +21,7 @@ from vrpbtw.model.travel.great_circle import GreatCircle
 from vrpbtw.model.travel.matrix import Matrix
 from vrpbtw.model.travel.road_network import RoadNetwork
 from vrpbtw.plan.report import Report, Violation, ViolationKind
-from vrpbtw.plan.route import Route, Visit
+from vrpbtw.plan.route import Reload, Rest, Route, Visit
 from vrpbtw.plan.solution import Solution, Status, validate
 from vrpbtw.plan.stats import Progress, Stats, Tally
 from vrpbtw.plan.unserved import Reason, Unserved
@@ -30,6 +32,7 @@ from vrpbtw.readers.solutions import read_solution
 __version__ = "0.1.0"
 
 __all__ = [
+    "Break",
     "Callback",
     "Depot",
     "EABCAParams",
@@ -45,9 +48,12 @@ __all__ = [
     "Problem",
     "Progress",
     "Reason",
+    "Reload",
     "Report",
+    "Rest",
     "RoadNetwork",
     "Route",
+    "Shipment",
     "Solution",
     "Stats",
     "Status",

@@ -14,7 +14,7 @@ def fields_of(value: Any, where: str, required: Collection[str], optional: Colle
     """An object that has all the required keys and no unknown one."""
     if not isinstance(value, dict):
         raise ModelError(f"{where} is {shown(value)}; give an object")
-    known = [*required, *optional]
+    known = dict.fromkeys([*required, *optional])
     for key in value:
         if key not in known:
             raise ModelError(

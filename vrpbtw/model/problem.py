@@ -3,25 +3,31 @@
 from __future__ import annotations
 
 import contextlib
+import datetime as dt
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Self, SupportsFloat, SupportsIndex, TypedDict, Unpack, overload
 
 import attrs
 
 from vrpbtw.model import checks, times
-from vrpbtw.model.amounts import AmountLike, as_amount
-from vrpbtw.model.checks import Id, limit, optional
-from vrpbtw.model.errors import ModelError, shown
+from vrpbtw.model.amounts import AmountLike
+from vrpbtw.model.breaks import Break
+from vrpbtw.model.checks import Id
+from vrpbtw.model.errors import ModelError, did_you_mean, shown
 from vrpbtw.model.files import PathLike, deliver
-from vrpbtw.model.fleet import Lock, VehicleType
+from vrpbtw.model.fleet import Lock, VehicleType, as_lock, as_vehicle_type
 from vrpbtw.model.graph_sites import graph_sites
 from vrpbtw.model.json_values import to_text
 from vrpbtw.model.limits import MAX_SITES, MAX_VEHICLE_TYPES
+from vrpbtw.model.recipe import Recipe, follow
 from vrpbtw.model.saved_problem import dump_problem
-from vrpbtw.model.sites import Depot, Stop, as_place, as_stop
-from vrpbtw.model.snapshot import Precedence, Snapshot, Statement
+from vrpbtw.model.shipments import Shipment
+from vrpbtw.model.sites import Depot, Stop, as_depot, as_stop, changed_stop
+from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.model.statement import Precedence, Statement
 from vrpbtw.model.tables.build import problem_from_tables
 from vrpbtw.model.tables.numerals import DecimalMark
+from vrpbtw.model.time_scale import TimeScale
 from vrpbtw.model.times import TimeLike, TimeUnit, WindowLike, WindowsLike
 from vrpbtw.model.travel.base import Travel, as_travel
 from vrpbtw.model.travel.road_graph import Graph, check_graph
@@ -33,6 +39,7 @@ class Settings(TypedDict, total=False):
     precedence: Precedence
     backhaul_only_routes: bool
     time_unit: TimeUnit | None
+    day: dt.date | str | None
 
 
 class Problem:
@@ -43,10 +50,12 @@ class Problem:
 
     Args:
         name: Shown in results and exports.
-        precedence: `"strict"`: on a route no linehaul follows a backhaul. `"mixed"`: any order.
-        backhaul_only_routes: Whether a route may have no linehaul.
+        precedence: `"strict"`: on a trip no linehaul follows a backhaul. `"mixed"`: any order.
+        backhaul_only_routes: Whether a trip may have no linehaul.
         time_unit: `"seconds"`, `"minutes"` or `"hours"`. With one, times may also be given as
             `"08:30"`, `datetime.time` or `timedelta`, and print as clock times.
+        day: The date on whose midnight the clock starts. With one, times may also be datetimes,
+            exports give dates, and `time_unit` is minutes by default.
     """
 
     def __init__(
@@ -56,15 +65,19 @@ class Problem:
         precedence: Precedence = "strict",
         backhaul_only_routes: bool = True,
         time_unit: TimeUnit | None = None,
+        day: dt.date | str | None = None,
     ) -> None:
         orders: tuple[Precedence, ...] = ("strict", "mixed")
         self._name = str(name)
         self._precedence = checks.as_choice(precedence, orders, "precedence")
         self._backhaul_only_routes = checks.as_flag(backhaul_only_routes, "backhaul_only_routes")
-        self._time_unit = times.as_time_unit(time_unit, "time_unit")
+        unit, date = times.as_time_unit(time_unit, "time_unit"), times.as_day(day, "day")
+        self._scale = TimeScale("minutes" if date and not unit else unit, date)
         self._sites: dict[Id, Depot | Stop] = {}
         self._vehicles: dict[Id, VehicleType] = {}
         self._locks: list[Lock] = []
+        self._shipments: dict[Id, Shipment] = {}
+        """Each under both of its stops."""
         self._travel: Travel | None = None
         self._frozen: Snapshot | None = None
 
@@ -78,12 +91,13 @@ class Problem:
         lon: SupportsFloat | None = None,
         node: Hashable | None = None,
         window: WindowLike | None = None,
+        info: Mapping[str, Any] | None = None,
     ) -> Self:
-        """Add a depot. Its `window` bounds leaving and returning; its place is as for a stop."""
-        id = checks.as_id(id, "the depot id")
-        who = f"depot {shown(id)}"
-        hours = times.as_window(window, self._time_unit, f"{who}: window")
-        return self._add_site(Depot(id=id, window=hours, **as_place(who, x, y, lat, lon, node)))
+        """Add a depot. Its `window` bounds leaving, reloading and returning.
+
+        Its place and its `info` are as for a stop.
+        """
+        return self._add_site(as_depot(locals(), self._scale))
 
     def add_linehaul(
         self,
@@ -100,8 +114,14 @@ class Problem:
         penalty: SupportsFloat | None = None,
         skills: Iterable[str] = (),
         vehicles: Iterable[Id] | None = None,
+        pickup: AmountLike = 0,
+        release: TimeLike | None = None,
+        setup: TimeLike = 0,
+        late_cost: SupportsFloat | None = None,
+        max_late: TimeLike | None = None,
+        info: Mapping[str, Any] | None = None,
     ) -> Self:
-        """Add a delivery, whose goods are loaded at the start depot.
+        """Add a delivery, whose goods are loaded at the depot where its trip begins.
 
         Args:
             id: Your own id, unique among stops and depots.
@@ -110,7 +130,7 @@ class Problem:
             y: Planar coordinate.
             lat: Latitude in degrees.
             lon: Longitude in degrees.
-            node: A node of the `RoadNetwork`'s graph.
+            node: A node of the `RoadNetwork`'s graph, or the row of a `Matrix`.
             demand: A number, or named dimensions such as `{"kg": 300, "pallets": 2}`.
             window: `(open, close)` or a list of such pairs. It bounds the start of service, both
                 ends included; an early vehicle waits.
@@ -118,10 +138,15 @@ class Problem:
             penalty: Makes the stop optional, at this cost for skipping it.
             skills: What a vehicle must have to serve the stop.
             vehicles: The vehicle types that may serve it; all by default.
+            pickup: What it hands back in the same visit, such as empties.
+            release: When its goods are ready: its trip leaves, or is reloaded, no earlier.
+            setup: Work before service, skipped if the vehicle comes from the same place. The
+                window then bounds the start of setup.
+            late_cost: Lets service start after the last window, at this cost for each time unit.
+            max_late: By at most so much.
+            info: Your own fields, such as address and phone. They are saved and exported.
         """
-        place = (x, y, lat, lon, node)
-        terms = (demand, window, service, penalty, skills, vehicles)
-        return self._add_site(as_stop("linehaul", id, place, self._time_unit, *terms))
+        return self._add_site(as_stop("linehaul", locals(), self._scale))
 
     def add_backhaul(
         self,
@@ -138,11 +163,48 @@ class Problem:
         penalty: SupportsFloat | None = None,
         skills: Iterable[str] = (),
         vehicles: Iterable[Id] | None = None,
+        setup: TimeLike = 0,
+        late_cost: SupportsFloat | None = None,
+        max_late: TimeLike | None = None,
+        info: Mapping[str, Any] | None = None,
     ) -> Self:
-        """Add a collection, whose goods ride to the route's end. Arguments as `add_linehaul`."""
-        place = (x, y, lat, lon, node)
-        terms = (demand, window, service, penalty, skills, vehicles)
-        return self._add_site(as_stop("backhaul", id, place, self._time_unit, *terms))
+        """Add a collection, whose goods ride to the trip's end. Arguments as `add_linehaul`."""
+        return self._add_site(as_stop("backhaul", locals(), self._scale))
+
+    def add_shipment(self, collect_at: Id, deliver_at: Id) -> Self:
+        """Say that the goods collected at a backhaul are those delivered at a linehaul.
+
+        The two have equal demands, and one trip serves both, in this order, or neither. They are
+        free of strict precedence. The shipment is optional if both have a penalty, at their sum.
+        """
+        ids = [checks.as_id(id, "add_shipment: the stop id") for id in (collect_at, deliver_at)]
+        shipment = Shipment(*ids)
+        for id in ids:
+            if id in self._shipments:
+                raise ModelError(
+                    f"{shipment}: {shown(id)} is already in {self._shipments[id]}; "
+                    "add a stop at the same place for each shipment"
+                )
+        self._shipments.update(dict.fromkeys(ids, shipment))
+        return self._changed()
+
+    def change_stop(self, id: Id, **terms: Any) -> Self:
+        """Give a stop other terms, such as `window=`, and keep the rest."""
+        stop = self._stop(id, "change_stop")
+        self._sites[stop.id] = changed_stop(stop, terms, self._scale)
+        return self._changed()
+
+    def remove_stop(self, id: Id) -> Self:
+        """Cancel an order. It leaves its lock, and takes its shipment's other stop with it."""
+        stop = self._stop(id, "remove_stop")
+        shipment = self._shipments.get(stop.id)
+        gone = (stop.id,) if shipment is None else attrs.astuple(shipment)
+        for id in gone:
+            self._sites.pop(id, None)
+            self._shipments.pop(id, None)
+        kept = [(lock, tuple(id for id in lock.stops if id not in gone)) for lock in self._locks]
+        self._locks = [Lock(lock.vehicle, stops) for lock, stops in kept if stops]
+        return self._changed()
 
     def add_vehicles(
         self,
@@ -162,10 +224,20 @@ class Problem:
         time_cost: SupportsFloat = 0,
         skills: Iterable[str] = (),
         travel: Travel | None = None,
+        breaks: Break | Iterable[Break] = (),
+        reloads: SupportsFloat = 0,
+        reload_at: Id | Iterable[Id] | None = None,
+        reload_time: TimeLike = 0,
+        max_driving: TimeLike | None = None,
+        driving_cost: SupportsFloat = 0,
+        overtime_after: TimeLike | None = None,
+        overtime_cost: SupportsFloat = 0,
+        info: Mapping[str, Any] | None = None,
     ) -> Self:
         """Add a type of vehicle.
 
-        A used vehicle costs `fixed_cost + distance_cost * distance + time_cost * duration`.
+        A used vehicle costs `fixed_cost + distance_cost * distance + time_cost * duration`,
+        plus what its driving time, overtime and lateness cost.
 
         Args:
             name: Your own name for the type.
@@ -175,7 +247,7 @@ class Problem:
             end: The depot they return to; `start` by default.
             open_route: Whether a route ends at its last stop instead.
             shift: `(begin, end)`: leave no earlier, finish no later.
-            max_duration: The longest time from departure to the end, with waiting and service.
+            max_duration: The longest time from departure to the end, with work and rest.
             max_distance: The longest distance.
             max_stops: The most stops on one route.
             fixed_cost: The cost of using one vehicle at all.
@@ -183,35 +255,28 @@ class Problem:
             time_cost: The cost per time unit of duration.
             skills: What these vehicles have.
             travel: Their own travel model; the problem's by default.
+            breaks: The driver's breaks: several with a window, and one after driving or work.
+            reloads: How often one may call at a depot between stops, to unload what it collected
+                and load the next trip; `math.inf` for any number.
+            reload_at: The depot or depots where it may; `start` by default.
+            reload_time: How long that takes.
+            max_driving: The most driving time on one route.
+            driving_cost: The cost per time unit of driving.
+            overtime_after: The duration beyond which a route is on overtime.
+            overtime_cost: The cost per time unit of overtime, on top of `time_cost`.
+            info: Your own fields, such as the driver. They are saved and exported.
         """
-        name = checks.as_id(name, "the vehicle type name")
-        who, unit = f"vehicle type {shown(name)}:", self._time_unit
-        if name in self._vehicles:
-            raise ModelError(f"{who} the name is taken; give each type its own, or raise count")
+        vehicle = as_vehicle_type(locals(), self._scale)
+        if vehicle.name in self._vehicles:
+            raise ModelError(
+                f"{vehicle}: the name is taken; give each type its own, or raise count"
+            )
         if len(self._vehicles) == MAX_VEHICLE_TYPES:
             raise ModelError(
-                f"{who} over the limit of {MAX_VEHICLE_TYPES:,} types; "
+                f"{vehicle}: over the limit of {MAX_VEHICLE_TYPES:,} types; "
                 "add vehicles that are alike as one type with a count"
             )
-        if checks.as_flag(open_route, f"{who} open_route") and end is not None:
-            raise ModelError(f"{who} an open route has no end depot; drop end or open_route")
-        self._vehicles[name] = VehicleType(
-            name=name,
-            count=optional(checks.as_count, count, f"{who} count"),
-            capacity=optional(as_amount, capacity, f"{who} capacity", unbounded=True),
-            start=optional(checks.as_id, start, f"{who} start"),
-            end=optional(checks.as_id, end, f"{who} end"),
-            open_route=bool(open_route),
-            shift=times.as_window(shift, unit, f"{who} shift"),
-            max_duration=limit(times.as_time, max_duration, unit, f"{who} max_duration"),
-            max_distance=limit(checks.as_number, max_distance, f"{who} max_distance"),
-            max_stops=optional(checks.as_count, max_stops, f"{who} max_stops"),
-            fixed_cost=checks.as_number(fixed_cost, f"{who} fixed_cost"),
-            distance_cost=checks.as_number(distance_cost, f"{who} distance_cost"),
-            time_cost=checks.as_number(time_cost, f"{who} time_cost"),
-            skills=checks.as_names(skills, f"{who} skills"),
-            travel=optional(as_travel, travel, f"{who} travel"),
-        )
+        self._vehicles[vehicle.name] = vehicle
         return self._changed()
 
     def set_travel(self, travel: Travel) -> Self:
@@ -221,19 +286,7 @@ class Problem:
 
     def lock(self, vehicle: Id, stops: Iterable[Id]) -> Self:
         """Commit one vehicle of the type `vehicle` to begin with exactly these stops."""
-        name = checks.as_id(vehicle, "lock: the vehicle type")
-        who = f"lock on {shown(name)}"
-        if isinstance(stops, set | frozenset):
-            raise ModelError(f"{who}: a set has no order; give a list of stops")
-        ids = checks.as_ids(stops, f"{who}: the stop id")
-        if not ids:
-            raise ModelError(f"{who} lists no stops; give at least one, or drop the lock")
-        taken = {id for lock in self._locks for id in lock.stops}
-        for id in ids:
-            if id in taken:
-                raise ModelError(f"{who}: stop {shown(id)} is locked twice; lock each stop once")
-            taken.add(id)
-        self._locks.append(Lock(name, ids))
+        self._locks.append(as_lock(vehicle, stops, self._locks))
         return self._changed()
 
     @classmethod
@@ -320,13 +373,18 @@ class Problem:
 
     @property
     def backhaul_only_routes(self) -> bool:
-        """Whether a route may have no linehaul."""
+        """Whether a trip may have no linehaul."""
         return self._backhaul_only_routes
 
     @property
     def time_unit(self) -> TimeUnit | None:
         """The unit of all times, if one was given."""
-        return self._time_unit
+        return self._scale.unit
+
+    @property
+    def day(self) -> dt.date | None:
+        """The date on whose midnight the clock starts, if one was given."""
+        return self._scale.day
 
     @property
     def depots(self) -> tuple[Depot, ...]:
@@ -347,6 +405,11 @@ class Problem:
     def locks(self) -> tuple[Lock, ...]:
         """The locks, in the order added."""
         return tuple(self._locks)
+
+    @property
+    def shipments(self) -> tuple[Shipment, ...]:
+        """The shipments, in the order added."""
+        return tuple(dict.fromkeys(self._shipments.values()))
 
     @property
     def travel(self) -> Travel | None:
@@ -383,17 +446,38 @@ class Problem:
         self._sites[site.id] = site
         return self._changed()
 
+    def _stop(self, id: Id, who: str) -> Stop:
+        stop = self._sites.get(checks.as_id(id, f"{who}: the stop id"))
+        if not isinstance(stop, Stop):
+            hint = did_you_mean(id, (stop.id for stop in self.stops))
+            raise ModelError(f"{who}: {shown(id)} is not a stop{hint}; give a stop's id")
+        return stop
+
     def _changed(self) -> Self:
         self._frozen = None
         return self
 
     def _statement(self) -> Statement:
-        return Statement(**{name: getattr(self, name) for name in attrs.fields_dict(Statement)})
+        parts = {name: getattr(self, name) for name in attrs.fields_dict(Statement)}
+        # A provider's table has no ids: its rows are the sites in the order added.
+        rows = tuple(self._sites)
+        parts["travel"] = self._travel and self._travel._for_rows(rows)
+        parts["vehicles"] = tuple(
+            attrs.evolve(one, travel=one.travel._for_rows(rows)) if one.travel else one
+            for one in self.vehicles
+        )
+        return Statement(**parts)
 
     def _snapshot(self) -> Snapshot:
         if self._frozen is None:
             self._frozen = Snapshot(self._statement())
         return self._frozen
+
+    @classmethod
+    def _from_recipe(cls, recipe: Recipe) -> Self:
+        problem = cls(**recipe.settings)
+        follow(recipe, problem)
+        return problem
 
     @classmethod
     def _from_statement(cls, statement: Statement) -> Self:
@@ -402,10 +486,12 @@ class Problem:
             precedence=statement.precedence,
             backhaul_only_routes=statement.backhaul_only_routes,
             time_unit=statement.time_unit,
+            day=statement.day,
         )
         problem._sites = {site.id: site for site in statement.depots + statement.stops}
         problem._vehicles = {vehicle.name: vehicle for vehicle in statement.vehicles}
         problem._locks = list(statement.locks)
+        problem._shipments = {id: one for one in statement.shipments for id in attrs.astuple(one)}
         problem._travel = statement.travel
         return problem
 

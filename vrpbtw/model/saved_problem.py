@@ -1,100 +1,138 @@
 """A problem as JSON. The keys are the builder's arguments, so the builder checks a loaded file."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, Any, Final
+from collections.abc import Iterator
+from typing import Any, Final
 
 import attrs
 
+from vrpbtw.model.breaks import Break
 from vrpbtw.model.checks import as_choice
 from vrpbtw.model.errors import ModelError, shown
 from vrpbtw.model.fleet import VehicleType
 from vrpbtw.model.json_values import Json, check_version, fields_of, list_of, plain
-from vrpbtw.model.sites import Site
-from vrpbtw.model.snapshot import Statement
+from vrpbtw.model.recipe import Recipe, Step
+from vrpbtw.model.sites import Depot, Kind, Site, stop_terms
+from vrpbtw.model.statement import Statement
 from vrpbtw.model.travel.base import Travel
 from vrpbtw.model.travel.saved import dump_node, dump_travel, load_node, load_travel
 
-if TYPE_CHECKING:
-    from vrpbtw.model.problem import Problem
-
 FORMAT: Final = "vrpbtw.problem"
-VERSION: Final = 1
+VERSION: Final = 2
 
-_SETTINGS: Final = ("name", "precedence", "backhaul_only_routes", "time_unit")
-_PARTS: Final = ("depots", "stops", "vehicles", "locks", "travel_models", "travel")
-_PLACE: Final = ("x", "y", "lat", "lon", "node")
-_STOP_TERMS: Final = ("demand", "window", "service", "penalty", "skills", "vehicles")
+_SETTINGS: Final = ("name", "precedence", "backhaul_only_routes", "time_unit", "day")
+_PARTS: Final = ("depots", "stops", "vehicles", "locks", "shipments", "travel_models", "travel")
+_SINCE_VERSION_2: Final = ("day", "shipments")
+_UNLIMITED: Final = "unlimited"
+_KINDS: Final[tuple[Kind, ...]] = ("linehaul", "backhaul")
+_STOP_TERMS: Final = {kind: stop_terms(kind) for kind in _KINDS}
 
 
 def dump_problem(statement: Statement) -> Json:
+    """What version 1 lacks is written only where it is used, so old problems keep their digest."""
     used = [statement.travel, *(vehicle.travel for vehicle in statement.vehicles)]
     models = list({id(travel): travel for travel in used if travel is not None}.values())
     place_of = {id(travel): index for index, travel in enumerate(models)}
-
-    def record(item: Site | VehicleType) -> Json:
-        saved = {}
-        for field in attrs.fields(type(item)):
-            value = getattr(item, field.name)
-            if field.name == "travel" and value is not None:
-                saved["travel"] = place_of[id(value)]
-            elif field.name == "node" and value is not None:
-                saved["node"] = dump_node(value)
-            elif field.name == "capacity" and value == math.inf:
-                continue
-            elif value != field.default:
-                saved["window" if field.name == "windows" else field.name] = plain(value)
-        return saved
-
     sites = statement.stops + statement.depots
-    return {
+    document = {
         "format": FORMAT,
         "version": VERSION,
         **{name: getattr(statement, name) for name in _SETTINGS},
-        "depots": [record(depot) for depot in statement.depots],
-        "stops": [record(stop) for stop in statement.stops],
-        "vehicles": [record(vehicle) for vehicle in statement.vehicles],
-        "locks": [{"vehicle": lock.vehicle, "stops": list(lock.stops)} for lock in statement.locks],
+        "day": statement.day and statement.day.isoformat(),
+        "depots": [dump_site(depot) for depot in statement.depots],
+        "stops": [dump_site(stop) for stop in statement.stops],
+        "vehicles": [_dump_vehicle(vehicle, place_of) for vehicle in statement.vehicles],
+        "locks": [_given(lock) for lock in statement.locks],
+        "shipments": [_given(shipment) for shipment in statement.shipments],
         "travel": place_of.get(id(statement.travel)),
         "travel_models": [dump_travel(travel, sites) for travel in models],
     }
+    return {key: value for key, value in document.items() if value or key not in _SINCE_VERSION_2}
 
 
-def load_problem(problem_class: type[Problem], document: Json) -> Problem:
+def dump_site(site: Site) -> Json:
+    saved = {"window" if name == "windows" else name: term for name, term in _given(site).items()}
+    return saved if site.node is None else saved | {"node": dump_node(site.node)}
+
+
+def _dump_vehicle(vehicle: VehicleType, place_of: dict[int, int]) -> Json:
+    saved = _given(vehicle)
+    if vehicle.capacity == math.inf:
+        del saved["capacity"]
+    if vehicle.travel is not None:
+        saved["travel"] = place_of[id(vehicle.travel)]
+    if vehicle.breaks:
+        saved["breaks"] = [_given(one) for one in vehicle.breaks]
+    if vehicle.reloads == math.inf:
+        saved["reloads"] = _UNLIMITED
+    return saved
+
+
+def _given(record: Any) -> Json:
+    """The fields that are not at their defaults."""
+    return {
+        field.name: plain(value)
+        for field in attrs.fields(type(record))
+        if (value := getattr(record, field.name)) is not field.default and value != field.default
+    }
+
+
+def load_problem(document: Json) -> Recipe:
     check_version(document, VERSION)
     fields_of(document, "the problem", ("format", "version"), _SETTINGS + _PARTS)
-    problem = problem_class(**{name: document[name] for name in _SETTINGS if name in document})
+    settings: Json = {name: document[name] for name in _SETTINGS if name in document}
+    return Recipe(settings, list(_steps(document)))
 
+
+def load_stop(saved: Any, where: str) -> tuple[Kind, Json]:
+    """Its kind, and the builder's arguments."""
+    fields_of(saved, where, ("id", "kind"), _STOP_TERMS["linehaul"])
+    kind = as_choice(saved["kind"], _KINDS, f"{where}.kind")
+    given = _with_node(fields_of(saved, where, ("id", "kind"), _STOP_TERMS[kind]))
+    del given["kind"]
+    return kind, given
+
+
+def _steps(document: Json) -> Iterator[Step]:
     def items(part: str) -> list[tuple[Any, str]]:
         values = list_of(document.get(part, []), part)
         return [(value, f"{part}[{index}]") for index, value in enumerate(values)]
 
-    def site(saved: Any, where: str, required: tuple[str, ...], terms: tuple[str, ...]) -> Json:
-        given = fields_of(saved, where, required, _PLACE + terms)
-        return {**given, "node": load_node(given.get("node"))}
-
     models = [load_travel(saved, where) for saved, where in items("travel_models")]
-
-    def travel(index: Any, where: str) -> Travel | None:
-        if index is not None and (type(index) is not int or not 0 <= index < len(models)):
-            raise ModelError(f"{where} is {shown(index)}; give a place in travel_models, from 0")
-        return None if index is None else models[index]
-
     for saved, where in items("depots"):
-        problem.add_depot(**site(saved, where, ("id",), ("window",)))
+        given = fields_of(saved, where, ("id",), attrs.fields_dict(Depot))
+        yield Step("add_depot", _with_node(given))
     for saved, where in items("stops"):
-        given = site(saved, where, ("id", "kind"), _STOP_TERMS)
-        kind = as_choice(given.pop("kind"), ("linehaul", "backhaul"), f"{where}.kind")
-        (problem.add_linehaul if kind == "linehaul" else problem.add_backhaul)(**given)
+        kind, given = load_stop(saved, where)
+        yield Step(f"add_{kind}", given)
     for saved, where in items("vehicles"):
-        given = dict(fields_of(saved, where, ("name",), list(attrs.fields_dict(VehicleType))))
-        if isinstance(capacity := given.get("capacity"), dict):
-            given["capacity"] = {k: math.inf if v is None else v for k, v in capacity.items()}
-        given["travel"] = travel(given.get("travel"), f"{where}.travel")
-        problem.add_vehicles(**given)
+        yield Step("add_vehicles", _load_vehicle(saved, where, models))
     for saved, where in items("locks"):
-        problem.lock(**fields_of(saved, where, ("vehicle", "stops"), ()))
-    if default := travel(document.get("travel"), "travel"):
-        problem.set_travel(default)
-    return problem
+        yield Step("lock", fields_of(saved, where, ("vehicle", "stops"), ()))
+    for saved, where in items("shipments"):
+        yield Step("add_shipment", fields_of(saved, where, ("collect_at", "deliver_at"), ()))
+    if default := _travel(document.get("travel"), "travel", models):
+        yield Step("set_travel", {"travel": default})
+
+
+def _with_node(saved: Json) -> Json:
+    return {**saved, "node": load_node(saved.get("node"))}
+
+
+def _load_vehicle(saved: Any, where: str, models: list[Travel]) -> Json:
+    given = dict(fields_of(saved, where, ("name",), attrs.fields_dict(VehicleType)))
+    if isinstance(capacity := given.get("capacity"), dict):
+        given["capacity"] = {k: math.inf if v is None else v for k, v in capacity.items()}
+    if given.get("reloads") == _UNLIMITED:
+        given["reloads"] = math.inf
+    given["breaks"] = [
+        Break(**fields_of(one, f"{where}.breaks", ("duration",), attrs.fields_dict(Break)))
+        for one in list_of(given.get("breaks", []), f"{where}.breaks")
+    ]
+    return given | {"travel": _travel(given.get("travel"), f"{where}.travel", models)}
+
+
+def _travel(index: Any, where: str, models: list[Travel]) -> Travel | None:
+    if index is not None and (type(index) is not int or not 0 <= index < len(models)):
+        raise ModelError(f"{where} is {shown(index)}; give a place in travel_models, from 0")
+    return None if index is None else models[index]

@@ -1,14 +1,19 @@
 """Depots and stops."""
 
-from collections.abc import Hashable
-from typing import Literal, TypedDict
+import math
+from collections.abc import Hashable, Mapping
+from typing import Any, Literal, TypeAlias, TypedDict
 
 import attrs
 
 from vrpbtw.model.amounts import Amount, as_amount
-from vrpbtw.model.checks import Id, as_id, as_ids, as_names, as_number, optional
+from vrpbtw.model.checks import Id, as_choice, as_id, as_ids, as_names, as_number, limit, optional
 from vrpbtw.model.errors import ModelError, shown
-from vrpbtw.model.times import ALWAYS, TimeUnit, Window, as_time, as_windows
+from vrpbtw.model.info import NO_INFO, as_info
+from vrpbtw.model.time_scale import TimeScale
+from vrpbtw.model.times import ALWAYS, Window
+
+Kind: TypeAlias = Literal["linehaul", "backhaul"]
 
 
 @attrs.frozen(kw_only=True)
@@ -21,7 +26,8 @@ class Site:
         y: Planar coordinate, if given.
         lat: Latitude in degrees, if given.
         lon: Longitude in degrees, if given.
-        node: Node of a road graph, if given.
+        node: Node of a road graph, or row of a matrix, if given.
+        info: The user's own fields.
     """
 
     id: Id
@@ -30,6 +36,7 @@ class Site:
     lat: float | None = None
     lon: float | None = None
     node: Hashable | None = None
+    info: Mapping[str, Any] = NO_INFO
 
     def __str__(self) -> str:
         return f"{type(self).__name__.lower()} {shown(self.id)}"
@@ -58,15 +65,33 @@ class Stop(Site):
         penalty: The cost of skipping the stop, or None if it is required.
         skills: What a vehicle must have to serve the stop.
         vehicles: The vehicle types that may serve it, or None for all.
+        pickup: What a linehaul hands back in the same visit.
+        release: When a linehaul's goods are ready at the depot, if given.
+        setup: Work before service, unless the vehicle comes from the same place.
+        late_cost: The cost of each time unit after the last window; None if that is forbidden.
+        max_late: The most time after the last window, or None for any.
     """
 
-    kind: Literal["linehaul", "backhaul"]
+    kind: Kind
     demand: Amount = 0.0
     windows: tuple[Window, ...] = (ALWAYS,)
     service: float = 0.0
     penalty: float | None = None
     skills: frozenset[str] = frozenset()
     vehicles: frozenset[Id] | None = None
+    pickup: Amount = 0.0
+    release: float | None = None
+    setup: float = 0.0
+    late_cost: float | None = None
+    max_late: float | None = None
+
+    @property
+    def latest_start(self) -> float:
+        """The last window's close, plus the lateness that is allowed."""
+        closes = self.windows[-1][1]
+        if self.late_cost is None:
+            return closes
+        return math.inf if self.max_late is None else closes + self.max_late
 
 
 class Place(TypedDict, total=False):
@@ -77,7 +102,8 @@ class Place(TypedDict, total=False):
     node: Hashable
 
 
-def as_place(who: str, x: object, y: object, lat: object, lon: object, node: object) -> Place:
+def _as_place(who: str, given: Mapping[str, Any]) -> Place:
+    x, y, lat, lon, node = map(given.get, ("x", "y", "lat", "lon", "node"))
     for names, first, second in (("x and y", x, y), ("lat and lon", lat, lon)):
         if (first is None) != (second is None):
             raise ModelError(f"{who}: only one of {names} is given; give both or neither")
@@ -106,29 +132,57 @@ def as_place(who: str, x: object, y: object, lat: object, lon: object, node: obj
     return place
 
 
-def as_stop(
-    kind: Literal["linehaul", "backhaul"],
-    id: object,
-    place: tuple[object, object, object, object, object],
-    unit: TimeUnit | None,
-    demand: object,
-    window: object,
-    service: object,
-    penalty: object,
-    skills: object,
-    vehicles: object,
-) -> Stop:
-    checked_id = as_id(id, "the stop id")
-    who = f"stop {shown(checked_id)}"
-    allowed = optional(as_ids, vehicles, f"{who}: the vehicle type")
-    return Stop(
-        id=checked_id,
-        kind=kind,
-        demand=as_amount(demand, f"{who}: demand"),
-        windows=as_windows(window, unit, f"{who}: window"),
-        service=as_time(service, unit, f"{who}: service"),
-        penalty=optional(as_number, penalty, f"{who}: penalty"),
-        skills=as_names(skills, f"{who}: skills"),
-        vehicles=None if allowed is None else frozenset(allowed),
-        **as_place(who, *place),
+def as_depot(given: Mapping[str, Any], scale: TimeScale) -> Depot:
+    """From the arguments of `add_depot`."""
+    id = as_id(given["id"], "the depot id")
+    who = f"depot {shown(id)}"
+    return Depot(
+        id=id,
+        window=scale.window(given["window"], f"{who}: window"),
+        info=as_info(given["info"], f"{who}: info"),
+        **_as_place(who, given),
     )
+
+
+def as_stop(kind: Kind, given: Mapping[str, Any], scale: TimeScale) -> Stop:
+    """From the arguments of `add_linehaul` or `add_backhaul`."""
+    id = as_id(given["id"], "the stop id")
+    who = f"stop {shown(id)}"
+    allowed = optional(as_ids, given["vehicles"], f"{who}: the vehicle type")
+    if given["max_late"] is not None and given["late_cost"] is None:
+        raise ModelError(
+            f"{who}: without late_cost the window is hard, so max_late would do nothing; "
+            "give late_cost too, which may be 0"
+        )
+    return Stop(
+        id=id,
+        kind=kind,
+        demand=as_amount(given["demand"], f"{who}: demand"),
+        windows=scale.windows(given["window"], f"{who}: window"),
+        service=scale.duration(given["service"], f"{who}: service"),
+        penalty=optional(as_number, given["penalty"], f"{who}: penalty"),
+        skills=as_names(given["skills"], f"{who}: skills"),
+        vehicles=None if allowed is None else frozenset(allowed),
+        pickup=as_amount(given.get("pickup", 0), f"{who}: pickup"),
+        release=optional(scale.moment, given.get("release"), f"{who}: release"),
+        setup=scale.duration(given["setup"], f"{who}: setup"),
+        late_cost=optional(as_number, given["late_cost"], f"{who}: late_cost"),
+        max_late=limit(scale.duration, given["max_late"], f"{who}: max_late"),
+        info=as_info(given["info"], f"{who}: info"),
+        **_as_place(who, given),
+    )
+
+
+def stop_terms(kind: Kind) -> list[str]:
+    """What the builder takes for such a stop, beside its id."""
+    others = ("id", "kind") if kind == "linehaul" else ("id", "kind", "pickup", "release")
+    names = (name for name in attrs.fields_dict(Stop) if name not in others)
+    return ["window" if name == "windows" else name for name in names]
+
+
+def changed_stop(stop: Stop, changes: Mapping[str, Any], scale: TimeScale) -> Stop:
+    terms = stop_terms(stop.kind)
+    for name in changes:
+        as_choice(name, terms, f"{stop}: the term to change")
+    given = {name: getattr(stop, "windows" if name == "window" else name) for name in terms}
+    return as_stop(stop.kind, {"id": stop.id, **given, **changes}, scale)

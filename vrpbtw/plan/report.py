@@ -78,12 +78,14 @@ class Report:
         cost: The routes' costs plus the penalties of skipped stops.
         distance: The routes' total distance.
         duration: The routes' total duration.
+        notes: Sentences on what was assumed or not checked. They are no violations.
     """
 
     violations: tuple[Violation, ...]
     cost: float
     distance: float
     duration: float
+    notes: tuple[str, ...] = ()
 
     @property
     def ok(self) -> bool:
@@ -104,8 +106,7 @@ class Report:
 
     def __str__(self) -> str:
         figures = f"cost {format_number(self.cost)}, distance {format_number(self.distance)}"
-        if self.ok:
-            return f"valid: {figures}"
         count = len(self.violations)
-        heading = f"not valid: {count} violation{'s' * (count != 1)}; {figures}"
-        return "\n".join([heading, *(f"  {v.kind}: {v.message}" for v in self.violations)])
+        verdict = "valid:" if self.ok else f"not valid: {count} violation{'s' * (count != 1)};"
+        lines = [f"{verdict} {figures}", *(f"  {v.kind}: {v.message}" for v in self.violations)]
+        return "\n".join([*lines, *(f"  note: {note}" for note in self.notes)])

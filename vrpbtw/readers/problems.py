@@ -113,7 +113,7 @@ def _from_json(document: Any, options: Settings) -> Problem:
         )
     if document.get("time_unit") and options.get("time_unit") not in (None, document["time_unit"]):
         raise ModelError(f"its times are in {document['time_unit']}; drop time_unit")
-    return saved_problem.load_problem(Problem, document | options)
+    return Problem._from_recipe(saved_problem.load_problem(document | options))
 
 
 def _rounded(problem: Problem, rounding: Rounding | None) -> Problem:

@@ -1,0 +1,72 @@
+"""The user's own fields on a stop, a depot or a vehicle type. They change no plan."""
+
+import datetime as dt
+import math
+import numbers
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from typing import Any, Final
+
+import numpy as np
+
+from vrpbtw.model.errors import ModelError, shown
+
+_DEEPEST: Final = 16
+
+
+class Info(Mapping[str, Any]):
+    """A read-only mapping that can be hashed and pickled."""
+
+    def __init__(self, fields: Mapping[str, Any]) -> None:
+        self._fields = dict(fields)
+
+    def __getitem__(self, name: str) -> Any:
+        return self._fields[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._fields)
+
+    def __len__(self) -> int:
+        return len(self._fields)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._fields))
+
+    def __repr__(self) -> str:
+        return repr(self._fields)
+
+
+NO_INFO: Final[Mapping[str, Any]] = Info({})
+
+
+def as_info(value: object, what: str) -> Mapping[str, Any]:
+    """A copy that holds only what JSON can, so that it comes back from a file as it was."""
+    if value is None:
+        return NO_INFO
+    if not isinstance(value, Mapping):
+        raise ModelError(f"{what} is {shown(value)}; give a mapping, as in {{'phone': '555 0100'}}")
+    return Info(_as_value(value, what, 0))
+
+
+def _as_value(value: object, what: str, depth: int) -> Any:
+    if depth > _DEEPEST:
+        raise ModelError(f"{what} is nested over {_DEEPEST} deep; flatten it")
+    if isinstance(value, np.datetime64):
+        return str(value)
+    value = value.item() if isinstance(value, np.generic) else value
+    if value is None or isinstance(value, int):
+        return value
+    if isinstance(value, str):
+        return str.__str__(value)
+    if isinstance(value, numbers.Real | Decimal):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, dt.date | dt.time):
+        return value.isoformat()
+    if isinstance(value, list | tuple):
+        return [_as_value(item, what, depth + 1) for item in value]
+    if not isinstance(value, Mapping):
+        raise ModelError(f"{what} holds {shown(value)}, which cannot be saved; give it as text")
+    for name in value:
+        if not isinstance(name, str):
+            raise ModelError(f"{what} has the key {shown(name)}; name each field with text")
+    return {str(name): _as_value(item, what, depth + 1) for name, item in value.items()}

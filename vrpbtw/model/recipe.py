@@ -1,0 +1,37 @@
+"""A problem as plain data: how tables and saved files hand one over without knowing `Problem`."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from vrpbtw.model.errors import ModelError
+from vrpbtw.model.tables.table import refuse
+
+
+class Step(NamedTuple):
+    """One call of the builder."""
+
+    method: str
+    arguments: Mapping[str, Any]
+    where: str = ""
+    """The row that it comes from, as in "stops.csv, row 4"."""
+
+
+class Recipe(NamedTuple):
+    settings: Mapping[str, Any]
+    """The arguments of `Problem`."""
+    steps: Sequence[Step]
+    faults: Sequence[str] = ()
+    """What the source has already found wrong with itself."""
+
+
+def follow(recipe: Recipe, builder: object) -> None:
+    """Make the calls. All rows are tried, so that one run reports all that is wrong with them."""
+    faults = list(recipe.faults)
+    for method, arguments, where in recipe.steps:
+        try:
+            getattr(builder, method)(**arguments)
+        except ModelError as error:
+            if not (where or faults):
+                raise
+            faults.append(f"{where}: {error}" if where else str(error))
+    refuse(faults)

@@ -1,0 +1,55 @@
+"""Goods that go from one customer to another."""
+
+from collections.abc import Iterable, Mapping
+
+import attrs
+
+from vrpbtw.model.amounts import by_dimension, format_amount
+from vrpbtw.model.checks import Id
+from vrpbtw.model.errors import ModelError, did_you_mean, shown
+from vrpbtw.model.sites import Site, Stop
+
+
+@attrs.frozen
+class Shipment:
+    """What is collected at the backhaul `collect_at` is delivered at the linehaul `deliver_at`."""
+
+    collect_at: Id
+    deliver_at: Id
+
+    def __str__(self) -> str:
+        return f"the shipment from {shown(self.collect_at)} to {shown(self.deliver_at)}"
+
+
+def check_shipments(shipments: Iterable[Shipment], sites: Mapping[Id, Site]) -> None:
+    for shipment in shipments:
+        first, second = (_stop(shipment, id, sites) for id in attrs.astuple(shipment))
+        if (first.kind, second.kind) != ("backhaul", "linehaul"):
+            raise ModelError(
+                f"{shipment}: {shown(first.id)} is a {first.kind} and {shown(second.id)} a "
+                f"{second.kind}; give the backhaul that collects, then the linehaul that delivers"
+            )
+        if _carried(first) != _carried(second):
+            raise ModelError(
+                f"{shipment}: {shown(first.id)} collects {format_amount(first.demand)} but "
+                f"{shown(second.id)} gets {format_amount(second.demand)}; give both the same demand"
+            )
+        if second.release is not None:
+            raise ModelError(
+                f"{shipment}: {shown(second.id)} has a release, but its goods come from no depot; "
+                f"give {shown(first.id)} a window instead"
+            )
+
+
+def _stop(shipment: Shipment, id: Id, sites: Mapping[Id, Site]) -> Stop:
+    site = sites.get(id)
+    if not isinstance(site, Stop):
+        hint = did_you_mean(id, sites) if site is None else ""
+        raise ModelError(
+            f"{shipment}: {shown(id)} is not a stop{hint}; add it with add_backhaul or add_linehaul"
+        )
+    return site
+
+
+def _carried(stop: Stop) -> dict[str, float]:
+    return {name: size for name, size in by_dimension(stop.demand).items() if size}

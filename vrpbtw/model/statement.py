@@ -1,0 +1,102 @@
+"""A problem just as the user stated it, and the checks between its parts."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Mapping
+from typing import Literal, TypeAlias
+
+import attrs
+
+from vrpbtw.model.amounts import UNNAMED, Amount, by_dimension
+from vrpbtw.model.errors import ModelError, did_you_mean, listed, shown
+from vrpbtw.model.fleet import Lock, VehicleType
+from vrpbtw.model.limits import MAX_LOAD_DIMENSIONS
+from vrpbtw.model.shipments import Shipment, check_shipments
+from vrpbtw.model.sites import Depot, Stop
+from vrpbtw.model.times import TimeUnit
+from vrpbtw.model.travel.base import Travel
+
+Precedence: TypeAlias = Literal["strict", "mixed"]
+
+
+@attrs.frozen(kw_only=True)
+class Statement:
+    name: str
+    precedence: Precedence
+    backhaul_only_routes: bool
+    time_unit: TimeUnit | None
+    day: dt.date | None
+    depots: tuple[Depot, ...]
+    stops: tuple[Stop, ...]
+    vehicles: tuple[VehicleType, ...]
+    locks: tuple[Lock, ...]
+    shipments: tuple[Shipment, ...]
+    travel: Travel | None
+
+
+def check_references(statement: Statement) -> None:
+    if not statement.depots:
+        raise ModelError("the problem has no depot; add one with add_depot")
+    if not statement.vehicles:
+        raise ModelError("the problem has no vehicles; add some with add_vehicles")
+    types = {vehicle.name: vehicle for vehicle in statement.vehicles}
+    named = [(stop, name) for stop in statement.stops for name in stop.vehicles or ()]
+    for culprit, name in [*named, *(("lock", lock.vehicle) for lock in statement.locks)]:
+        if name not in types:
+            raise ModelError(
+                f"{culprit}: there is no vehicle type {shown(name)}{did_you_mean(name, types)}; "
+                f"add it with add_vehicles, or give one of {listed(types)}"
+            )
+    stop_ids = {stop.id for stop in statement.stops}
+    for lock in statement.locks:
+        for id in lock.stops:
+            if id not in stop_ids:
+                raise ModelError(
+                    f"lock on {shown(lock.vehicle)}: {shown(id)} is not a stop"
+                    f"{did_you_mean(id, stop_ids)}; list stops only, without depots"
+                )
+    for name, locks in Counter(lock.vehicle for lock in statement.locks).items():
+        count = types[name].count
+        if count is not None and locks > count:
+            raise ModelError(
+                f"{types[name]} has {count} vehicles but {locks} locks; "
+                "each lock takes a vehicle, so drop a lock or raise the count"
+            )
+    if statement.shipments:
+        sites = statement.stops + statement.depots
+        check_shipments(statement.shipments, {site.id: site for site in sites})
+
+
+def load_dimensions(statement: Statement) -> tuple[str, ...]:
+    """The dimensions of all amounts, once each vehicle is seen to limit those that stops use."""
+    needs: list[tuple[Stop, str, Amount]] = [(s, "demand", s.demand) for s in statement.stops]
+    needs += [(stop, "pickup", stop.pickup) for stop in statement.stops if stop.pickup]
+    user_of: dict[str, tuple[Stop, str, Amount]] = {}
+    for need in needs:
+        for dimension, size in by_dimension(need[2]).items():
+            if size > 0:
+                user_of.setdefault(dimension, need)
+    if UNNAMED in user_of and len(user_of) > 1:
+        stop, term, _ = user_of[UNNAMED]
+        named, _, amount = next(need for name, need in user_of.items() if name != UNNAMED)
+        raise ModelError(
+            f"{stop} gives its {term} as a plain number, but {named} names its "
+            f"dimensions, {amount}; name them everywhere"
+        )
+    for vehicle in statement.vehicles:
+        for dimension, (stop, term, amount) in user_of.items():
+            if vehicle.capacity is not None and dimension not in by_dimension(vehicle.capacity):
+                lacks = f"has no {shown(dimension)}" if dimension else "names its dimensions"
+                raise ModelError(
+                    f"{vehicle}: capacity {vehicle.capacity} {lacks}, but {stop} has the {term} "
+                    f"{amount}; give both in the same dimensions (math.inf for no limit)"
+                )
+    amounts = [vehicle.capacity for vehicle in statement.vehicles]
+    amounts += [amount for _, _, amount in needs]
+    names = {name: None for amount in amounts if isinstance(amount, Mapping) for name in amount}
+    if len(names) > MAX_LOAD_DIMENSIONS:
+        raise ModelError(
+            f"the problem has {len(names)} load dimensions, over the limit of "
+            f"{MAX_LOAD_DIMENSIONS}; keep only those that can fill a vehicle"
+        )
+    return tuple(names) if names and UNNAMED not in user_of else (UNNAMED,)
