@@ -132,7 +132,7 @@ def test_a_figure_changed_in_our_json_is_a_claim(samples, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"version": 1', '"version": 2', "upgrade vrpbtw"),
+        ('"version": 1', '"version": 99', "upgrade vrpbtw"),
         ('"max_stops"', '"max_stop"', r"vehicles\[0\].*did you mean 'max_stops'"),
         ('"name": "everything"', '"name": "a", "name": "b"', "twice"),
         ('"everything"', "[" * 70 + "]" * 70, "nested"),

@@ -18,9 +18,9 @@ from vrpbtw.model.travel.euclidean import ROUNDINGS, Euclidean
 from vrpbtw.model.travel.great_circle import GreatCircle
 from vrpbtw.model.travel.road_graph import from_text
 from vrpbtw.model.travel.road_network import RoadNetwork
+from vrpbtw.plan.foreign.plan_columns import PLAN_COLUMNS
 from vrpbtw.readers.graphml import read_graphml
 from vrpbtw.readers.problems import read_problem
-from vrpbtw.readers.route_list import PLAN_COLUMNS
 
 _SPEED_KMH: Final = 40.0
 _DETOUR: Final = 1.3

@@ -1,7 +1,7 @@
 """A plan as someone gave it, before anything in it is believed."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
@@ -9,31 +9,11 @@ import numpy as np
 from vrpbtw.model.checks import Id
 from vrpbtw.model.errors import ModelError, shown
 from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.plan.stated import StatedPlan, StatedRoute
 
 RoutesLike: TypeAlias = (
     Iterable[Sequence[Id] | tuple[Id, Sequence[Id]]] | Mapping[Any, Sequence[Id]]
 )
-
-
-class Figure(NamedTuple):
-    """A number as a file states it."""
-
-    value: float
-    last_digit: float
-    """The value of its last written digit: 0.1 for 827.3."""
-
-
-class StatedVisit(NamedTuple):
-    arrival: float
-    start: float
-
-
-class StatedTimes(NamedTuple):
-    departure: float
-    visits: tuple[StatedVisit, ...]
-    """One for each stop."""
-    end: float | None
-    last_digit: float
 
 
 @attrs.frozen(kw_only=True)
@@ -45,21 +25,13 @@ class DraftRoute:
     """The vehicle type, if the plan names it."""
     start_depot: Id | None = None
     end_depot: Id | None = None
-    stated_cost: Figure | None = None
-    stated_distance: Figure | None = None
-    stated_duration: Figure | None = None
-    stated_times: StatedTimes | None = None
+    stated: StatedRoute = attrs.field(factory=StatedRoute)
 
 
 @attrs.frozen
 class Draft:
     routes: tuple[DraftRoute, ...]
-    stated_cost: Figure | None = None
-    stated_distance: Figure | None = None
-    stated_duration: Figure | None = None
-    may_be_scaled: bool = True
-    """Other tools scale figures to whole numbers, or to seconds; our own files do not."""
-    cost_may_be_travel_time: bool = False
+    stated: StatedPlan = attrs.field(factory=StatedPlan)
 
 
 def draft_route(

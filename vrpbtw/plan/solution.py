@@ -13,7 +13,7 @@ from vrpbtw.model.json_values import to_text
 from vrpbtw.model.problem import Problem, snapshot_of
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.tables.numerals import DecimalMark
-from vrpbtw.plan.draft import Draft, RoutesLike, as_draft
+from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.export import pictures
 from vrpbtw.plan.export.csv_file import CsvRows, csv_text
 from vrpbtw.plan.export.geojson import feature_collection
@@ -21,6 +21,7 @@ from vrpbtw.plan.export.graph import plan_graph
 from vrpbtw.plan.export.html_map import map_page
 from vrpbtw.plan.export.json_file import dump_solution
 from vrpbtw.plan.export.vrplib import sol_text
+from vrpbtw.plan.foreign import PlanLike, draft_of_plan
 from vrpbtw.plan.outcome import Outcome, Status
 from vrpbtw.plan.report import Report
 from vrpbtw.plan.route import Route
@@ -68,17 +69,18 @@ class Solution:
     _report: Report = attrs.field(eq=False)
 
     @classmethod
-    def from_routes(cls, problem: Problem, routes: RoutesLike) -> Solution:
+    def from_routes(cls, problem: Problem, routes: PlanLike) -> Solution:
         """Schedule a plan made elsewhere. If it breaks rules, `status` and `validate` say so.
 
         Args:
             problem: What the plan is for.
             routes: `[[id, ...], ...]`, `[(vehicle type, [id, ...]), ...]`, or a mapping whose
                 values are such lists. A list may have its depots at the ends. Routes that name no
-                type get those that make the plan valid, if any do, at the least cost.
+                type get those that make the plan valid, if any do, at the least cost. Or VROOM's
+                reply as a dict, PyVRP's `Result` or `Solution`, or a DataFrame of visits.
         """
         snapshot = snapshot_of(problem)
-        return solution_from_draft(snapshot, as_draft(snapshot, routes))
+        return solution_from_draft(snapshot, draft_of_plan(snapshot, routes))
 
     @property
     def problem(self) -> Problem:
@@ -214,19 +216,19 @@ class Solution:
         )
 
 
-def validate(problem: Problem, routes_or_solution: Solution | RoutesLike) -> Report:
+def validate(problem: Problem, routes_or_solution: Solution | PlanLike) -> Report:
     """Check any plan, recomputing everything from the problem. A bad plan is never an exception.
 
     Args:
         problem: The rules to check against.
-        routes_or_solution: A `Solution`, or routes as `Solution.from_routes` takes them.
+        routes_or_solution: A `Solution`, or a plan as `Solution.from_routes` takes it.
     """
     snapshot = snapshot_of(problem)
     return judge(snapshot, draft_of(snapshot, routes_or_solution)).report
 
 
-def draft_of(snapshot: Snapshot, plan: Solution | RoutesLike) -> Draft:
-    return plan._draft if isinstance(plan, Solution) else as_draft(snapshot, plan)
+def draft_of(snapshot: Snapshot, plan: Solution | PlanLike) -> Draft:
+    return plan._draft if isinstance(plan, Solution) else draft_of_plan(snapshot, plan)
 
 
 def solution_from_draft(

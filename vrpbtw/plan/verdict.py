@@ -7,7 +7,7 @@ import attrs
 from vrpbtw.model.checks import Id
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.audit import Audit, audit
-from vrpbtw.plan.claims import false_claims
+from vrpbtw.plan.claims import check_claims
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.outcome import Outcome, Status
 from vrpbtw.plan.report import ViolationKind
@@ -15,9 +15,8 @@ from vrpbtw.plan.unserved import Reason, Unserved
 
 
 def judge(snapshot: Snapshot, draft: Draft) -> Audit:
-    routes, report = found = audit(snapshot, draft)
-    violations = (*report.violations, *false_claims(snapshot, draft, found))
-    return Audit(routes, attrs.evolve(report, violations=violations))
+    found = audit(snapshot, draft)
+    return Audit(found.routes, check_claims(snapshot, draft, found))
 
 
 def outcome_of(

@@ -8,13 +8,14 @@ import attrs
 from vrpbtw.model import checks
 from vrpbtw.model.json_values import Json, check_version, fields_of, list_of
 from vrpbtw.model.snapshot import Snapshot
-from vrpbtw.plan.draft import Draft, DraftRoute, Figure, StatedTimes, StatedVisit, draft_route
+from vrpbtw.plan.draft import Draft, DraftRoute, draft_route
 from vrpbtw.plan.export.json_file import VERSION, problem_digest
+from vrpbtw.plan.foreign.ids import id_matcher
 from vrpbtw.plan.route import Route, Visit
 from vrpbtw.plan.solution import Solution, Status, solution_from_draft
+from vrpbtw.plan.stated import Figure, StatedPlan, StatedRoute, StatedTimes, StatedVisit
 from vrpbtw.plan.stats import STOPPED_BY, Progress, Stats, Tally
 from vrpbtw.plan.unserved import Reason, Unserved
-from vrpbtw.readers.ids import id_matcher
 
 _OPTIONAL = (
     *("problem", "problem_digest", "status", "cost", "distance", "duration"),
@@ -30,7 +31,7 @@ def read_saved_solution(document: Json, snapshot: Snapshot) -> Solution:
         _route(snapshot, saved, index, match)
         for index, saved in enumerate(list_of(document["routes"], "routes"))
     )
-    draft = Draft(routes, may_be_scaled=False, **_figures(document, "the solution"))
+    draft = Draft(routes, StatedPlan(**_figures(document, "the solution")))
     unserved = [_unserved(saved) for saved in list_of(document.get("unserved", []), "unserved")]
     bound = checks.optional(checks.as_number, document.get("lower_bound"), "lower_bound")
     # Reasons and proofs hold only for the very problem that they were worked out on.
@@ -52,9 +53,7 @@ def read_saved_solution(document: Json, snapshot: Snapshot) -> Solution:
 
 def _figures(saved: Json, where: str) -> dict[str, Any]:
     return {
-        f"stated_{name}": Figure(
-            checks.as_number(saved[name], f"{where}: {name}"), 1e-6 * min(saved[name], 1)
-        )
+        name: Figure(checks.as_number(saved[name], f"{where}: {name}"), 1e-6 * min(saved[name], 1))
         for name in ("cost", "distance", "duration")
         if saved.get(name) is not None
     }
@@ -88,8 +87,7 @@ def _route(snapshot: Snapshot, saved: Any, index: int, match: Callable[[Any], An
         route,
         start_depot=route.start_depot if id("start_depot") is None else match(id("start_depot")),
         end_depot=route.end_depot if id("end_depot") is None else match(id("end_depot")),
-        stated_times=times,
-        **_figures(saved, where),
+        stated=StatedRoute(times=times, **_figures(saved, where)),
     )
 
 

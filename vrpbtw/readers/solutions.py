@@ -1,76 +1,99 @@
 """`read_solution`: it tells a file's format by its content, and passes it to that reader."""
 
-import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Final
 
 from vrpbtw.model.errors import FormatError, ModelError
-from vrpbtw.model.files import PathLike
 from vrpbtw.model.problem import Problem, snapshot_of
 from vrpbtw.model.snapshot import Snapshot
-from vrpbtw.plan.draft import as_draft
+from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.export import json_file
+from vrpbtw.plan.foreign import draft_of_plan
+from vrpbtw.plan.foreign.plan_columns import PLAN_COLUMNS
+from vrpbtw.plan.foreign.route_list import read_route_list
+from vrpbtw.plan.foreign.vroom import is_vroom_plan
 from vrpbtw.plan.solution import Solution, solution_from_draft
 from vrpbtw.readers import sol
-from vrpbtw.readers.csv_file import read_csv
-from vrpbtw.readers.grids import recogniser
+from vrpbtw.readers.grids import NoHeadersError, recogniser
 from vrpbtw.readers.json_file import is_json, read_json
-from vrpbtw.readers.route_list import PLAN_COLUMNS, read_route_list
 from vrpbtw.readers.saved_solution import read_saved_solution
-from vrpbtw.readers.text import decode, read_bytes
-from vrpbtw.readers.tour import read_tour
-from vrpbtw.readers.vroom import read_vroom
-from vrpbtw.readers.xlsx import is_workbook, read_xlsx
+from vrpbtw.readers.sources import Source, SourceLike, open_source
+from vrpbtw.readers.tour import TOUR, read_tour
+
+_FORMATS: Final = (
+    "a plan may be a VRPLIB or SINTEF .sol, an LKH-3 .tour, VROOM's reply, the JSON of "
+    "Solution.to_json, a JSON list of routes, or a CSV or xlsx table with 'route' and 'stop'"
+)
 
 
 def read_solution(
-    path: PathLike,
+    path: SourceLike | dict[str, Any],
     problem: Problem,
     *,
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
 ) -> Solution:
     """Read a plan for `problem`. If it breaks rules, its `status` and `validate` say so.
 
     Args:
-        path: A VRPLIB `.sol`, an LKH-3 `.tour`, VROOM's JSON, the JSON of `Solution.to_json`, a
-            JSON list of routes, or a CSV or xlsx table with `route` and `stop` columns. Its
-            content, not its suffix, tells the format.
+        path: A VRPLIB or SINTEF `.sol`, an LKH-3 `.tour`, VROOM's JSON, the JSON of
+            `Solution.to_json`, a JSON list of routes, or a CSV or xlsx table with `route` and
+            `stop` columns. Its content, not its suffix, tells the format. It may also be an open
+            file, a DataFrame, or JSON that is parsed already.
         problem: What the plan is for.
         encoding: By default it is detected.
         columns: Tables: what to read your own headers as, such as `{"Tour": "route"}`.
+        sheet: The workbook's sheet with the plan; by default "Visits", or the best fit.
     """
     snapshot = snapshot_of(problem)
-    source, content = str(path), read_bytes(path)
-    text = "" if is_workbook(content) else decode(content, source, encoding)
-    is_header = recogniser(PLAN_COLUMNS, columns)
-    if not text:
-        draft = read_route_list(
-            read_xlsx(content, source, is_header, None), snapshot, columns or {}
-        )
-    elif is_json(text, source):
-        try:
-            return _from_json(read_json(text, source), snapshot)
-        except ModelError as error:
-            raise FormatError(f"{source}: {error}") from None
-    elif re.search(
-        r"^[ \t]*(TOUR_SECTION|TYPE[ \t]*:[ \t]*TOUR)\b", text, re.IGNORECASE | re.MULTILINE
-    ):
-        draft = read_tour(text, source, snapshot)
-    elif sol.ROUTE.search(text) or sol.COST.match(text):
-        draft = sol.read_sol(text, source, snapshot)
+    if isinstance(path, dict):
+        return _from_json(path, "the plan", snapshot)
+    source = open_source(path, encoding, "the plan")
+    name, text = source.name, source.text
+    if is_json(text, name):
+        return _from_json(read_json(text, name), name, snapshot)
+    if TOUR.search(text):
+        draft = read_tour(text, name, snapshot)
+    elif sol.ROUTE.search(text) or (sol.COST.match(text) and "route" not in text.casefold()):
+        draft = sol.read_sol(text, name, snapshot)
     else:
-        draft = read_route_list(read_csv(text, source, is_header), snapshot, columns or {})
+        draft = _from_table(source, snapshot, columns or {}, sheet)
     return solution_from_draft(snapshot, draft)
 
 
-def _from_json(document: Any, snapshot: Snapshot) -> Solution:
-    if isinstance(document, list):
-        return solution_from_draft(snapshot, as_draft(snapshot, document))
-    if not isinstance(document, dict):
-        raise ModelError("it is not a plan; give a list of routes, or an object")
-    if document.get("format") == json_file.FORMAT:
-        return read_saved_solution(document, snapshot)
-    if "format" in document or not document.keys() & {"routes", "code"}:
-        raise ModelError("it is not a plan; give VROOM's output, or a file from Solution.to_json")
-    return solution_from_draft(snapshot, read_vroom(document, snapshot))
+def _from_table(
+    source: Source, snapshot: Snapshot, columns: Mapping[str, str], sheet: str | None
+) -> Draft:
+    sheets = source.workbook.sheets if source.workbook else ()
+    sheet = sheet or next((name for name in sheets if name.casefold() == "visits"), None)
+    try:
+        table = source.table(recogniser(PLAN_COLUMNS, columns), sheet)
+    except NoHeadersError as error:
+        raise FormatError(f"{error}; {_FORMATS}") from None
+    return read_route_list(table, snapshot, columns)
+
+
+def _from_json(document: Any, name: str, snapshot: Snapshot) -> Solution:
+    try:
+        if isinstance(document, dict) and document.get("format") == json_file.FORMAT:
+            return read_saved_solution(document, snapshot)
+        if isinstance(document, list) and document and all(type(r) is dict for r in document):
+            draft = _from_table(Source(name, frame=document), snapshot, {}, None)
+        elif isinstance(document, list) or (isinstance(document, dict) and _is_plan(document)):
+            draft = draft_of_plan(snapshot, document)
+        else:
+            raise ModelError(f"it is not a plan; {_FORMATS}")
+        return solution_from_draft(snapshot, draft)
+    except ModelError as error:
+        raise FormatError(f"{name}: {error}") from None
+
+
+def _is_plan(document: dict[str, Any]) -> bool:
+    return is_vroom_plan(document) or (
+        bool(document)
+        and all(
+            isinstance(ids, list) and all(isinstance(id, str | int) for id in ids)
+            for ids in document.values()
+        )
+    )

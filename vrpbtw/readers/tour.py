@@ -8,11 +8,14 @@ from vrpbtw.model.checks import Id
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft, draft_route
 from vrpbtw.plan.numbering import node_ids
-from vrpbtw.readers.figures import figure_in
+from vrpbtw.readers.figures import stated_total
 from vrpbtw.readers.vrplib_syntax import CUT_OFF, Document
 
-# LKH-3 writes "Length = cost", or "Cost = penalty_cost".
-_STATED: Final = re.compile(r"(?:Length|Cost)\s*=\s*(?:\d+_)?([\d.]+)", re.IGNORECASE)
+TOUR: Final = re.compile(
+    r"^[ \t]*(TOUR_SECTION|TYPE[ \t]*:[ \t]*TOUR)\b", re.IGNORECASE | re.MULTILINE
+)
+# LKH-3 writes "Length = cost", or "Cost = penalty_cost"; either way the cost is the distance.
+_STATED: Final = re.compile(r"(?:Length|Cost)\s*=\s*(?:\d+_)?(.*)", re.IGNORECASE)
 
 
 def read_tour(text: str, source: str, snapshot: Snapshot) -> Draft:
@@ -34,12 +37,8 @@ def read_tour(text: str, source: str, snapshot: Snapshot) -> Draft:
     first_depot = cycle.index(None) if None in cycle else 0
     runs = groupby(cycle[first_depot:] + cycle[:first_depot], key=lambda stop: stop is not None)
     routes = [list(run) for is_route, run in runs if is_route]
-    costs = (
-        figure_in(line, stated[1])
-        for line, comment in document.comments
-        if (stated := _STATED.match(comment))
-    )
+    lengths = (stated[1] for comment in document.comments if (stated := _STATED.match(comment)))
     return Draft(
         tuple(draft_route(snapshot, name, stops) for name, stops in enumerate(routes, 1)),
-        stated_cost=next(costs, None),
+        stated_total("distance", next(lengths, None)),
     )

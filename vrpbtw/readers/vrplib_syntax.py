@@ -16,7 +16,7 @@ class Document:
         self.source = source
         self.keys: dict[str, tuple[Line, str]] = {}
         self.sections: dict[str, tuple[Line, list[Line]]] = {}
-        self.comments: list[tuple[Line, str]] = []
+        self.comments: list[str] = []
         self.has_end = False
         skipped = {name.upper() for name in ignored}
         rows: list[Line] | None = None
@@ -36,7 +36,7 @@ class Document:
             if name == "EOF":
                 self.has_end = True
             elif name == "COMMENT":
-                self.comments.append((line, value))
+                self.comments.append(value)
             elif name in skipped:
                 rows = []
             elif name not in known:

@@ -5,7 +5,7 @@ import math
 from vrpbtw.model.errors import FormatError, shown
 from vrpbtw.plan.numbering import node_ids, vehicle_slots
 from vrpbtw.plan.outcome import Outcome
-from vrpbtw.plan.route import Route
+from vrpbtw.plan.route import Route, calls_of
 
 
 def sol_text(outcome: Outcome) -> str:
@@ -14,7 +14,7 @@ def sol_text(outcome: Outcome) -> str:
     slots = _in_vehicle_order(outcome)
     lines = []
     for number, route in enumerate(slots or outcome.routes, 1):
-        stops = route.stops if route else ()
+        stops = calls_of(route) if route else ()
         for id in stops:
             if id not in number_of:
                 raise FormatError(

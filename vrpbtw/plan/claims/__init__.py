@@ -1,0 +1,53 @@
+"""Checking what a plan says about itself, in the units and by the cost of its own format."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Final
+
+import attrs
+
+from vrpbtw.model.errors import listed
+from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.plan.audit import Audit
+from vrpbtw.plan.claims.figures import Finding, false_claim
+from vrpbtw.plan.claims.own import own_claims
+from vrpbtw.plan.claims.scaled import pyvrp_claims, vrplib_claims
+from vrpbtw.plan.claims.vroom import vroom_claims
+from vrpbtw.plan.draft import Draft
+from vrpbtw.plan.report import Report, Violation
+from vrpbtw.plan.stated import Convention
+
+_CHECK_OF: Final[Mapping[Convention, Callable[[Snapshot, Draft, Audit], Iterator[Finding]]]] = {
+    Convention.OWN: own_claims,
+    Convention.VRPLIB: vrplib_claims,
+    Convention.VROOM: vroom_claims,
+    Convention.PYVRP: pyvrp_claims,
+}
+
+
+def check_claims(snapshot: Snapshot, draft: Draft, found: Audit) -> Report:
+    """The audit's report, with a violation for each false claim and a note for each open one."""
+    findings = [
+        *draft.stated.notes,
+        *map(false_claim, draft.stated.contradictions),
+        *_unserved(snapshot, draft, found),
+        *_CHECK_OF[draft.stated.convention](snapshot, draft, found),
+    ]
+    report = found.report
+    return attrs.evolve(
+        report,
+        violations=(*report.violations, *(f for f in findings if isinstance(f, Violation))),
+        notes=(*report.notes, *(f for f in findings if isinstance(f, str))),
+    )
+
+
+def _unserved(snapshot: Snapshot, draft: Draft, found: Audit) -> Iterator[Violation]:
+    stated = draft.stated.unserved
+    if stated is None:
+        return
+    served = {id for route in found.routes.values() for id in route.stops}
+    if both := [stop.id for stop in snapshot.stops if stop.id in stated and stop.id in served]:
+        yield false_claim(f"the file lists {listed(both)} as unserved, and on a route", len(both))
+    # A required stop that is on no route has its own violation already.
+    accounted = served | stated | {violation.stop for violation in found.report.violations}
+    if lost := [stop.id for stop in snapshot.stops if stop.id not in accounted]:
+        yield false_claim(f"the file has {listed(lost)} on no route, nor as unserved", len(lost))

@@ -1,0 +1,147 @@
+"""Stated times. Another tool may keep another schedule, so a time is false only if it cannot be."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from vrpbtw.model.checks import Id
+from vrpbtw.model.errors import shown
+from vrpbtw.model.sites import Stop
+from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.model.times import format_duration, format_time
+from vrpbtw.plan.audit import Audit, on_route
+from vrpbtw.plan.claims.figures import legs_of
+from vrpbtw.plan.claims.rests import Gap, missed_rests
+from vrpbtw.plan.draft import Draft
+from vrpbtw.plan.report import Violation, ViolationKind
+from vrpbtw.plan.route import Route, Visit
+from vrpbtw.plan.route_rules import Fault
+from vrpbtw.plan.stated import StatedRest, StatedTimes, StatedVisit
+
+_TOO_SOON = "sooner than it can"
+_NOT_AS_DONE = "from what has happened"
+
+
+def false_times(
+    snapshot: Snapshot, draft: Draft, found: Audit, scale: float
+) -> Iterator[Violation]:
+    """`scale` is how many of the file's time units make one of the problem's."""
+    broken = {(violation.route, violation.kind) for violation in found.report.violations}
+    for index, route in found.routes.items():
+        stated = draft.routes[index].stated.times
+        if stated and len(stated.visits) == len(route.visits) and route.distance < math.inf:
+            # A rule that no schedule keeps has its own violation already.
+            excused: set[str] = {kind for at, kind in broken if at == index}
+            for fault in _Timetable(snapshot, route, _scaled(stated, scale), excused).faults():
+                yield on_route(index, route, fault)
+
+
+def _scaled(times: StatedTimes, scale: float) -> StatedTimes:
+    return StatedTimes(
+        times.departure / scale,
+        tuple(StatedVisit(arrival / scale, start / scale) for arrival, start in times.visits),
+        None if times.end is None else times.end / scale,
+        times.last_digit / scale,
+        tuple(StatedRest(start / scale, length / scale, at) for start, length, at in times.rests),
+    )
+
+
+class _Timetable:
+    """One route, driven by the times that are stated for it."""
+
+    def __init__(
+        self, snapshot: Snapshot, route: Route, stated: StatedTimes, excused: set[str]
+    ) -> None:
+        self._snapshot, self._route, self._stated, self._excused = snapshot, route, stated, excused
+        self._vehicle = snapshot.vehicles[route.vehicle]
+        self._stops = [snapshot.stops[snapshot.site_of[visit.stop]] for visit in route.visits]
+        self._slack = (stated.last_digit + 1e-11 * route.end_time) * (1 - 1e-9)
+        self._travels = iter([leg.duration for leg in legs_of(snapshot, route)])
+        starts = [0, *(reload.position for reload in route.reloads), len(self._stops)]
+        self._releases = {
+            first: max((stop.release or 0.0 for stop in self._stops[first:last]), default=0.0)
+            for first, last in pairwise(starts)
+        }
+        self._gaps: list[Gap] = []
+
+    def faults(self) -> Iterator[Fault]:
+        route, stated = self._route, self._stated
+        clock = stated.departure
+        if route.state == "planned":
+            leaving = self._vehicle.leaving
+            ready = max(leaving[0], self._releases[0], self._snapshot.now or 0.0)
+            yield from self._check(route.start_depot, "it leaves", clock, (ready, math.inf))
+            if ViolationKind.WINDOW not in self._excused:
+                yield from self._check(route.start_depot, "it leaves", clock, (0, leaving[1]))
+        else:
+            fixed = (route.start_time, route.start_time)
+            yield from self._check(route.start_depot, "it leaves", clock, fixed, _NOT_AS_DONE)
+        for position, (visit, times) in enumerate(zip(route.visits, stated.visits, strict=True)):
+            stop = self._stops[position]
+            soonest = self._drive(position, clock, times.start)
+            yield from self._visit(stop, visit, times, soonest)
+            is_fixed = visit.state != "planned"
+            clock = visit.departure if is_fixed else times.start + visit.setup + stop.service
+        if stated.end is not None:
+            yield from self._end(stated.end, self._drive(len(self._stops), clock, stated.end))
+            if "break" not in self._excused and route.state == "planned":
+                unit = self._snapshot.time_unit
+                yield from missed_rests(self._vehicle, self._gaps, stated.rests, self._slack, unit)
+
+    def _drive(self, position: int, clock: float, until: float) -> float:
+        """The soonest arrival at a visit or the end, by way of any reload and stated rest."""
+        reloads = [reload for reload in self._route.reloads if reload.position == position]
+        travels = [next(self._travels, 0.0) for _ in range(len(reloads) + 1)]
+        reloading = self._vehicle.type.reload_time
+        self._gaps.append(Gap(clock, until, sum(travels), reloading * len(reloads)))
+        busy = clock + sum(travels) + reloading * len(reloads)
+        for reload, travel in zip(reloads, travels, strict=False):
+            depot = self._snapshot.statement.depots[
+                self._snapshot.site_of[reload.depot] - len(self._snapshot.stops)
+            ]
+            clock = max(clock + travel, depot.window[0], self._releases[position]) + reloading
+        rests = [rest for rest in self._stated.rests if rest.position == position]
+        rested = [rest.start + rest.duration for rest in rests]
+        return max(clock + travels[-1], busy + sum(rest.duration for rest in rests), *rested)
+
+    def _visit(
+        self, stop: Stop, visit: Visit, times: StatedVisit, soonest: float
+    ) -> Iterator[Fault]:
+        reaches, serves = f"it reaches {shown(stop.id)}", f"it serves {shown(stop.id)}"
+        if visit.state != "planned":
+            fixed = (visit.start, visit.start)
+            yield from self._check(stop.id, serves, times.start, fixed, _NOT_AS_DONE)
+            return
+        yield from self._check(stop.id, reaches, times.arrival, (soonest, math.inf))
+        arrived = (times.arrival, math.inf)
+        yield from self._check(stop.id, serves, times.start, arrived, "before it arrives")
+        if visit.start <= stop.latest_start + self._slack:
+            windows = [*stop.windows[:-1], (stop.windows[-1][0], stop.latest_start)]
+            nearest = min(windows, key=lambda window: _outside(times.start, window))
+            yield from self._check(stop.id, serves, times.start, nearest, "outside the window")
+
+    def _end(self, end: float, soonest: float) -> Iterator[Fault]:
+        depot, closes = self._route.end_depot, self._vehicle.ending[1]
+        yield from self._check(depot, "it ends", end, (soonest, math.inf))
+        if self._route.end_time <= closes + self._slack:
+            yield from self._check(depot, "it ends", end, (0, closes))
+        longest = self._vehicle.type.max_duration
+        if longest is not None and ViolationKind.DURATION not in self._excused:
+            within = (0, self._stated.departure + longest)
+            yield from self._check(depot, "it ends", end, within, "past its max_duration")
+
+    def _check(
+        self, id: Id | None, event: str, time: float, bounds: Sequence[float], why: str = ""
+    ) -> Iterator[Fault]:
+        if (excess := _outside(time, bounds)) > self._slack:
+            unit = self._snapshot.time_unit
+            why = why or (_TOO_SOON if time < bounds[0] else "too late")
+            text = (
+                f"the file states that {event} at {format_time(time, unit)}, which is "
+                f"{format_duration(excess, unit)} {why}"
+            )
+            yield Fault(ViolationKind.CLAIM, id, excess, text)
+
+
+def _outside(time: float, bounds: Sequence[float]) -> float:
+    return max(bounds[0] - time, time - bounds[1], 0.0)

@@ -1,0 +1,171 @@
+"""The JSON that VROOM answers with. Its task ids must be the problem's stop ids."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Final
+
+import attrs
+
+from vrpbtw.model.checks import Id, as_id, as_number
+from vrpbtw.model.errors import ModelError, did_you_mean, shown
+from vrpbtw.model.json_values import Json, list_of
+from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.plan.draft import Draft, DraftRoute, draft_route
+from vrpbtw.plan.foreign.ids import qualified_id, task_matcher, type_matcher
+from vrpbtw.plan.stated import (
+    Convention,
+    Figure,
+    StatedPlan,
+    StatedRest,
+    StatedRoute,
+    StatedTimes,
+    StatedVisit,
+)
+
+_TASKS: Final = ("job", "pickup", "delivery")
+_KEY_OF_FIGURE: Final = {"cost": "cost", "distance": "distance", "driving": "duration"}
+
+
+def is_vroom_plan(document: Mapping[Any, Any]) -> bool:
+    """A reply, or an input whose vehicles have `steps`; not a mapping of names to lists of ids."""
+    routes = document.get("routes", document.get("vehicles"))
+    if isinstance(routes, list) and any(isinstance(route, dict) for route in routes):
+        return "format" not in document and (
+            "routes" in document or any(isinstance(r, dict) and "steps" in r for r in routes)
+        )
+    return isinstance(document.get("code"), int | str) or document.get("routes") == []
+
+
+def read_vroom(document: Json, snapshot: Snapshot) -> Draft:
+    if document.get("code") not in (None, 0, "0"):
+        raise ModelError(f"VROOM failed with {shown(document.get('error'))}; give a solved plan")
+    key = "vehicles" if "vehicles" in document and "routes" not in document else "routes"
+    entries = _objects(document.get(key), key)
+    if key == "vehicles":
+        entries = [{"vehicle": e.get("id"), "steps": e.get("steps", [])} for e in entries]
+    reader = _RouteReader(snapshot)
+    routes = tuple(reader.route(entry, index, key) for index, entry in enumerate(entries))
+    # Early releases called the summary "solution".
+    (summary,) = _objects([document.get("summary", document.get("solution", {}))], "summary")
+    unserved = None
+    if "unassigned" in document:
+        tasks = _objects(document["unassigned"], "unassigned")
+        unserved = frozenset(as_id(reader.stop(task), "unassigned: the id") for task in tasks)
+    figures = _figures(summary, "summary")
+    contradictions = tuple(_contradictions(figures, entries, routes))
+    if all(route.stated.cost for route in routes) and routes:
+        # Each route has its own rates, so the total is checked as their sum.
+        del figures["cost"]
+    stated = StatedPlan(
+        convention=Convention.VROOM,
+        unserved=unserved,
+        contradictions=contradictions,
+        notes=tuple(reader.notes),
+        **figures,
+    )
+    return Draft(routes, stated)
+
+
+class _RouteReader:
+    def __init__(self, snapshot: Snapshot) -> None:
+        self._snapshot = snapshot
+        self._stop_of, self._type_of = task_matcher(snapshot), type_matcher(snapshot)
+        self._is_fleet_numbered = all(
+            str(name).isdecimal() and vehicle.type.count == 1
+            for name, vehicle in snapshot.vehicles.items()
+        )
+        self.notes: dict[str, None] = {}
+
+    def stop(self, task: Json) -> Any:
+        return self._stop_of(task.get("type", "job"), task.get("id", task.get("job")))
+
+    def route(self, entry: Json, index: int, key: str) -> DraftRoute:
+        where = f"{key}[{index}]"
+        steps = _objects(entry.get("steps"), f"{where}.steps")
+        for step in steps:
+            if step.get("type") not in (*_TASKS, "start", "end", "break"):
+                raise ModelError(f"{where} has a step of type {shown(step.get('type'))}; mend it")
+        # VROOM knows no reloads, so a task with a depot's id is an unknown stop.
+        ids = [self.stop(step) for step in steps if step["type"] in _TASKS]
+        ids = [qualified_id("task", id) if self._is_depot(id) else id for id in ids]
+        number, vehicle = entry.get("vehicle"), self._vehicle(entry)
+        has_rules = any(
+            candidate.type.breaks
+            for name, candidate in self._snapshot.vehicles.items()
+            if vehicle in (None, name)
+        )
+        if not has_rules and any(step["type"] == "break" for step in steps):
+            self._note("VROOM's breaks were not checked: the problem gives its vehicles none")
+        name = number if type(number) is int else index + 1
+        stated = StatedRoute(times=_times(steps, where), **_figures(entry, where))
+        return attrs.evolve(draft_route(self._snapshot, name, ids, vehicle), stated=stated)
+
+    def _is_depot(self, id: object) -> bool:
+        is_site = isinstance(id, str | int) and id in self._snapshot.site_of
+        return is_site and self._snapshot.stop_index(id) is None
+
+    def _vehicle(self, entry: Json) -> Id | None:
+        number, label = entry.get("vehicle"), entry.get("description")
+        # An id counts vehicles, not types, unless each type is one numbered vehicle.
+        order = (number, label) if self._is_fleet_numbered else (label, number)
+        for name in map(self._type_of, order):
+            if name is not None:
+                return name
+        if self._is_fleet_numbered and type(number) is int:
+            return number
+        if label and (hint := did_you_mean(label, self._snapshot.vehicles)):
+            self._note(f"VROOM's vehicle {shown(label)} is no vehicle type{hint}")
+        return None
+
+    def _note(self, text: str) -> None:
+        self.notes[text] = None
+
+
+def _figures(record: Json, where: str) -> dict[str, Any]:
+    return {
+        name: None if record.get(key) is None else Figure(_number(record, key, where), 1.0)
+        for name, key in _KEY_OF_FIGURE.items()
+    }
+
+
+def _contradictions(
+    totals: Mapping[str, Figure | None], entries: Sequence[Json], routes: Sequence[DraftRoute]
+) -> Iterator[str]:
+    parts = [route.stated.cost.value for route in routes if route.stated.cost]
+    total = totals["cost"]
+    if total and routes and len(parts) == len(routes) and abs(total.value - sum(parts)) >= 1:
+        yield (
+            f"the file states the cost {total.value:.12g}, "
+            f"but those of its routes add up to {sum(parts):.12g}"
+        )
+    numbers = (shown(entry["vehicle"]) for entry in entries if entry.get("vehicle") is not None)
+    for number, uses in Counter(numbers).items():
+        if uses > 1:
+            yield f"the file gives vehicle {number} {uses} routes, and VROOM's vehicles drive one"
+
+
+def _times(steps: Sequence[Json], where: str) -> StatedTimes | None:
+    if not steps or not all("arrival" in step for step in steps):
+        return None
+    visits: list[StatedVisit] = []
+    rests: list[StatedRest] = []
+    for step in steps:
+        arrival = _number(step, "arrival", where)
+        start = arrival + _number(step, "waiting_time", where)
+        if step["type"] in _TASKS:
+            visits.append(StatedVisit(arrival, start))
+        elif step["type"] == "break":
+            rests.append(StatedRest(start, _number(step, "service", where), len(visits)))
+    end = _number(steps[-1], "arrival", where) if steps[-1]["type"] == "end" else None
+    return StatedTimes(_number(steps[0], "arrival", where), tuple(visits), end, 1.0, tuple(rests))
+
+
+def _number(record: Json, key: str, where: str) -> float:
+    return as_number(record.get(key, 0), f"{where}: {key}", signed=True)
+
+
+def _objects(values: Any, where: str) -> list[Json]:
+    for value in list_of(values, where):
+        if not isinstance(value, dict):
+            raise ModelError(f"{where} holds {shown(value)}; give an object")
+    return list(values)

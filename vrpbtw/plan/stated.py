@@ -1,0 +1,73 @@
+"""What a plan says about itself. None of it is believed; `claims` checks it."""
+
+import enum
+from typing import NamedTuple
+
+import attrs
+
+from vrpbtw.model.checks import Id
+
+
+class Convention(enum.Enum):
+    """Whose units and whose cost a plan's figures follow."""
+
+    OWN = enum.auto()
+    VRPLIB = enum.auto()
+    VROOM = enum.auto()
+    PYVRP = enum.auto()
+
+
+class Figure(NamedTuple):
+    """A number as a file states it."""
+
+    value: float
+    last_digit: float
+    """The value of its last written digit: 0.1 for 827.3."""
+
+
+class StatedVisit(NamedTuple):
+    arrival: float
+    start: float
+    """Of setup, which is what a window bounds."""
+
+
+class StatedRest(NamedTuple):
+    start: float
+    duration: float
+    position: int
+    """The visits before it."""
+
+
+class StatedTimes(NamedTuple):
+    departure: float
+    visits: tuple[StatedVisit, ...]
+    """One for each stop, and none for reloads."""
+    end: float | None
+    last_digit: float
+    rests: tuple[StatedRest, ...] = ()
+
+
+@attrs.frozen(kw_only=True)
+class Stated:
+    """The figures of one route, or of a whole plan."""
+
+    cost: Figure | None = None
+    distance: Figure | None = None
+    duration: Figure | None = None
+    driving: Figure | None = None
+
+
+@attrs.frozen(kw_only=True)
+class StatedRoute(Stated):
+    times: StatedTimes | None = None
+
+
+@attrs.frozen(kw_only=True)
+class StatedPlan(Stated):
+    convention: Convention = Convention.OWN
+    unserved: frozenset[Id] | None = None
+    """The stops that it says it leaves out, if it lists them."""
+    contradictions: tuple[str, ...] = ()
+    """Where the file disagrees with itself."""
+    notes: tuple[str, ...] = ()
+    """What its reader could not use, or had to decide."""
