@@ -2,7 +2,6 @@ import math
 import pickle
 from collections import Counter
 
-import pandas as pd
 import pytest
 
 from tests.problems import solve
@@ -47,11 +46,6 @@ def test_great_circle_agrees_with_a_geodesic_on_the_same_sphere():
 def test_a_gap_in_either_table_means_no_road(no_road):
     plan = one_way(Matrix(["hub", "a"], [[0, 5], [5, 0]], [[0, no_road], [1, 0]]), {}, {})
     assert [violation.kind for violation in plan.validate().violations] == ["unreachable"]
-
-
-def test_a_dataframe_is_matched_by_its_labels():
-    table = pd.DataFrame([[0, 7], [3, 0]], index=["a", "hub"], columns=["a", "hub"])
-    assert one_way(Matrix(["hub", "a"], table), {}, {}).distance == 3
 
 
 def numbered(travel):

@@ -1,8 +1,9 @@
 """Distances and durations given as tables."""
 
+import copy
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Protocol, SupportsFloat, TypeAlias
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, Final, Protocol, Self, SupportsFloat, TypeAlias
 
 import attrs
 import numpy as np
@@ -11,67 +12,162 @@ from vrpbtw.model.checks import Id, as_ids
 from vrpbtw.model.errors import ModelError, did_you_mean, shown
 from vrpbtw.model.limits import MAX_MAGNITUDE, check_matrix_size
 from vrpbtw.model.sites import Site
-from vrpbtw.model.times import TimeUnit
+from vrpbtw.model.times import TimeUnit, as_time_unit
+from vrpbtw.model.travel import units
 from vrpbtw.model.travel.base import Floats, Legs, Travel
+from vrpbtw.model.travel.labels import in_order_of, places_of
+from vrpbtw.model.travel.provenance import Provenance
+from vrpbtw.model.travel.units import DistanceUnit
 
 
 class _Array(Protocol):
     def __array__(self) -> Any: ...
 
 
-TableLike: TypeAlias = _Array | Sequence[Sequence[SupportsFloat | None]]
+TableLike: TypeAlias = _Array | Sequence[Sequence[SupportsFloat | None]] | Mapping[Any, Any]
 
 _BY_CONTENT = attrs.cmp_using(eq=np.array_equal)
+_NO_TIMES: Final = (
+    "the Matrix has no durations, so its distances",
+    "give it duration= too, or duration= alone if that is what the table holds",
+)
 
 
 @attrs.frozen(init=False, repr=False)
 class Matrix(Travel):
     """Square tables in which row i, column j is the leg from `ids[i]` to `ids[j]`.
 
-    `inf`, `nan` or `None` in either table means no road. The diagonal is ignored, and so are ids
-    that the problem does not use. The tables are copied.
+    Either table may stand alone, and then counts as both. `inf`, `nan` or `None` in either means
+    no road. The diagonal is ignored, and so are ids that the problem does not use. A site whose
+    id is not among them is looked up by its `node`, so that stops can share a row.
+
+    A table is nested lists or an array, in the order of `ids`; or it has labels, and is read by
+    them: a DataFrame, `{origin: {destination: value}}` or `{(origin, destination): value}`.
+    The label `"7"` fits the id `7`. The tables are copied.
 
     Attributes:
         ids: The stops and depots, in the order of the rows and columns.
-        distance: Nested lists, an array, or a DataFrame (matched by label if labelled by the ids).
-        duration: The same for travel times, in the problem's time unit; `distance` by default.
+        distance: The legs' lengths.
+        duration: Their travel times.
+        duration_unit: The unit of those, if it is not the problem's `time_unit`.
+        distance_unit: `"m"`, `"km"` or `"mi"`, for exports to show. Nothing is converted.
     """
 
     ids: tuple[Id, ...]
     distance: Floats = attrs.field(eq=_BY_CONTENT, hash=False)
     duration: Floats = attrs.field(eq=_BY_CONTENT, hash=False)
+    duration_unit: TimeUnit | None
+    distance_unit: DistanceUnit | None
+    _provenance: Provenance = attrs.field(eq=False)
+    _named: list["Matrix"] = attrs.field(eq=False, factory=list)
+    """If its rows have no ids: itself with those of the latest problem."""
 
     def __init__(
-        self, ids: Iterable[Id], distance: TableLike, duration: TableLike | None = None
+        self,
+        ids: Iterable[Id],
+        distance: TableLike | None = None,
+        duration: TableLike | None = None,
+        *,
+        duration_unit: TimeUnit | None = None,
+        distance_unit: DistanceUnit | None = None,
     ) -> None:
         known = as_ids(ids, "Matrix: the id")
         check_matrix_size(len(known), "Matrix")
         for id, uses in Counter(known).items():
             if uses > 1:
                 raise ModelError(f"Matrix: the id {shown(id)} is listed twice; list each id once")
-        distances = _as_table(distance, known, "distance")
-        durations = distances if duration is None else _as_table(duration, known, "duration")
+        time_unit = as_time_unit(duration_unit, "Matrix: duration_unit")
+        length_unit = units.as_distance_unit(distance_unit, "Matrix: distance_unit")
+        if distance is None and (duration is None or length_unit):
+            raise ModelError("Matrix: there is no distance table; give one, or duration= alone")
+        if duration is None and time_unit and length_unit:
+            raise ModelError("Matrix: there is no duration table; give one, or drop duration_unit")
+        if distance is None:
+            distances = durations = _as_table(duration, known, "duration")
+        elif duration is None or (duration is distance and time_unit is None):
+            distances = durations = _as_table(distance, known, "distance")
+        else:
+            distances = _as_table(distance, known, "distance")
+            durations = _as_table(duration, known, "duration")
         no_road = ~(np.isfinite(distances) & np.isfinite(durations))
         for table in (distances, durations):
             table[no_road] = np.inf
         distances.flags.writeable = durations.flags.writeable = False
-        self.__attrs_init__(known, distances, durations)
+        doubt = _NO_TIMES if duration is None and time_unit is None else None
+        provenance = Provenance(unit_doubt=doubt)
+        self.__attrs_init__(known, distances, durations, time_unit, length_unit, provenance)
 
     def __repr__(self) -> str:
         return f"Matrix({len(self.ids)} ids)"
 
+    def _with(self, provenance: Provenance, ids: tuple[Id, ...] | None = None) -> Self:
+        """A copy that shares the tables."""
+        other = copy.copy(self)
+        for name, value in (("_provenance", provenance), ("ids", ids or self.ids), ("_named", [])):
+            object.__setattr__(other, name, value)
+        return other
+
+    def _for_rows(self, ids: tuple[Id, ...]) -> "Matrix":
+        if self._provenance.has_ids:
+            return self
+        for named in self._named:
+            # Once a problem has been edited, its order no longer tells the rows.
+            if ids == named.ids or set() < set(ids) & set(named.ids) < {*ids, *named.ids}:
+                return named
+        if len(ids) != len(self.ids):
+            return self
+        self._named[:] = [named := self._with(attrs.evolve(self._provenance, has_ids=True), ids)]
+        return named
+
     def _bind(self, sites: Sequence[Site], time_unit: TimeUnit | None) -> Legs:
-        row_of = {id: row for row, id in enumerate(self.ids)}
+        rows, provenance = self._rows_of(sites), self._provenance
+        provenance.check_places(sites, rows)
+        distance, duration = self.distance, self.duration
+        if self.duration_unit is not None:
+            wanted = units.needed_time_unit(time_unit, provenance.source, self.duration_unit)
+            duration = units.converted(duration, self.duration_unit, wanted)
+            distance = duration if self.distance is self.duration else distance
+        elif time_unit and provenance.unit_doubt:
+            what, remedy = provenance.unit_doubt
+            units.warn_of_unit(what, time_unit, remedy)
+        return TableLegs(sites, rows, distance, duration)
+
+    def _rows_of(self, sites: Sequence[Site]) -> list[int]:
+        source = self._provenance.source
+        if not self._provenance.has_ids:
+            raise ModelError(
+                f"{source} has {len(self.ids)} rows without ids, and the problem {len(sites)} "
+                "stops and depots; give it one row for each, in the order of the stop list, or "
+                "name its rows with ids="
+            )
+        exact: dict[Hashable, int] = {id: row for row, id in enumerate(self.ids)}
+        nodes = [site.node for site in sites if site.node is not None]
+        by_node: dict[Hashable, int] = {}
+        for kind in set(map(type, nodes)):
+            by_node |= places_of([node for node in nodes if type(node) is kind], self.ids)
+        by_id = places_of([site.id for site in sites], self.ids)
+        rows = []
         for site in sites:
-            if site.id not in row_of:
+            row = exact.get(site.id, by_node.get(site.node, by_id.get(site.id)))
+            if row is None:
+                node = "" if site.node is None else f", nor is its node {shown(site.node)}"
+                hint = did_you_mean(site.id if site.node is None else site.node, self.ids)
                 raise ModelError(
-                    f"{site} is not among the ids of the Matrix{did_you_mean(site.id, self.ids)}; "
-                    "add a row and a column for it"
+                    f"{site} is not among the ids of {source}{node}{hint}; "
+                    "add a row and a column for it, or give it the node= of a row"
                 )
-        return TableLegs(sites, [row_of[site.id] for site in sites], self.distance, self.duration)
+            rows.append(row)
+        return rows
 
     def _described(self) -> str:
-        return "distances and travel times from the matrix"
+        if self.distance is self.duration and self.duration_unit:
+            return f"travel times from {self._provenance.source}, which also count as distances"
+        unit = f" in {self.distance_unit}" if self.distance_unit else ""
+        return f"distances{unit} and travel times from {self._provenance.source}"
+
+    @property
+    def _metres(self) -> float | None:
+        return units.METRES_IN[self.distance_unit] if self.distance_unit else None
 
 
 class TableLegs(Legs):
@@ -105,10 +201,7 @@ class TableLegs(Legs):
 
 def _as_table(table: Any, ids: tuple[Id, ...], name: str) -> Floats:
     shape = f"give {len(ids)} rows of {len(ids)} numbers, one for each id"
-    if hasattr(table, "loc") and set(getattr(table, "columns", ())) >= set(ids) <= set(table.index):
-        table = table.loc[list(ids), list(ids)]
-    if isinstance(table, Mapping):
-        raise ModelError(f"Matrix: {name} is a mapping; {shape}, or use a Callback")
+    table = in_order_of(ids, table, f"Matrix: {name}")
     try:
         if np.asarray(table).dtype.kind in "mM":
             raise ModelError(f"Matrix: {name} holds timedeltas; divide it by one time unit")
@@ -119,6 +212,7 @@ def _as_table(table: Any, ids: tuple[Id, ...], name: str) -> Floats:
         raise ModelError(f"Matrix: {name} {_first_flaw(table, ids)}; {shape}") from None
     if values.shape != (len(ids), len(ids)):
         raise ModelError(f"Matrix: {name} has the shape {values.shape}; {shape}")
+    values[np.ma.getmask(table)] = np.inf
     np.fill_diagonal(values, 0.0)
     out_of_range = (values < 0) | ((values > MAX_MAGNITUDE) & (values < np.inf))
     if out_of_range.any():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import Any, Final
 
 import attrs
 import numpy as np
@@ -20,6 +20,8 @@ from vrpbtw.model.travel.matrix import Matrix
 from vrpbtw.model.travel.road_graph import as_road_graph
 from vrpbtw.model.travel.road_network import RoadNetwork
 
+_MATRIX_UNITS: Final = ("duration_unit", "distance_unit")
+
 
 def dump_travel(travel: Travel, sites: Sequence[Site]) -> Json:
     if isinstance(travel, Euclidean):
@@ -32,10 +34,9 @@ def dump_travel(travel: Travel, sites: Sequence[Site]) -> Json:
     if isinstance(travel, Callback):
         travel = Matrix([site.id for site in sites], *travel._bind(sites, None).matrices())
     assert isinstance(travel, Matrix)
-    saved = {"model": "matrix", "ids": list(travel.ids), "distance": _rows(travel.distance)}
-    if not np.array_equal(travel.distance, travel.duration):
-        saved["duration"] = _rows(travel.duration)
-    return saved
+    if not travel._provenance.has_ids:
+        travel._rows_of(sites)  # It says what is amiss.
+    return _dump_matrix(travel)
 
 
 def load_travel(saved: Any, where: str) -> Travel:
@@ -48,7 +49,8 @@ def load_travel(saved: Any, where: str) -> Travel:
     if model == "great_circle":
         return GreatCircle(**fields_of(given, where, ("speed_kmh",), ("detour",)))
     if model == "matrix":
-        return Matrix(**fields_of(given, where, ("ids", "distance"), ("duration",)))
+        fields_of(given, where, ("ids",), ("distance", "duration", *_MATRIX_UNITS))
+        return Matrix(**{"duration": given.get("distance"), **given})
     optional = ("geographic", "duration_unit", "max_snap_distance")
     return _load_roads(fields_of(given, where, ("nodes", "edges"), optional), where)
 
@@ -67,6 +69,15 @@ def dump_node(node: Hashable) -> Any:
 
 def load_node(saved: Any) -> Any:
     return tuple(map(load_node, saved)) if isinstance(saved, list) else saved
+
+
+def _dump_matrix(matrix: Matrix) -> Json:
+    saved: Json = {"model": "matrix", "ids": list(matrix.ids)}
+    if matrix.duration_unit is None or matrix.distance is not matrix.duration:
+        saved["distance"] = _rows(matrix.distance)
+    if matrix.duration_unit or not np.array_equal(matrix.distance, matrix.duration):
+        saved["duration"] = _rows(matrix.duration)
+    return saved | {name: unit for name in _MATRIX_UNITS if (unit := getattr(matrix, name))}
 
 
 def _rows(table: Floats) -> list[list[float | None]]:

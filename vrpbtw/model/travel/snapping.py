@@ -12,7 +12,7 @@ from vrpbtw.model.travel.base import Floats
 from vrpbtw.model.travel.great_circle import metres_of, on_unit_sphere
 from vrpbtw.model.travel.road_graph import RoadGraph
 
-_DEFAULT_REACH_METRES: Final = 1000.0
+DEFAULT_REACH_METRES: Final = 1000.0
 
 
 def nodes_of(
@@ -62,7 +62,7 @@ def _snap(
         return np.asarray(gaps), np.atleast_1d(usable[found]).tolist()
 
     if reach is None and in_degrees:
-        reach = max(_DEFAULT_REACH_METRES, float(graph.distances.max(initial=0)) / 2)
+        reach = max(DEFAULT_REACH_METRES, float(graph.distances.max(initial=0)) / 2)
     elif reach is None:
         reach = float(np.hypot(*np.ptp(graph.points[usable], axis=0))) / 2
     gaps, nodes = nearest(points)
