@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 from tests.problems import solve, street_grid
-from vrpbtw import ModelError, Problem, Reason, RoadNetwork, Solution
+from vrpbtw import InputWarning, ModelError, Problem, Reason, RoadNetwork, Solution
 
 GRAPH_CLASSES = [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph]
 
@@ -61,12 +61,60 @@ def test_legs_agree_with_networkx_on_real_streets(data, city):
     assert_agrees(graph, [rng.sample(list(graph), 2) for _ in range(80)])
 
 
-def test_an_osmnx_graph_is_in_seconds():
-    graph = street_grid()
+def minutes_across(graph, **arguments):
     ends = {"node": (0, 0)}, {"node": (0, 2)}
-    assert leg(RoadNetwork(graph), *ends, time_unit="minutes").duration == 240
-    graph.graph["created_with"] = "OSMnx 2.1"
-    assert leg(RoadNetwork(graph), *ends, time_unit="minutes").duration == 4
+    return leg(RoadNetwork(graph, **arguments), *ends, time_unit="minutes").duration
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("label", "edges", "duration"),
+    [
+        ("OSMnx 2.1", {}, "travel_time"),
+        (None, {"osmid": 9}, "travel_time"),
+        (None, {"speed_kph": "24.0"}, "travel_time"),
+        ("OSMnx 2.1", {"speed_kph": 24, "travel_time": 2}, "travel_time"),
+        ("OSMnx 2.1", {"speed_kph": 50, "rush_hour": 1 / 30}, "rush_hour"),
+    ],
+)
+def test_the_attributes_of_osmnx_tell_the_unit_of_time(label, edges, duration):
+    graph = street_grid()
+    graph.graph["created_with"] = label
+    for *_, data in graph.edges(data=True):
+        data.update(edges)
+    assert minutes_across(graph, duration=duration) == pytest.approx(4)
+
+
+@pytest.mark.parametrize(("duration", "minutes"), [("travel_time", 240), (None, 1600)])
+def test_travel_times_of_unknown_unit_get_a_warning(duration, minutes):
+    with pytest.warns(InputWarning, match=rf"'{duration or 'length'}'.*in minutes.*duration_unit"):
+        assert minutes_across(street_grid(), duration=duration) == minutes
+
+
+@pytest.mark.parametrize("code", [4326, 4269, 4258, 6318, 7844, 3067, 32635, 3857])
+@pytest.mark.parametrize("form", ["object", "code", "number", "wkt", "old wkt", "proj", "json"])
+@pytest.mark.filterwarnings("ignore:You will likely lose")
+def test_any_crs_is_told_as_pyproj_tells_it(code, form):
+    from pyproj import CRS
+
+    crs, graph = CRS(code), street_grid()
+    graph.graph["crs"] = {
+        "object": crs,
+        "code": f"EPSG:{code}",
+        "number": code,
+        "wkt": crs.to_wkt(),
+        "old wkt": crs.to_wkt("WKT1_GDAL"),
+        "proj": crs.to_proj4(),
+        "json": crs.to_json(),
+    }[form]
+    ends = {"lat": 60.1, "lon": 24.9}, {"node": (0, 2)}
+    if crs.is_geographic:
+        assert leg(RoadNetwork(graph), *ends).distance == 1600
+    else:
+        for (column, row), data in graph.nodes(data=True):
+            data.update(x=40 * column, y=40 * row)
+        with pytest.raises(ModelError, match="not degrees"):
+            leg(RoadNetwork(graph), *ends)
 
 
 def test_a_misspelt_attribute_lists_those_present():

@@ -5,7 +5,9 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from itertools import islice
+from statistics import median
+from typing import TYPE_CHECKING, Any, Final, TypeAlias
 
 import attrs
 import numpy as np
@@ -14,7 +16,9 @@ from numpy.typing import NDArray
 from vrpbtw.model.checks import as_number
 from vrpbtw.model.errors import ModelError, did_you_mean, listed, shown
 from vrpbtw.model.limits import MAX_MAGNITUDE
+from vrpbtw.model.times import SECONDS_IN, TimeUnit
 from vrpbtw.model.travel.base import Floats, Point
+from vrpbtw.model.travel.crs import is_in_degrees
 from vrpbtw.model.travel.great_circle import metres_between
 
 if TYPE_CHECKING:
@@ -22,6 +26,7 @@ if TYPE_CHECKING:
 
 Graph: TypeAlias = "nx.Graph[Any]"
 
+_SAMPLED_EDGES: Final = 1000
 _BY_CONTENT = attrs.cmp_using(eq=lambda one, other: np.array_equal(one, other, equal_nan=True))
 
 
@@ -91,18 +96,49 @@ def as_road_graph(graph: Graph, distance: str, duration: str) -> RoadGraph:
     ends = np.array(pairs, dtype=np.int32).reshape(-1, 2)
     places = [data for _, data in graph.nodes(data=True)]
     in_degrees = not any("x" in data for data in places) and any("lat" in data for data in places)
-    crs = str(graph.graph.get("crs") or "").lower()
-    says_degrees = any(name in crs for name in ("epsg:4326", "crs84", "longlat"))
-    return RoadGraph(
+    points = np.array([_point(node, data) for node, data in zip(nodes, places, strict=True)])
+    crs = graph.graph.get("crs")
+    roads = RoadGraph(
         nodes=nodes,
-        points=np.array([_point(node, data) for node, data in zip(nodes, places, strict=True)]),
-        is_geographic=True if in_degrees else says_degrees if crs else None,
+        points=points,
+        is_geographic=True if in_degrees else is_in_degrees(crs, points) if crs else None,
         tails=ends[:, 0].copy(),
         heads=ends[:, 1].copy(),
         distances=np.array([fastest[pair][1] for pair in pairs], dtype=np.float64),
         durations=np.array([fastest[pair][0] for pair in pairs], dtype=np.float64),
         shapes={pair: edge[2] for pair, edge in fastest.items() if edge[2] is not None},
     )
+    # A CRS that is known only by its number is in degrees if the streets' lengths agree.
+    if crs and roads.is_geographic is None:
+        on_globe = attrs.evolve(roads, is_geographic=True)
+        return on_globe if on_globe.is_in_metres else attrs.evolve(roads, is_geographic=False)
+    return roads
+
+
+def evident_time_unit(graph: Graph, duration: str) -> TimeUnit | None:
+    """What the speeds of the edges show, or else what OSMnx's own attribute is known to hold."""
+    edges = [data for *_, data in islice(graph.edges(data=True), _SAMPLED_EDGES)]
+    triples = (
+        [from_text(data.get(name)) for name in ("length", "speed_kph", duration)] for data in edges
+    )
+    seconds_per_unit = [
+        3.6 * metres / speed / time
+        for metres, speed, time in triples
+        if all(
+            isinstance(value, int | float | np.number) and value > 0
+            for value in (metres, speed, time)
+        )
+    ]
+    for unit, seconds in SECONDS_IN.items():
+        # Traffic may have been added to the times.
+        if seconds_per_unit and 0.2 < median(seconds_per_unit) / seconds < 2:
+            return unit
+    is_osmnx = has_osmnx_label(graph) or any("osmid" in data for data in edges)
+    return "seconds" if is_osmnx and duration == "travel_time" else None
+
+
+def has_osmnx_label(graph: Graph) -> bool:
+    return str(graph.graph.get("created_with")).lower().startswith("osmnx")
 
 
 def from_text(value: Any) -> Any:

@@ -11,13 +11,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpbtw.model import checks
-from vrpbtw.model.errors import ModelError
+from vrpbtw.model.errors import shown
 from vrpbtw.model.limits import check_matrix_size
 from vrpbtw.model.sites import Site
 from vrpbtw.model.times import SECONDS_IN, TimeUnit, as_time_unit
 from vrpbtw.model.travel.base import Floats, Legs, Point, Travel
-from vrpbtw.model.travel.road_graph import Graph, RoadGraph, as_road_graph, check_graph
+from vrpbtw.model.travel.crs import fits_globe
+from vrpbtw.model.travel.road_graph import (
+    Graph,
+    RoadGraph,
+    as_road_graph,
+    check_graph,
+    evident_time_unit,
+    has_osmnx_label,
+)
 from vrpbtw.model.travel.snapping import nodes_of
+from vrpbtw.model.travel.units import needed_time_unit, warn_of_unit
 
 
 class RoadNetwork(Travel):
@@ -30,8 +39,8 @@ class RoadNetwork(Travel):
         graph: Its nodes may have `x` and `y`, `lon` and `lat`, or `pos`; its edges a `geometry`.
         distance: The edge attribute that holds the length.
         duration: The edge attribute that holds the travel time; None takes the distance.
-        duration_unit: That attribute's unit, to convert it to the problem's `time_unit`. An OSMnx
-            graph is known to be in seconds.
+        duration_unit: That attribute's unit, to convert it to the problem's `time_unit`. OSMnx's
+            attributes tell it; an unknown unit is taken as the problem's, with a warning.
         max_snap_distance: A site farther than this from every node is an error. By default it is
             1,000 m or half the longest edge, and on a planar graph half the graph's diagonal.
     """
@@ -46,11 +55,14 @@ class RoadNetwork(Travel):
         max_snap_distance: SupportsFloat | None = None,
     ) -> None:
         check_graph(graph, "RoadNetwork")
-        is_osmnx = str(graph.graph.get("created_with")).lower().startswith("osmnx")
         self._graph = as_road_graph(graph, distance, duration or distance)
         self._unit = as_time_unit(duration_unit, "RoadNetwork: duration_unit")
         self._needs_time_unit = self._unit is not None
-        if self._unit is None and is_osmnx and duration not in (None, distance):
+        is_timed = duration not in (None, distance)
+        if self._unit is None and is_timed:
+            self._unit = evident_time_unit(graph, str(duration))
+        self._doubted = None if self._unit else duration or distance
+        if self._unit is None and is_timed and has_osmnx_label(graph):
             self._unit = "seconds"
         what = "RoadNetwork: max_snap_distance"
         self._reach = checks.optional(checks.as_number, max_snap_distance, what, unbounded=True)
@@ -71,23 +83,25 @@ class RoadNetwork(Travel):
     def _from_arrays(cls, graph: RoadGraph, unit: TimeUnit | None, reach: float | None) -> Self:
         network = cls.__new__(cls)
         network._graph, network._unit, network._reach = graph, unit, reach
-        network._needs_time_unit, network._latest_paths = False, None
+        network._needs_time_unit, network._doubted, network._latest_paths = False, None, None
         return network
 
     def _bind(self, sites: Sequence[Site], time_unit: TimeUnit | None) -> Legs:
         from scipy.sparse import csr_array
 
         check_matrix_size(len(sites), "RoadNetwork")
-        if self._needs_time_unit and time_unit is None:
-            raise ModelError(
-                f"RoadNetwork has duration_unit={self._unit!r}, but the problem has no time unit "
-                "to convert to; give one, as in Problem(time_unit='minutes')"
+        if self._needs_time_unit and self._unit:
+            needed_time_unit(time_unit, "the RoadNetwork", self._unit)
+        if self._doubted and time_unit:
+            warn_of_unit(
+                f"the road graph gives no unit, so the values of {shown(self._doubted)}",
+                self._unit or time_unit,
+                "name the attribute and its unit with duration= and duration_unit=",
             )
         graph = self._graph
         in_degrees = graph.is_geographic
         if in_degrees is None:
-            fits_globe = not (np.abs(graph.points) > (180, 90)).any()
-            in_degrees = fits_globe and any(site.lat is not None for site in sites)
+            in_degrees = fits_globe(graph.points) and any(site.lat is not None for site in sites)
         # Built from its parts, because arithmetic on a sparse matrix drops edges of no length.
         firsts = np.searchsorted(graph.tails, np.arange(len(graph.nodes) + 1)).astype(np.int32)
         roads = csr_array((graph.durations, graph.heads, firsts), shape=(len(graph.nodes),) * 2)
