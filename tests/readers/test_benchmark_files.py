@@ -95,8 +95,8 @@ def test_solomon(samples):
         ("3 20 100", "3 100 20", "stop 3: window"),
         ("DIMENSION : 5", "DIMENSION : 1000000000", "limit"),
         ("CAPACITY", "CAPACTY", "did you mean 'CAPACITY'"),
-        ("DEPOT_SECTION", "RELEASE_TIME_SECTION\n1 0\nDEPOT_SECTION", "might be a rule"),
-        ("VRPBTW", "PDPTW", "not supported"),
+        ("DEPOT_SECTION", "DRAFT_LIMIT_SECTION\n1 0\nDEPOT_SECTION", "might be a rule"),
+        ("VRPBTW", "SOP", "not supported"),
         ("4 5 -1", "4 9 -1", "lists 9"),
     ],
 )

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, Final, NamedTuple
 
 from vrpbtw.model.problem import Problem
+from vrpbtw.readers.li_lim import LI_LIM, read_li_lim
 from vrpbtw.readers.options import BenchmarkOptions
 from vrpbtw.readers.solomon import read_solomon
 from vrpbtw.readers.vrplib import read_vrplib
@@ -29,12 +30,9 @@ _VRPLIB: Final = re.compile(
 _SOLOMON: Final = re.compile(r"^[ \t]*NUMBER[ \t]+CAPACITY\b", re.IGNORECASE | re.MULTILINE)
 
 TEXT_FORMATS: Final[tuple[ProblemFormat, ...]] = (
-    ProblemFormat(
-        "VRPLIB",
-        _VRPLIB.search,
-        lambda text, source, options: read_vrplib(text, source, options, options.ignored),
-    ),
+    ProblemFormat("VRPLIB", _VRPLIB.search, read_vrplib),
     ProblemFormat("Solomon", _SOLOMON.search, read_solomon),
+    ProblemFormat("Li and Lim", LI_LIM.match, read_li_lim, ("rounding", "unlimited_fleet")),
 )
 JSON_FORMATS: Final[tuple[ProblemFormat, ...]] = ()
 """Those of other programs."""

@@ -13,7 +13,7 @@ def read_solomon(text: str, source: str, options: BenchmarkOptions) -> Problem:
     name = None
     rows: list[Line] = []
     for line in lines_of(text, source):
-        first = line.text.split()[0]
+        first = line.tokens[0]
         if first.upper().startswith(_HEADINGS) and (name is not None or first.upper() in _HEADINGS):
             name = name or ""
         elif name is None:
@@ -29,7 +29,7 @@ def read_solomon(text: str, source: str, options: BenchmarkOptions) -> Problem:
     fleet, depot, *customers = rows
     settings: Settings = {"name": name or "", **options.settings}
     problem = Problem(**settings).set_travel(Euclidean(rounding=options.rounding or "none"))
-    count, capacity = _fields(fleet, "the number of vehicles, and their capacity", 2)
+    count, capacity = fleet.fields("the number of vehicles, and their capacity", 2, is_last=False)
     with fleet.blamed():
         problem.add_vehicles(
             "vehicle",
@@ -38,7 +38,7 @@ def read_solomon(text: str, source: str, options: BenchmarkOptions) -> Problem:
         )
     layout = "number, x, y, demand, ready time, due date and service time"
     for line in [depot, *customers[: options.customer_count(len(customers), source)]]:
-        number, *terms = _fields(line, layout, 7)
+        number, *terms = line.fields(layout, 7, is_last=line is rows[-1])
         id = line.whole(number)
         x, y, demand, opens, closes, service = map(line.real, terms)
         if line is depot and (demand or service):
@@ -51,13 +51,3 @@ def read_solomon(text: str, source: str, options: BenchmarkOptions) -> Problem:
                     id, x=x, y=y, demand=demand, window=(opens, closes), service=service
                 )
     return problem
-
-
-def _fields(line: Line, layout: str, count: int) -> list[str]:
-    fields = line.text.split()
-    if len(fields) != count:
-        raise line.fail(
-            f"found {len(fields)} values where {count} belong ({layout}); "
-            "mend the line, or copy the file again if it is cut off"
-        )
-    return fields

@@ -11,12 +11,23 @@ from vrpbtw.model.errors import FormatError, ModelError, shown
 _NUMBER: Final = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 # Three digits after a comma could as well be thousands.
 _DECIMAL_COMMA: Final = re.compile(r"[+-]?\d+,(?:\d{1,2}|\d{4,})", re.ASCII)
+CUT_OFF: Final = "mend it, or copy the file again if it is cut off"
 
 
 class Line(NamedTuple):
     source: str
     number: int
     text: str
+
+    @property
+    def tokens(self) -> list[str]:
+        return self.text.split()
+
+    def fields(self, layout: str, count: int, *, is_last: bool) -> list[str]:
+        if (found := len(self.tokens)) != count:
+            remedy = CUT_OFF if is_last and found < count else "mend the line"
+            raise self.fail(f"found {found} values where {count} belong ({layout}); {remedy}")
+        return self.tokens
 
     def fail(self, complaint: str) -> FormatError:
         return FormatError(f"{self.source}, line {self.number}: {complaint}")

@@ -9,7 +9,8 @@ from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft, draft_route
 from vrpbtw.plan.numbering import node_ids
 from vrpbtw.readers.figures import stated_total
-from vrpbtw.readers.vrplib_syntax import CUT_OFF, Document
+from vrpbtw.readers.tokens import CUT_OFF
+from vrpbtw.readers.vrplib_syntax import Document
 
 TOUR: Final = re.compile(
     r"^[ \t]*(TOUR_SECTION|TYPE[ \t]*:[ \t]*TOUR)\b", re.IGNORECASE | re.MULTILINE

@@ -1,72 +1,63 @@
-"""VRPLIB problems, in the dialects of CVRPLIB, LKH-3 and PyVRP. Ids are the node numbers."""
+"""VRPLIB problems, in the dialects of TSPLIB, CVRPLIB, LKH-3 and PyVRP. Ids are node numbers."""
 
-from typing import Any, Final
+import warnings
+from typing import Final
 
-from vrpbtw.model.errors import FormatError
+from vrpbtw.model.errors import FormatError, InputWarning
 from vrpbtw.model.limits import MAX_SITES
 from vrpbtw.model.problem import Problem, Settings
-from vrpbtw.model.travel.base import Travel
-from vrpbtw.model.travel.euclidean import Euclidean, Rounding, rounded
-from vrpbtw.model.travel.matrix import Matrix
 from vrpbtw.readers.options import BenchmarkOptions
 from vrpbtw.readers.vrplib_fleet import FLEET_NAMES, read_fleet
-from vrpbtw.readers.vrplib_matrix import read_matrix
-from vrpbtw.readers.vrplib_syntax import CUT_OFF, Document
+from vrpbtw.readers.vrplib_nodes import NODE_NAMES, PAIRED_TYPES, Nodes
+from vrpbtw.readers.vrplib_syntax import Document
+from vrpbtw.readers.vrplib_travel import TRAVEL_NAMES, read_travel
 
-_KNOWN: Final = (
-    *("NAME", "TYPE", "DIMENSION", "SERVICE_TIME", "SCALE", "NODE_COORD_TYPE"),
-    *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_SECTION"),
-    *("NODE_COORD_SECTION", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION"),
-    *("DEMAND_SECTION", "BACKHAUL_SECTION", "TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION"),
-    *("PRIZE_SECTION", "DEPOT_SECTION", *FLEET_NAMES),
-)
+_KNOWN: Final = ("NAME", "TYPE", "DIMENSION", *TRAVEL_NAMES, *NODE_NAMES, *FLEET_NAMES)
+_ONE_VEHICLE: Final = ("TSP", "ATSP", "TSPTW")
+_BACKHAULS_LAST: Final = ("VRPB", "VRPBTW")
+_ANY_ORDER: Final = ("VRPSPD", "VRPSPDTW", "VRPMPD", "VRPMPDTW", "VRPMB", "VRPMBTW")
+_MULTI_TRIP: Final = ("MTVRP", "MTVRPTW", "MTVRPTWR")
+_OPEN: Final = ("OVRP", "OVRPTW")
 _TYPES: Final = (
-    *("CVRP", "ACVRP", "DCVRP", "VRP", "OVRP", "VRPTW", "CVRPTW", "VRPB", "VRPBTW"),
-    *("HFVRP", "HVRP", "MDVRP", "MDVRPTW", "SDVRP", "SDVRPTW", "PCVRP", "PCVRPTW"),
+    *("CVRP", "ACVRP", "DCVRP", "ADCVRP", "VRP", "VRPTW", "CVRPTW", "HFVRP", "HFVRPTW", "HVRP"),
+    *("MDVRP", "MDVRPTW", "SDVRP", "SDVRPTW", "PCVRP", "PCVRPTW"),
+    *(*_OPEN, *_BACKHAULS_LAST, *_ANY_ORDER, *_MULTI_TRIP, *PAIRED_TYPES, *_ONE_VEHICLE),
 )
-_ROUNDING_OF: Final[dict[str, Rounding]] = {"EUC_2D": "nearest", "EXACT_2D": "none"}
 
 
-def read_vrplib(
-    text: str, source: str, options: BenchmarkOptions, ignored: frozenset[str]
-) -> Problem:
-    document = Document(text, source, _KNOWN, ignored)
+def read_vrplib(text: str, source: str, options: BenchmarkOptions) -> Problem:
+    document = Document(text, source, _KNOWN, options.ignored)
     size = _dimension(document)
-    kind = document.word("TYPE", _TYPES, "CVRP")
-    travel = _travel(document, size, options.rounding)
-    for section in ("DEMAND_SECTION", "DEPOT_SECTION")[: 1 if document.has_end else 2]:
-        document.require(section)
-    if kind in ("VRPB", "VRPBTW") and "BACKHAUL_SECTION" not in {name.upper() for name in ignored}:
-        document.require("BACKHAUL_SECTION")
-    depots = (
-        _node_list(document, "DEPOT_SECTION", size) if "DEPOT_SECTION" in document.sections else [1]
-    )
-    nodes = _node_arguments(document, size)
-    backhauls = _backhauls(document, nodes)
-    has_service = any(arguments.get("service") for arguments in nodes.values())
-    fleet = read_fleet(document, depots, has_service)
+    kind = document.word("TYPE", _TYPES, "")
+    travel = read_travel(document, size, options.rounding)
+    _check_sections(document, kind)
+    nodes = Nodes(document, size, kind)
+    if nodes.shipments and options.customers is not None:
+        raise FormatError(f"{source} has shipments, which customers would split; drop it")
+    has_service = any(arguments["service"] for arguments in nodes.stops.values())
+    count = 1 if kind in _ONE_VEHICLE else None
+    fleet = read_fleet(document, list(nodes.depots), has_service, count)
 
+    is_mixed = kind in _ANY_ORDER or (nodes.go_both_ways and kind not in _BACKHAULS_LAST)
+    has_windows = "TIME_WINDOW_SECTION" in document.sections
     settings: Settings = {
         "name": document.keys["NAME"][1] if "NAME" in document.keys else "",
-        "backhaul_only_routes": not backhauls or "TIME_WINDOW_SECTION" in document.sections,
+        "precedence": "mixed" if is_mixed else "strict",
+        "backhaul_only_routes": is_mixed or has_windows or not nodes.backhauls,
         **options.settings,
     }
     problem = Problem(**settings).set_travel(travel)
-    for node in depots:
-        arguments = nodes.pop(node)
-        own_service = "SERVICE_TIME_SECTION" in document.sections and arguments["service"]
-        if arguments["demand"] or own_service or node in backhauls:
-            raise FormatError(f"{source}: depot {node} has a demand or a service time; set it to 0")
-        problem.add_depot(node, **{k: arguments[k] for k in ("x", "y", "window") if k in arguments})
-    for node in list(nodes)[: options.customer_count(len(nodes), source)]:
-        if fleet[0].clients is not None:
-            nodes[node]["vehicles"] = [
-                arguments["name"] for arguments, clients in fleet if node in (clients or ())
-            ]
-        (problem.add_backhaul if node in backhauls else problem.add_linehaul)(node, **nodes[node])
+    for node, arguments in nodes.depots.items():
+        problem.add_depot(node, **arguments)
+    for node in list(nodes.stops)[: options.customer_count(len(nodes.stops), source)]:
+        allowed = [arguments["name"] for arguments, clients in fleet if node in (clients or ())]
+        add = problem.add_backhaul if node in nodes.backhauls else problem.add_linehaul
+        add(node, **nodes.stops[node], vehicles=None if fleet[0].clients is None else allowed)
+    for pair in nodes.shipments:
+        problem.add_shipment(*pair)
     for arguments, _ in fleet:
         count = None if options.unlimited_fleet else arguments["count"]
-        problem.add_vehicles(**{**arguments, "count": count}, open_route=kind == "OVRP")
+        problem.add_vehicles(**{**arguments, "count": count}, open_route=kind in _OPEN)
     return problem
 
 
@@ -80,68 +71,22 @@ def _dimension(document: Document) -> int:
     return size
 
 
-def _travel(document: Document, size: int, rounding: Rounding | None) -> Travel:
-    default = "EXPLICIT" if "EDGE_WEIGHT_SECTION" in document.sections else "EUC_2D"
-    weights = document.word("EDGE_WEIGHT_TYPE", [*_ROUNDING_OF, "EXPLICIT"], default)
-    if weights == "EXPLICIT":
-        return Matrix(range(1, size + 1), rounded(read_matrix(document, size), rounding or "none"))
-    if default == "EXPLICIT":
-        raise document.sections["EDGE_WEIGHT_SECTION"][0].fail(
-            f"these weights contradict EDGE_WEIGHT_TYPE {weights}; make that EXPLICIT"
-        )
-    document.require("NODE_COORD_SECTION")
-    return Euclidean(rounding=rounding or _ROUNDING_OF[weights])
-
-
-def _node_list(document: Document, section: str, size: int) -> list[int]:
-    numbers, is_closed = document.numbers(section)
-    heading = document.sections[section][0]
-    is_last = section == list(document.sections)[-1]
-    if is_last and not (is_closed or document.has_end):
-        raise heading.fail(f"{section} ends with neither -1 nor EOF; {CUT_OFF}")
-    if not numbers and section == "DEPOT_SECTION":
-        raise heading.fail("DEPOT_SECTION is empty; list the depot's node")
-    nodes: dict[int, None] = {}
-    for line, node in numbers:
-        if not 1 <= node <= size or node in nodes:
-            raise line.fail(f"{section} lists {node}; list nodes from 1 to {size}, each once")
-        nodes[node] = None
-    return list(nodes)
-
-
-def _node_arguments(document: Document, size: int) -> dict[int, dict[str, Any]]:
-    service = document.real("SERVICE_TIME") or 0.0
-    nodes: dict[int, dict[str, Any]] = {node: {"service": service} for node in range(1, size + 1)}
-    for section in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION"):
-        for node, (x, y) in document.rows(section, size, 2).items():
-            nodes[node].update(x=x, y=y)
-    for node, window in document.rows("TIME_WINDOW_SECTION", size, 2).items():
-        nodes[node]["window"] = window
-    for section, name in (
-        ("DEMAND_SECTION", "demand"),
-        ("SERVICE_TIME_SECTION", "service"),
-        ("PRIZE_SECTION", "penalty"),
+def _check_sections(document: Document, kind: str) -> None:
+    """What the file's other parts promise, so that one which has lost a section is not read."""
+    names = document.keys.keys() | document.sections.keys()
+    has_amounts = names & {"DEMAND_SECTION", "BACKHAUL_SECTION", "PICKUP_AND_DELIVERY_SECTION"}
+    if names & {"CAPACITY", "CAPACITY_SECTION"} and not has_amounts:
+        if not document.has_end:
+            document.require("DEMAND_SECTION")
+        message = f"{document.source} has a capacity but no DEMAND_SECTION, so all demands are 0"
+        warnings.warn(message, InputWarning, stacklevel=4)
+    if not document.has_end and kind not in _ONE_VEHICLE:
+        document.require("DEPOT_SECTION")
+    for kinds, section in (
+        (_BACKHAULS_LAST, "BACKHAUL_SECTION"),
+        (_MULTI_TRIP, "VEHICLES_RELOAD_DEPOT_SECTION"),
+        (PAIRED_TYPES, "PICKUP_AND_DELIVERY_SECTION"),
     ):
-        for node, (value,) in document.rows(section, size, 1).items():
-            # As in PyVRP, whose dialect this is, a node without a prize is required.
-            nodes[node][name] = (value or None) if name == "penalty" else value
-    return nodes
-
-
-def _backhauls(document: Document, nodes: dict[int, dict[str, Any]]) -> set[int]:
-    """LKH-3 lists the backhauls' nodes up to -1; PyVRP gives every node an amount."""
-    if "BACKHAUL_SECTION" not in document.sections:
-        return set()
-    heading, lines = document.sections["BACKHAUL_SECTION"]
-    is_list = lines and lines[-1].text.split()[-1] == "-1"
-    if is_list and sum(len(line.text.split()) for line in lines) <= len(nodes) + 1:
-        return set(_node_list(document, "BACKHAUL_SECTION", len(nodes)))
-    amounts = document.rows("BACKHAUL_SECTION", len(nodes), 1)
-    backhauls = {node for node, (amount,) in amounts.items() if amount}
-    for node in backhauls:
-        if nodes[node]["demand"]:
-            raise heading.fail(
-                f"node {node} has both a demand and a backhaul amount; split it into two nodes"
-            )
-        nodes[node]["demand"] = amounts[node][0]
-    return backhauls
+        stand_ins = {section.removesuffix("_SECTION"), "PICKUP_AND_DELIVERY_SECTION"}
+        if kind in kinds and section not in document.skipped and not names & stand_ins:
+            document.require(section)
