@@ -1,5 +1,7 @@
 import os
 import signal
+import socket
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -18,6 +20,29 @@ def data():
 @pytest.fixture(scope="session")
 def samples():
     return Path(__file__).with_name("samples")
+
+
+@pytest.fixture(scope="session")
+def osrm_url():
+    """A real `osrm-routed` with the streets of central Helsinki, and its default limits."""
+    folder = Path(os.environ.get("VRPBTW_OSRM", Path(__file__).parents[1] / ".osrm")).resolve()
+    if not (folder / "ready").exists():
+        pytest.skip("OSRM is not set up; run .ci/osrm")
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = [folder / "osrm/bin/osrm-routed", "-i", "127.0.0.1", "-p", str(port), "-t", "1"]
+    with subprocess.Popen(
+        [*command, "Helsinki.osrm"],
+        cwd=folder,
+        env=os.environ | {"DISABLE_ACCESS_LOGGING": "1"},
+        stdout=subprocess.PIPE,
+        text=True,
+    ) as server:
+        try:
+            assert any("running and waiting" in line for line in server.stdout)
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            server.kill()
 
 
 @pytest.fixture

@@ -99,6 +99,6 @@ def as_travel(value: object, what: str) -> Travel:
     if not isinstance(value, Travel):
         raise ModelError(
             f"{what} is {shown(value)}; give Euclidean(), GreatCircle(speed_kmh), "
-            "Matrix(ids, distance), Callback(function) or RoadNetwork(graph)"
+            "Matrix(ids, distance), Callback(function), RoadNetwork(graph) or OSRM(url)"
         )
     return value

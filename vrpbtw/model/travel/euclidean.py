@@ -70,8 +70,8 @@ class Euclidean(Travel):
         for site in sites:
             if site.lat is not None:
                 raise ModelError(
-                    f"{site} has lat and lon, but travel is Euclidean, which needs x and y; "
-                    "call set_travel(GreatCircle(speed_kmh=...)) or set_travel(RoadNetwork(graph))"
+                    f"{site} has lat and lon, but travel is Euclidean, which needs x and y; call "
+                    "set_travel with GreatCircle(speed_kmh=...), RoadNetwork(graph) or OSRM(url)"
                 )
             if site.x is None:
                 raise ModelError(

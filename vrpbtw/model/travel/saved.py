@@ -17,6 +17,7 @@ from vrpbtw.model.travel.callback import Callback
 from vrpbtw.model.travel.euclidean import Euclidean
 from vrpbtw.model.travel.great_circle import GreatCircle
 from vrpbtw.model.travel.matrix import Matrix
+from vrpbtw.model.travel.osrm import OSRM
 from vrpbtw.model.travel.road_graph import as_road_graph
 from vrpbtw.model.travel.road_network import RoadNetwork
 
@@ -33,6 +34,8 @@ def dump_travel(travel: Travel, sites: Sequence[Site]) -> Json:
         return _dump_roads(travel)
     if isinstance(travel, Callback):
         travel = Matrix([site.id for site in sites], *travel._bind(sites, None).matrices())
+    if isinstance(travel, OSRM):
+        travel = travel._as_matrix(sites)
     assert isinstance(travel, Matrix)
     if not travel._provenance.has_ids:
         travel._rows_of(sites)  # It says what is amiss.

@@ -66,20 +66,26 @@ def _snap(
     elif reach is None:
         reach = float(np.hypot(*np.ptp(graph.points[usable], axis=0))) / 2
     gaps, nodes = nearest(points)
-    too_far = np.flatnonzero(gaps > reach)
-    if len(too_far):
-        first = too_far[0]
-        names = "lat and lon" if sites[first].lat is not None else "x and y"
-        looks_swapped = nearest(points[[first], ::-1])[0][0] <= reach
-        remedy = f"its {names} look swapped" if looks_swapped else f"check its {names}"
-        others = listed(sites[index].id for index in too_far[1:])
-        unit = " m" if in_degrees else ""
-        raise ModelError(
-            f"{sites[first]} is {format_number(gaps[first])}{unit} from the nearest road, over "
-            f"the limit of {format_number(reach)}{unit}; {remedy}, or else use a larger graph or "
-            "raise max_snap_distance" + (f". Also too far: {others}" if len(too_far) > 1 else "")
-        )
+    if too_far := np.flatnonzero(gaps > reach).tolist():
+        looks_swapped = nearest(points[too_far[:1], ::-1])[0][0] <= reach
+        culprits = [sites[index] for index in too_far]
+        raise too_far_error(culprits, gaps[too_far[0]], reach, in_degrees, looks_swapped)
     return nodes
+
+
+def too_far_error(
+    sites: Sequence[Site], gap: float, reach: float, in_metres: bool, looks_swapped: bool
+) -> ModelError:
+    """`gap` and `looks_swapped` are about the first of the sites."""
+    names = "lat and lon" if sites[0].lat is not None else "x and y"
+    remedy = f"its {names} look swapped" if looks_swapped else f"check its {names}"
+    others = f". Also too far: {listed(site.id for site in sites[1:])}" if sites[1:] else ""
+    unit = " m" if in_metres else ""
+    return ModelError(
+        f"{sites[0]} is {format_number(gap)}{unit} from the nearest road, over the limit of "
+        f"{format_number(reach)}{unit}; {remedy}, or else use a larger map or raise "
+        f"max_snap_distance{others}"
+    )
 
 
 def _coordinates(site: Site, in_degrees: bool) -> tuple[float, float]:

@@ -1,0 +1,205 @@
+"""Driving times and streets from an OSRM server."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from functools import partial
+from itertools import groupby, pairwise
+from typing import Any, Final, SupportsFloat
+
+import attrs
+import numpy as np
+
+from vrpbtw.model import checks
+from vrpbtw.model.errors import InputWarning, ModelError, shown
+from vrpbtw.model.limits import check_matrix_size
+from vrpbtw.model.sites import Site
+from vrpbtw.model.times import TimeUnit
+from vrpbtw.model.travel import units
+from vrpbtw.model.travel.base import Floats, Legs, Point, Travel
+from vrpbtw.model.travel.matrix import Matrix, TableLegs
+from vrpbtw.model.travel.osrm_server import Server, TooBigError, as_url
+from vrpbtw.model.travel.osrm_table import RoadTable, fetch_table, metres_to_road
+from vrpbtw.model.travel.snapping import DEFAULT_REACH_METRES, too_far_error
+
+_MOST_LEGS_PER_REQUEST: Final = 99
+
+
+@attrs.define
+class _Answers:
+    """What the server has said about the latest problem's sites."""
+
+    table: RoadTable = attrs.Factory(lambda: RoadTable({}, np.empty((0, 0)), np.empty((0, 0))))
+    lines: dict[tuple[Point, Point], list[Point]] = attrs.Factory(dict)
+
+
+@attrs.frozen(init=False, repr=False)
+class OSRM(Travel):
+    """Metres and driving times from an OSRM server, between `lat, lon` coordinates.
+
+    The table is asked for when the problem is first used, and after an edit only for new places.
+    Exports ask for the streets of their routes. The problem needs a `time_unit`. It is saved
+    with its table, as a `Matrix`, and then opens with no server.
+
+    Args:
+        url: The server, such as `"http://localhost:5000"`. No other is contacted: redirects and
+            proxy settings are not followed.
+        profile: The profile's name in the server's addresses.
+        max_snap_distance: A site that is more metres than this from its road is an error.
+        timeout: Seconds for one request. One that fails or times out is tried twice more.
+        table_size: The most rows, and columns, to ask for at once. It is halved for as long as
+            the server refuses.
+        progress: Whether to show a bar on stderr; by default only on a terminal.
+    """
+
+    url: str
+    profile: str
+    max_snap_distance: float
+    timeout: float = attrs.field(eq=False)
+    table_size: int = attrs.field(eq=False)
+    progress: bool | None = attrs.field(eq=False)
+    _answers: _Answers = attrs.field(eq=False, factory=_Answers)
+
+    def __init__(
+        self,
+        url: str,
+        *,
+        profile: str = "driving",
+        max_snap_distance: SupportsFloat = DEFAULT_REACH_METRES,
+        timeout: SupportsFloat = 30,
+        table_size: int = 100,
+        progress: bool | None = None,
+    ) -> None:
+        if not isinstance(profile, str) or not profile.strip():
+            raise ModelError(f"OSRM: profile is {shown(profile)}; give a name, such as 'driving'")
+        self.__attrs_init__(
+            as_url(url),
+            profile,
+            checks.as_number(max_snap_distance, "OSRM: max_snap_distance", unbounded=True),
+            min(checks.as_positive(timeout, "OSRM: timeout"), 86_400),
+            checks.as_count(table_size, "OSRM: table_size", least=1),
+            checks.optional(checks.as_flag, progress, "OSRM: progress"),
+        )
+
+    def __repr__(self) -> str:
+        return f"OSRM({self.url.partition('?')[0]!r}, profile={self.profile!r})"
+
+    def _bind(self, sites: Sequence[Site], time_unit: TimeUnit | None) -> Legs:
+        wanted = units.needed_time_unit(time_unit, "OSRM", "seconds")
+        table, rows = self._table(sites)
+        duration = units.converted(table.seconds, "seconds", wanted)
+        return _ServerLegs(sites, rows, table.metres, duration, self)
+
+    def _as_matrix(self, sites: Sequence[Site]) -> Matrix:
+        table, rows = self._table(sites)
+        ids, cells = [site.id for site in sites], np.ix_(rows, rows)
+        metres, seconds = table.metres[cells], table.seconds[cells]
+        return Matrix(ids, metres, seconds, duration_unit="seconds", distance_unit="m")
+
+    def _table(self, sites: Sequence[Site]) -> tuple[RoadTable, list[int]]:
+        check_matrix_size(len(sites), "OSRM")
+        points, table = list(map(_point, sites)), self._answers.table
+        if not table.row_of.keys() >= set(points):
+            table = self._answers.table = fetch_table(
+                self._server,
+                list(dict.fromkeys(points)),
+                table,
+                size=self.table_size,
+                progress=self.progress,
+                check_snaps=partial(self._check_snaps, sites),
+            )
+        return table, [table.row_of[point] for point in points]
+
+    def _check_snaps(self, sites: Sequence[Site], snaps: dict[Point, float]) -> None:
+        """OSRM takes the nearest road however far away it is, and still answers Ok."""
+        reach = self.max_snap_distance
+        if too_far := [site for site in sites if snaps.get(_point(site), 0) > reach]:
+            lon, lat = _point(too_far[0])
+            looks_swapped = abs(lon) <= 90 and metres_to_road(self._server, (lat, lon)) <= reach
+            raise too_far_error(too_far, round(snaps[lon, lat]), reach, True, looks_swapped)
+
+    @property
+    def _server(self) -> Server:
+        return Server(self.url, self.profile, self.timeout)
+
+    def _described(self) -> str:
+        return f"distances in metres and travel times from {self._server}"
+
+    @property
+    def _metres(self) -> float:
+        return 1.0
+
+
+class _ServerLegs(TableLegs):
+    def __init__(
+        self,
+        sites: Sequence[Site],
+        rows: list[int],
+        distance: Floats,
+        duration: Floats,
+        model: OSRM,
+    ) -> None:
+        super().__init__(sites, rows, distance, duration)
+        self._server, self._lines = model._server, model._answers.lines
+        self._has_failed = False
+
+    def waypoints(self, origin: int, destination: int) -> list[Point]:
+        self.prepare_waypoints([origin, destination])
+        return self._lines.get(self._ends((origin, destination)), [])
+
+    def prepare_waypoints(self, sites: Sequence[int]) -> None:
+        def is_wanted(leg: tuple[int, int]) -> bool:
+            return self._ends(leg) not in self._lines and 0 < self.leg(*leg)[0] < math.inf
+
+        runs = [list(run) for wanted, run in groupby(pairwise(sites), is_wanted) if wanted]
+        try:
+            for run in () if self._has_failed else runs:
+                self._fetch_lines(list(map(self._ends, run)))
+        except ModelError as error:
+            # The plan and its figures stand, so its export must not be lost for want of a drawing.
+            self._has_failed = True
+            warnings.warn(f"legs are drawn straight: {error}", InputWarning, stacklevel=2)
+
+    def _fetch_lines(self, legs: list[tuple[Point, Point]]) -> None:
+        if len(legs) <= _MOST_LEGS_PER_REQUEST:
+            try:
+                self._lines.update(zip(legs, self._ask_for_lines(legs), strict=True))
+            except TooBigError:
+                if len(legs) == 1:
+                    raise
+            else:
+                return
+        self._fetch_lines(legs[: len(legs) // 2])
+        self._fetch_lines(legs[len(legs) // 2 :])
+
+    def _ask_for_lines(self, legs: list[tuple[Point, Point]]) -> list[list[Point]]:
+        # Like the table, each leg may set off in either direction.
+        reply = self._server.ask(
+            "route",
+            [legs[0][0], *(end for _, end in legs)],
+            steps="true",
+            geometries="geojson",
+            overview="false",
+            continue_straight="false",
+        )
+        try:
+            lines = [_line_of(leg) for leg in reply["routes"][0]["legs"]]
+        except (LookupError, TypeError, ValueError):
+            lines = []
+        if len(lines) != len(legs):
+            raise ModelError(f"{self._server} gives no streets; check that it runs OSRM")
+        return lines
+
+    def _ends(self, leg: tuple[int, int]) -> tuple[Point, Point]:
+        return _point(self.sites[leg[0]]), _point(self.sites[leg[1]])
+
+
+def _line_of(leg: Any) -> list[Point]:
+    points = (point for step in leg["steps"] for point in step["geometry"]["coordinates"])
+    return [(float(lon), float(lat)) for (lon, lat), _ in groupby(points)]
+
+
+def _point(site: Site) -> Point:
+    if site.lon is None or site.lat is None:
+        raise ModelError(f"{site} has no lat and lon, which OSRM needs; give them")
+    return site.lon, site.lat
