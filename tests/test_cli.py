@@ -30,6 +30,8 @@ def test_a_spreadsheet_gives_routes_and_the_units_assumed(run, tmp_path):
         "p.json",
         "p.sol",
         "p.html",
+        "p.sheets.html",
+        "p.xlsx",
         "p.png",
         "p.schedule.svg",
     ]
@@ -41,8 +43,18 @@ def test_a_spreadsheet_gives_routes_and_the_units_assumed(run, tmp_path):
         in result.stderr
     )
     assert all((tmp_path / name).stat().st_size for name in outputs)
-    for plan in ("p.csv", "p.json", "p.sol"):
+    for plan in ("p.csv", "p.json", "p.sol", "p.xlsx"):
         assert run(f"validate stops.csv {plan} {fleet}").exit_code == 0
+
+
+def test_flags_shape_the_page_and_the_sheets(run, tmp_path):
+    (tmp_path / "town.csv").write_text("id,lat,lon\ndepot,60.17,24.94\na,60.18,24.9\nb,60.16,25\n")
+    (tmp_path / "plan.json").write_text('[["a"], ["b"]]')
+    flags = "--tiles tiles/{z}/{x}/{y}.png --attribution Surveyors --route 2"
+    assert run(f"validate town.csv plan.json -o p.html -o p.sheets.html {flags}").exit_code == 0
+    page, sheets = ((tmp_path / name).read_text("utf-8") for name in ("p.html", "p.sheets.html"))
+    assert '"url":"tiles/{z}/{x}/{y}.png","attribution":"Surveyors"' in page
+    assert ("Route 1" in sheets, "Route 2" in sheets) == (False, True)
 
 
 def test_a_fleet_table_and_a_proof(run):
@@ -119,6 +131,11 @@ def test_a_json_report_is_json_on_any_console(console, tmp_path):
         ("solve solomon.txt --detour 2", "--detour"),
         ("solve solomon.txt -o no/such/plan.csv", "no folder"),
         ("solve solomon.txt -o plan.docx", "format is unknown"),
+        ("solve solomon.txt -o plan.xls", "format is unknown"),
+        ("solve solomon.txt -o plan.sheets.pdf", ".sheets.html"),
+        ("solve solomon.txt -o plan.html --tiles maps/tile.png", "needs {z}"),
+        ("solve solomon.txt -o plan.csv --tiles none", "add -o plan.html"),
+        ("solve solomon.txt -o plan.html --route 1", "--route"),
         ("solve stops.csv --capacity 5 -o stops.csv", "overwrite an input"),
         ("validate pier.sol solomon.txt", "pier.sol"),
     ],

@@ -10,23 +10,14 @@ from typing import Any, Final
 import click
 
 import vrpbtw
-from vrpbtw.cli import outputs
 from vrpbtw.cli.demo import demo_problem
+from vrpbtw.cli.outputs import Outputs, output_flags
 from vrpbtw.cli.problem_flags import assumptions, plan_columns, problem_flags, problem_from
 from vrpbtw.model.checks import as_positive
 
 _EXIT_SECONDS: Final = 0.15
 _MOST_START_SECONDS: Final = 1.0
 
-_output = click.option(
-    "-o",
-    "--output",
-    "paths",
-    multiple=True,
-    metavar="FILE",
-    help="Write the plan; may be repeated. "
-    f"The suffix tells the format: {', '.join(outputs.WRITERS)}.",
-)
 _seed = click.option(
     "--seed", type=click.IntRange(0), default=0, help="Another seed, another search."
 )
@@ -69,13 +60,13 @@ def main() -> None:
 
 @main.command()
 @_seed
-@_output
-def demo(seed: int, paths: tuple[str, ...]) -> None:
+@output_flags
+def demo(seed: int, outputs: Outputs) -> None:
     """Solve a built-in day of 60 stops, and print the routes."""
     problem = demo_problem()
-    outputs.check(paths, problem, inputs=[])
+    outputs.check(problem, inputs=[])
     click.echo(assumptions(problem), err=True)
-    _conclude(vrpbtw.EABCASolver(vrpbtw.EABCAParams(seed=seed)).solve(problem), paths)
+    _conclude(vrpbtw.EABCASolver(vrpbtw.EABCAParams(seed=seed)).solve(problem), outputs)
 
 
 @main.command()
@@ -99,7 +90,7 @@ def demo(seed: int, paths: tuple[str, ...]) -> None:
     metavar="S",
     help="Seconds for --prove: by default --time-limit again, or 60.",
 )
-@_output
+@output_flags
 @problem_flags
 def solve(
     file: str,
@@ -111,7 +102,7 @@ def solve(
     paper: bool,
     prove: bool,
     prove_time_limit: float | None,
-    paths: tuple[str, ...],
+    outputs: Outputs,
     **flags: Any,
 ) -> None:
     """Solve FILE: a CSV or xlsx stop list, a VRPLIB or Solomon file, or saved JSON."""
@@ -127,7 +118,7 @@ def solve(
         else as_positive(prove_time_limit, "--prove-time-limit")
     )
     problem = problem_from(file, flags)
-    outputs.check(paths, problem, inputs=[file, flags["fleet"], flags["roads"]])
+    outputs.check(problem, inputs=[file, flags["fleet"], flags["roads"]])
     old_plan = (
         None
         if initial is None
@@ -140,17 +131,17 @@ def solve(
     solution = vrpbtw.EABCASolver(make_params(**settings)).solve(problem, initial=old_plan)
     if (prove or prove_time_limit) and solution.stats.stopped_by != "interrupt":
         solution = vrpbtw.prove(solution, time_limit=proof_seconds)
-    _conclude(solution, paths)
+    _conclude(solution, outputs)
 
 
 @main.command()
 @click.argument("problem_file", metavar="PROBLEM")
 @click.argument("plan_file", metavar="SOLUTION")
 @click.option("--json", "as_json", is_flag=True, help="Print the report as JSON.")
-@_output
+@output_flags
 @problem_flags
 def validate(
-    problem_file: str, plan_file: str, as_json: bool, paths: tuple[str, ...], **flags: Any
+    problem_file: str, plan_file: str, as_json: bool, outputs: Outputs, **flags: Any
 ) -> None:
     """Check SOLUTION against PROBLEM, and list every broken rule.
 
@@ -158,7 +149,7 @@ def validate(
     stop columns.
     """
     problem = problem_from(problem_file, flags)
-    outputs.check(paths, problem, inputs=[problem_file, plan_file, flags["fleet"], flags["roads"]])
+    outputs.check(problem, inputs=[problem_file, plan_file, flags["fleet"], flags["roads"]])
     solution = vrpbtw.read_solution(
         plan_file, problem, encoding=flags["encoding"], columns=plan_columns(flags)
     )
@@ -166,7 +157,7 @@ def validate(
     if not as_json:
         click.echo(assumptions(problem), err=True)
     click.echo(_in_ascii(report.to_json()) if as_json else f"{report}\n", nl=False)
-    outputs.write(paths, solution)
+    outputs.write(solution)
     sys.exit(0 if report.ok else 1)
 
 
@@ -175,10 +166,10 @@ def _in_ascii(document: str) -> str:
     return "".join(letter if letter.isascii() else json.dumps(letter)[1:-1] for letter in document)
 
 
-def _conclude(solution: vrpbtw.Solution, paths: tuple[str, ...]) -> None:
+def _conclude(solution: vrpbtw.Solution, outputs: Outputs) -> None:
     # Files first: a closed pipe, as after `| head`, must not lose them.
     try:
-        outputs.write(paths, solution)
+        outputs.write(solution)
     finally:
         click.echo(solution)
     sys.exit(0 if solution.status in (vrpbtw.Status.FEASIBLE, vrpbtw.Status.OPTIMAL) else 1)

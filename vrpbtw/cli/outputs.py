@@ -1,61 +1,139 @@
-"""The files that `-o` writes."""
+"""The files that `-o` writes, and the flags that shape them."""
 
-from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+import functools
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Final
+from typing import Any, Final, NamedTuple
 
-from vrpbtw.model.errors import FormatError
+import attrs
+import click
+
+from vrpbtw.model.errors import FormatError, VrpbtwError
 from vrpbtw.model.extras import require
 from vrpbtw.model.files import check_writable
 from vrpbtw.model.problem import Problem, snapshot_of
-from vrpbtw.plan.export.layout import Layout
+from vrpbtw.plan.export.layout import whole_layout
+from vrpbtw.plan.export.listings import LISTINGS
+from vrpbtw.plan.export.tiles import background
 from vrpbtw.plan.solution import Solution
 
+
+class _Format(NamedTuple):
+    write: Callable[..., object]
+    options: tuple[str, ...] = ()
+    """Which of `Outputs.options` it takes."""
+    needs: tuple[str, str] | None = None
+    """A module, and the extra that has it."""
+    is_map: bool = False
+
+
 _PICTURES: Final = (".png", ".svg", ".pdf")
+_SCHEDULE: Final = _Format(Solution.plot_schedule, ("routes",), ("matplotlib", "plot"))
 # Longer suffixes first, as the first that fits is taken.
-WRITERS: Final[dict[str, Callable[[Solution, str], object]]] = {
-    ".routes.csv": partial(Solution.to_csv, rows="routes"),
-    ".unserved.csv": partial(Solution.to_csv, rows="unserved"),
-    ".csv": Solution.to_csv,
-    ".geojson": Solution.to_geojson,
-    ".json": Solution.to_json,
-    ".sol": Solution.to_vrplib,
-    ".html": Solution.to_html,
-    **{f".schedule{suffix}": Solution.plot_schedule for suffix in _PICTURES},
-    **dict.fromkeys(_PICTURES, Solution.plot),
+_FORMATS: Final = {
+    **{
+        f".{rows}.csv": _Format(functools.partial(Solution.to_csv, rows=rows))
+        for rows in LISTINGS
+        if rows != "visits"
+    },
+    ".csv": _Format(Solution.to_csv),
+    ".xlsx": _Format(Solution.to_xlsx, needs=("openpyxl", "excel")),
+    ".geojson": _Format(Solution.to_geojson, is_map=True),
+    ".json": _Format(Solution.to_json),
+    ".sol": _Format(Solution.to_vrplib),
+    ".sheets.html": _Format(Solution.to_sheets, ("routes",)),
+    ".html": _Format(Solution.to_html, ("tiles", "attribution")),
+    **{f".schedule{suffix}": _SCHEDULE for suffix in _PICTURES},
+    **dict.fromkeys(_PICTURES, _SCHEDULE._replace(write=Solution.plot, is_map=True)),
+}
+_SHAPES: Final = {
+    "routes": "--route chooses the routes of a picture or of the drivers' sheets",
+    "tiles": "--tiles is the background of the dispatcher's page",
+    "attribution": "--attribution credits the background of the dispatcher's page",
 }
 
 
-def check(paths: Sequence[str], problem: Problem, inputs: Iterable[str | None]) -> None:
-    """Find whatever would keep a file from being written, before any time is spent on solving."""
-    protected = {Path(path).expanduser().resolve() for path in inputs if path}
-    for path in paths:
-        suffix = _suffix(path)
-        if check_writable(path) in protected:
-            raise FormatError(f"-o {path} would overwrite an input; choose another name")
-        if suffix == ".html" or suffix.endswith(_PICTURES):
-            require(
-                "folium" if suffix == ".html" else "matplotlib", extra="plot", purpose=f"-o {path}"
-            )
-        if suffix in (".geojson", ".html", *_PICTURES):
-            Layout(snapshot_of(problem), f"-o {path}")
+@attrs.frozen
+class Outputs:
+    paths: tuple[str, ...]
+    options: dict[str, Any]
+    """The writers' arguments that were given as flags."""
+
+    def check(self, problem: Problem, inputs: Iterable[str | None]) -> None:
+        """Find whatever would keep a file from being written, before time is spent on solving."""
+        protected = {Path(path).expanduser().resolve() for path in inputs if path}
+        for path in self.paths:
+            format = _format_of(path)
+            if check_writable(path) in protected:
+                raise FormatError(f"-o {path} would overwrite an input; choose another name")
+            if format.needs is not None:
+                require(format.needs[0], extra=format.needs[1], purpose=f"-o {path}")
+            if format.is_map:
+                whole_layout(snapshot_of(problem), f"-o {path}")
+        for option in self.options:
+            if not any(option in _format_of(path).options for path in self.paths):
+                suffix = next(name for name, known in _FORMATS.items() if option in known.options)
+                raise FormatError(f"{_SHAPES[option]}; add -o plan{suffix}, or drop it")
+        background(self.options.get("tiles"), None, None)
+
+    def write(self, solution: Solution) -> None:
+        """One file's failure does not keep the others from being written."""
+        failures = []
+        for path in self.paths:
+            format = _format_of(path)
+            options = {name: self.options[name] for name in format.options if name in self.options}
+            try:
+                format.write(solution, path, **options)
+            except VrpbtwError as error:
+                failures.append(str(error))
+        if failures:
+            raise FormatError("\n".join(dict.fromkeys(failures)))
 
 
-def write(paths: Sequence[str], solution: Solution) -> None:
-    """One file's failure does not keep the others from being written."""
-    failures = []
-    for path in paths:
-        try:
-            WRITERS[_suffix(path)](solution, path)
-        except FormatError as error:
-            failures.append(str(error))
-    if failures:
-        raise FormatError("\n".join(failures))
+def output_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the flags, which the command gets as one argument, `outputs`."""
+
+    @click.option(
+        "-o",
+        "--output",
+        "paths",
+        multiple=True,
+        metavar="FILE",
+        help=f"Write the plan; may be repeated. The format is the suffix: {', '.join(_FORMATS)}.",
+    )
+    @click.option(
+        "--route",
+        "routes",
+        multiple=True,
+        metavar="NAME",
+        help="Pictures and drivers' sheets: only this route; may be repeated.",
+    )
+    @click.option(
+        "--tiles",
+        metavar="URL",
+        help="The page's background: a URL with {z}/{x}/{y}, a tile set's name, or none.",
+    )
+    @click.option("--attribution", metavar="TEXT", help="The credit that those tiles ask for.")
+    @functools.wraps(command)
+    def with_outputs(paths: tuple[str, ...], **flags: Any) -> None:
+        options = {name: value for name in _SHAPES if (value := flags.pop(name)) not in (None, ())}
+        if options.get("tiles", "").lower() == "none":
+            options["tiles"] = None
+        command(outputs=Outputs(paths, options), **flags)
+
+    return with_outputs
 
 
-def _suffix(path: str) -> str:
-    for suffix in WRITERS:
-        if path.lower().endswith(suffix):
-            return suffix
-    raise FormatError(f"-o {path}: the format is unknown; end the name with {', '.join(WRITERS)}")
+def _format_of(path: str) -> _Format:
+    name = path.lower()
+    suffix = next((suffix for suffix in _FORMATS if name.endswith(suffix)), None)
+    if suffix is None:
+        raise FormatError(
+            f"-o {path}: the format is unknown; end the name with {', '.join(_FORMATS)}"
+        )
+    if suffix in _PICTURES and name.removesuffix(suffix).endswith(".sheets"):
+        raise FormatError(
+            f"-o {path}: the drivers' sheets are HTML; end the name with .sheets.html, and print "
+            "that from a browser"
+        )
+    return _FORMATS[suffix]

@@ -8,19 +8,28 @@ from typing import TYPE_CHECKING, Any, overload
 import attrs
 
 from vrpbtw.model.checks import Id
-from vrpbtw.model.files import PathLike, deliver
+from vrpbtw.model.files import PathLike, check_suffix, deliver, write_whole
 from vrpbtw.model.json_values import to_text
 from vrpbtw.model.problem import Problem, snapshot_of
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.tables.numerals import DecimalMark
 from vrpbtw.plan.draft import Draft
-from vrpbtw.plan.export import pictures
-from vrpbtw.plan.export.csv_file import CsvRows, csv_text
+from vrpbtw.plan.export.csv_file import csv_text
+from vrpbtw.plan.export.dataframe import data_frame
+from vrpbtw.plan.export.facts import RouteNames
 from vrpbtw.plan.export.geojson import feature_collection
 from vrpbtw.plan.export.graph import plan_graph
-from vrpbtw.plan.export.html_map import map_page
 from vrpbtw.plan.export.json_file import dump_solution
+from vrpbtw.plan.export.listings import RowsName
+from vrpbtw.plan.export.notebook import plan_view
+from vrpbtw.plan.export.page import dispatcher_page
+from vrpbtw.plan.export.pictures.convergence import draw_convergence
+from vrpbtw.plan.export.pictures.routes import draw_routes
+from vrpbtw.plan.export.pictures.schedule import draw_schedule
+from vrpbtw.plan.export.sheets import sheets_page
+from vrpbtw.plan.export.tiles import DEFAULT_TILES, background
 from vrpbtw.plan.export.vrplib import sol_text
+from vrpbtw.plan.export.xlsx import workbook_bytes
 from vrpbtw.plan.foreign import PlanLike, draft_of_plan
 from vrpbtw.plan.outcome import Outcome, Status
 from vrpbtw.plan.report import Report
@@ -112,20 +121,21 @@ class Solution:
 
     @overload
     def to_csv(
-        self, path: None = None, *, rows: CsvRows = "visits", decimal: DecimalMark = "."
+        self, path: None = None, *, rows: RowsName = "visits", decimal: DecimalMark = "."
     ) -> str: ...
     @overload
     def to_csv(
-        self, path: PathLike, *, rows: CsvRows = "visits", decimal: DecimalMark = "."
+        self, path: PathLike, *, rows: RowsName = "visits", decimal: DecimalMark = "."
     ) -> None: ...
     def to_csv(
-        self, path: PathLike | None = None, *, rows: CsvRows = "visits", decimal: DecimalMark = "."
+        self, path: PathLike | None = None, *, rows: RowsName = "visits", decimal: DecimalMark = "."
     ) -> str | None:
         """Write a table for spreadsheets. Like every `to_*`, it returns the text without a path.
 
         Args:
             path: The file, which is written whole or not at all.
-            rows: One row for each of the `"visits"`, the `"routes"` or the `"unserved"` stops.
+            rows: One row for each of the `"visits"`, `"routes"`, `"unserved"` stops, `"breaks"` or
+                `"reloads"`.
             decimal: `","` writes decimal commas and semicolons, as Excel expects in many countries.
         """
         return deliver(csv_text(self._outcome, rows, decimal), path, ".csv")
@@ -162,49 +172,95 @@ class Solution:
         self,
         path: None = None,
         *,
-        tiles: str | None = "OpenStreetMap",
+        tiles: str | None = DEFAULT_TILES,
         leaflet_url: str | None = None,
+        attribution: str | None = None,
     ) -> str: ...
     @overload
     def to_html(
-        self, path: PathLike, *, tiles: str | None = "OpenStreetMap", leaflet_url: str | None = None
+        self,
+        path: PathLike,
+        *,
+        tiles: str | None = DEFAULT_TILES,
+        leaflet_url: str | None = None,
+        attribution: str | None = None,
     ) -> None: ...
     def to_html(
         self,
         path: PathLike | None = None,
         *,
-        tiles: str | None = "OpenStreetMap",
+        tiles: str | None = DEFAULT_TILES,
         leaflet_url: str | None = None,
+        attribution: str | None = None,
     ) -> str | None:
-        """Write an interactive map. It needs the `plot` extra.
+        """Write the dispatcher's page: one file, of which only the background needs a network.
 
         Args:
             path: The file.
-            tiles: A folium tile set to lay under geographic plans, or None for no background.
-            leaflet_url: A folder with `leaflet.js` and `leaflet.css`, in place of folium's CDN.
+            tiles: The background of a geographic plan: a URL with `{z}`, `{x}` and `{y}`, the name
+                of a tile set in xyzservices, or None. OpenStreetMap's tiles are loaded only where
+                the page comes from a web server, as its usage policy asks.
+            leaflet_url: A folder with `leaflet.js` and `leaflet.css`, which lay the tiles, in
+                place of a CDN.
+            attribution: The credit for the tiles, as plain text.
         """
-        return deliver(map_page(self._outcome, tiles, leaflet_url), path, ".html")
+        page = dispatcher_page(self._outcome, background(tiles, attribution, leaflet_url))
+        return deliver(page, path, ".html")
+
+    @overload
+    def to_sheets(self, path: None = None, *, routes: RouteNames = None) -> str: ...
+    @overload
+    def to_sheets(self, path: PathLike, *, routes: RouteNames = None) -> None: ...
+    def to_sheets(self, path: PathLike | None = None, *, routes: RouteNames = None) -> str | None:
+        """Write the drivers' sheets: HTML that prints each route on a new page, and fits a phone.
+
+        Args:
+            path: The file.
+            routes: The name of a route, or several; all by default.
+        """
+        return deliver(sheets_page(self._outcome, routes), path, ".html")
+
+    def to_xlsx(self, path: PathLike) -> None:
+        """Write a workbook that `read_solution` reads back. It needs the `excel` extra."""
+        check_suffix(path, ".xlsx")
+        write_whole(path, workbook_bytes(self._outcome))
+
+    def to_dataframe(self, rows: RowsName = "visits") -> Any:
+        """A pandas DataFrame with the columns of `to_csv`, typed and unrounded.
+
+        Moments are datetimes if the problem has a day or epoch times, timedeltas since midnight if
+        it has only a time unit, and else floats.
+        """
+        return data_frame(self._outcome, rows)
 
     def to_networkx(self) -> nx.MultiDiGraph[Any]:
         """A node for each depot and stop, with its schedule, and an edge for each leg driven."""
         return plan_graph(self._outcome)
 
-    def plot(self, path: PathLike | None = None, *, ax: Any = None) -> Any:
+    def plot(
+        self, path: PathLike | None = None, *, ax: Any = None, routes: RouteNames = None
+    ) -> Any:
         """Draw the routes, and return the matplotlib axes. It needs the `plot` extra.
 
         Args:
             path: A picture file to write, such as `"routes.png"`.
             ax: Axes to draw on; by default those of a new figure.
+            routes: The name of a route, or several; all by default.
         """
-        return pictures.draw_routes(self._outcome, path, ax)
+        return draw_routes(self._outcome, routes, path, ax)
 
-    def plot_schedule(self, path: PathLike | None = None, *, ax: Any = None) -> Any:
-        """Draw each route's load, windows and service times. Arguments as `plot`."""
-        return pictures.draw_schedule(self._outcome, path, ax)
+    def plot_schedule(
+        self, path: PathLike | None = None, *, ax: Any = None, routes: RouteNames = None
+    ) -> Any:
+        """Draw each route's load, windows, service times and breaks. Arguments as `plot`."""
+        return draw_schedule(self._outcome, routes, path, ax)
 
     def plot_convergence(self, path: PathLike | None = None, *, ax: Any = None) -> Any:
         """Draw the best cost against the search's time. Arguments as `plot`."""
-        return pictures.draw_convergence(self._outcome, path, ax)
+        return draw_convergence(self._outcome, path, ax)
+
+    def _repr_html_(self) -> str:
+        return plan_view(self._outcome)
 
     def __str__(self) -> str:
         return format_solution(self._outcome)

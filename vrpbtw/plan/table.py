@@ -4,52 +4,45 @@ import shutil
 import textwrap
 from typing import Final
 
-from vrpbtw.model.amounts import format_amount, format_number
+from vrpbtw.model.amounts import format_amount
 from vrpbtw.model.checks import Id
 from vrpbtw.model.snapshot import Snapshot
-from vrpbtw.model.times import SECONDS_IN, format_time
-from vrpbtw.plan.outcome import Outcome
-from vrpbtw.plan.route import Route
+from vrpbtw.model.units import Units, units_of
+from vrpbtw.plan.export.facts import crew_of, end_load, partner_of, required_first, stop_of
+from vrpbtw.plan.export.itinerary import has_amount
+from vrpbtw.plan.export.wording import headline, moved_visits
+from vrpbtw.plan.outcome import Outcome, Status
+from vrpbtw.plan.route import Reload, Rest, Route, Visit, timeline
 
 _HEADER: Final = ("route", "vehicle", "stops", "leaves", "ends", "distance", "load out", "load in")
 _MOST_ROUTES: Final = 40
 _MOST_STOPS: Final = 40
-_MOST_UNSERVED: Final = 20
+_MOST_LISTED: Final = 20
 
 
 def format_solution(outcome: Outcome) -> str:
-    lines = [_headline(outcome)]
+    units = units_of(outcome.snapshot.statement)
+    lines = [_printable(headline(outcome, units))]
     if outcome.proof_note:
         lines.append(outcome.proof_note)
     if outcome.routes:
-        lines += ["", *_route_lines(outcome.snapshot, outcome.routes[:_MOST_ROUTES])]
+        lines += ["", *_route_lines(outcome.snapshot, outcome.routes[:_MOST_ROUTES], units)]
         lines += _rest(len(outcome.routes) - _MOST_ROUTES, "routes", "routes")
-    if outcome.unserved:
-        # Required stops first: among many skipped optional ones they would be cut off.
-        stops, site_of = outcome.snapshot.stops, outcome.snapshot.site_of
-        unserved = sorted(
-            outcome.unserved, key=lambda u: stops[site_of[u.stop]].penalty is not None
-        )
-        lines += ["", "not served:", *(f"  {entry}" for entry in unserved[:_MOST_UNSERVED])]
-        lines += _rest(len(unserved) - _MOST_UNSERVED, "stops", "unserved")
-    if outcome.status == "invalid":
+    moves = [
+        _printable(f"{visit.stop}: from route {visit.moved_from} to route {route.name}")
+        for route, visit in moved_visits(outcome)
+    ]
+    lines += _section("changed route", moves, "visits")
+    lines += _section("not served", list(map(str, required_first(outcome))), "unserved")
+    if outcome.status is Status.INVALID:
         lines += ["", str(outcome.report)]
+    elif outcome.report.notes:
+        lines += ["", *(f"note: {note}" for note in outcome.report.notes)]
     return "\n".join(lines)
 
 
-def _headline(outcome: Outcome) -> str:
-    statement = outcome.snapshot.statement
-    total, routes = len(statement.stops), len(outcome.routes)
-    return (
-        f"{_printable(statement.name) or 'plan'}: {outcome.status}, "
-        f"{total - len(outcome.unserved)} of {total} stops "
-        f"on {routes} route{'s' * (routes != 1)}, "
-        f"cost {format_number(outcome.cost)}, distance {format_number(outcome.distance)}"
-    )
-
-
-def _route_lines(snapshot: Snapshot, routes: tuple[Route, ...]) -> list[str]:
-    rows = [_HEADER, *(_row(snapshot, route) for route in routes)]
+def _route_lines(snapshot: Snapshot, routes: tuple[Route, ...], units: Units) -> list[str]:
+    rows = [_HEADER, *(_row(snapshot, route, units) for route in routes)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     header, *lines = (
         "  ".join(
@@ -62,8 +55,10 @@ def _route_lines(snapshot: Snapshot, routes: tuple[Route, ...]) -> list[str]:
     indent = " " * (widths[0] + 2)
     width = max(min(shutil.get_terminal_size((100, 24)).columns, 120), len(header))
     for line, route in zip(lines, routes, strict=True):
+        # NUL stands in for a label's spaces, so that lines break only between stops.
+        labels = (_printable(label).replace(" ", "\0") for label in _labels(snapshot, route, units))
         wrapped = textwrap.wrap(
-            _itinerary(snapshot, route),
+            "\0> ".join(labels),
             width,
             initial_indent=indent,
             subsequent_indent=indent,
@@ -71,41 +66,68 @@ def _route_lines(snapshot: Snapshot, routes: tuple[Route, ...]) -> list[str]:
             break_on_hyphens=False,
         )
         table += [line, *(part.replace("\0", " ") for part in wrapped)]
-    if any(stop.kind == "backhaul" for stop in snapshot.stops):
-        table.append(f"{indent}(* backhaul)")
+    marks = {
+        "* backhaul": any(stop.kind == "backhaul" for stop in snapshot.stops),
+        "+ also collects": any(map(any, snapshot.pickups)),
+        "what stands before [now] is done": snapshot.now is not None,
+    }
+    if key := ", ".join(mark for mark, is_used in marks.items() if is_used):
+        table.append(f"{indent}({key})")
     return table
 
 
-def _row(snapshot: Snapshot, route: Route) -> tuple[str, ...]:
-    unit = snapshot.time_unit
-    times = [route.start_time, route.end_time]
-    if unit is not None:
-        minute = 60 / SECONDS_IN[unit]
-        times = [round(time / minute) * minute for time in times]
+def _row(snapshot: Snapshot, route: Route, units: Units) -> tuple[str, ...]:
     return (
         _printable(route.name),
-        _printable(route.vehicle),
+        _printable(crew_of(snapshot, route)),
         str(len(route.stops)),
-        *(format_time(time, unit) for time in times),
-        format_number(route.distance),
+        units.clock(route.start_time),
+        units.clock(route.end_time),
+        units.distance(route.distance),
         format_amount(route.start_load),
-        format_amount(route.visits[-1].load if route.visits else route.start_load),
+        format_amount(end_load(route)),
     )
 
 
-def _itinerary(snapshot: Snapshot, route: Route) -> str:
-    def label(id: Id) -> str:
-        index = snapshot.stop_index(id)
-        collects = index is not None and snapshot.stops[index].kind == "backhaul"
-        # NUL stands in for a name's spaces, so that lines break only between stops.
-        return _printable(id).replace(" ", "\0") + "*" * collects
+def _labels(snapshot: Snapshot, route: Route, units: Units) -> list[str]:
+    events = timeline(route)
+    if len(route.visits) == len(route.stops):
+        labels = [_label(snapshot, event, units) for event in events]
+    else:  # Ids that the problem does not know have no visits, and must still be seen.
+        labels = list(map(str, route.stops))
+    done = sum(event.state == "done" for event in events)
+    past, ahead = labels[:done], labels[done:]
+    if len(past) > _MOST_STOPS:
+        past = [f"({done - _MOST_STOPS} earlier)", *past[-_MOST_STOPS:]]
+    if len(ahead) > _MOST_STOPS:
+        ahead = [*ahead[:_MOST_STOPS], f"({len(ahead) - _MOST_STOPS} more)"]
+    ends = [] if route.end_depot is None else [str(route.end_depot)]
+    labels = [str(route.start_depot), *past, *ahead, *ends]
+    if route.overtime:
+        labels[-1] += f" ({units.duration(route.overtime)} overtime)"
+    if snapshot.now is not None:
+        now = {"planned": 0, "underway": 1 + len(past), "done": len(labels)}[route.state]
+        labels.insert(now, "[now]")
+    return labels
 
-    labels = [label(id) for id in (route.start_depot, *route.stops[:_MOST_STOPS])]
-    if len(route.stops) > _MOST_STOPS:
-        labels.append(f"({len(route.stops) - _MOST_STOPS}\0more)")
-    if route.end_depot is not None:
-        labels.append(label(route.end_depot))
-    return "\0> ".join(labels)
+
+def _label(snapshot: Snapshot, event: Visit | Reload | Rest, units: Units) -> str:
+    if isinstance(event, Rest):
+        return f"[break {units.period(event.start, event.end)}]"
+    if isinstance(event, Reload):
+        return f"[reload at {event.depot} {units.clock(event.start)}]"
+    stop = stop_of(snapshot, event.stop)
+    label = f"{stop.id}{'*' * (stop.kind == 'backhaul')}{'+' * has_amount(stop.pickup)}"
+    if (partner := partner_of(snapshot, stop)) is not None:
+        label += f" ({'for' if stop.kind == 'backhaul' else 'from'} {partner.id})"
+    return f"{label} ({units.duration(event.late)} late)" if event.late else label
+
+
+def _section(title: str, lines: list[str], rows: str) -> list[str]:
+    if not lines:
+        return []
+    shown = (f"  {line}" for line in lines[:_MOST_LISTED])
+    return ["", f"{title}:", *shown, *_rest(len(lines) - _MOST_LISTED, "stops", rows)]
 
 
 def _rest(count: int, what: str, rows: str) -> list[str]:

@@ -3,27 +3,18 @@
 import csv
 import io
 import math
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 from vrpbtw.model.checks import as_choice
 from vrpbtw.model.tables.numerals import DecimalMark
 from vrpbtw.model.tables.table import as_text_cell
-from vrpbtw.plan.export.layout import known_positions
-from vrpbtw.plan.export.rows import Rows
+from vrpbtw.plan.export.listings import RowsName, spreadsheet_listing
 from vrpbtw.plan.outcome import Outcome
 
-CsvRows: TypeAlias = Literal["visits", "routes", "unserved"]
 
-
-def csv_text(outcome: Outcome, rows: CsvRows, decimal: DecimalMark) -> str:
-    as_choice(rows, ("visits", "routes", "unserved"), "to_csv: rows")
+def csv_text(outcome: Outcome, rows: RowsName, decimal: DecimalMark) -> str:
     as_choice(decimal, (".", ","), "to_csv: decimal")
-    positions, is_geographic = known_positions(outcome.snapshot)
-    axes = (
-        () if rows == "routes" or not positions else ("lon", "lat") if is_geographic else ("x", "y")
-    )
-    records = Rows(outcome)
-    headers = [*records.headers(rows), *(reversed(axes) if is_geographic else axes)]
+    listing = spreadsheet_listing(outcome, rows)
 
     def cell(value: Any) -> Any:
         if isinstance(value, float):
@@ -33,8 +24,6 @@ def csv_text(outcome: Outcome, rows: CsvRows, decimal: DecimalMark) -> str:
 
     text = io.StringIO()
     writer = csv.writer(text, delimiter="," if decimal == "." else ";")
-    writer.writerow(headers)
-    for record in getattr(records, rows)():
-        record.update(zip(axes, positions.get(record.get("stop"), ()), strict=False))
-        writer.writerow(cell(record.get(header)) for header in headers)
+    writer.writerow(cell(column.name) for column in listing.all_columns)
+    writer.writerows(map(cell, record.values()) for record in listing.records(outcome.snapshot))
     return text.getvalue()

@@ -5,32 +5,36 @@ from itertools import pairwise
 
 from vrpbtw.model.json_values import Json, plain
 from vrpbtw.model.travel.base import Point
-from vrpbtw.plan.export.layout import Layout, route_colour
-from vrpbtw.plan.export.rows import Rows
+from vrpbtw.plan.export import listings
+from vrpbtw.plan.export.columns import Column
+from vrpbtw.plan.export.layout import route_colour, whole_layout
 from vrpbtw.plan.outcome import Outcome
 
 
 def feature_collection(outcome: Outcome) -> Json:
-    layout, rows = Layout(outcome.snapshot, "GeoJSON"), Rows(outcome)
+    snapshot, layout = outcome.snapshot, whole_layout(outcome.snapshot, "GeoJSON")
     features = []
 
     def add(geometry: str, coordinates: object, properties: Json) -> None:
         shape = {"type": geometry, "coordinates": plain(coordinates)}
         features.append({"type": "Feature", "geometry": shape, "properties": plain(properties)})
 
-    for index, (route, record) in enumerate(zip(outcome.routes, rows.routes(), strict=True)):
+    colours = {id(route): route_colour(index) for index, route in enumerate(outcome.routes)}
+    routes = listings.routes(outcome).adding(Column("stroke", "label", lambda r: colours[id(r)]))
+    for route, record in zip(routes.rows, routes.records(snapshot), strict=True):
         line = layout.line(route)
         parts = _cut_at_antimeridian(line) if layout.is_geographic else [line]
-        properties = {"kind": "route", **record, "stroke": route_colour(index)}
         if len(parts) == 1:
-            add("LineString", line, properties)
+            add("LineString", line, {"kind": "route", **record})
         else:
-            add("MultiLineString", parts, properties)
-    for depot in outcome.snapshot.statement.depots:
-        add("Point", layout.positions[depot.id], {"kind": "depot", "stop": depot.id})
-    for records, is_served in ((rows.visits(), True), (rows.unserved(), False)):
-        for record in records:
-            add("Point", layout.positions[record["stop"]], {**record, "served": is_served})
+            add("MultiLineString", parts, {"kind": "route", **record})
+    for record in listings.site_records(outcome):
+        add("Point", layout.positions[record["stop"]], record)
+    for record in listings.reloads(outcome).records(snapshot):
+        add("Point", layout.positions[record["depot"]], {"kind": "reload", **record})
+    breaks = listings.breaks(outcome)
+    for (route, rest), record in zip(breaks.rows, breaks.records(snapshot), strict=True):
+        add("Point", layout.place_of(route, rest), {"kind": "break", **record})
     return {"type": "FeatureCollection", "features": features}
 
 

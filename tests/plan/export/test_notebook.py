@@ -1,0 +1,16 @@
+from tests.plan.export.plans import HOSTILE, town_plan
+from tests.problems import scattered
+from vrpbtw import Solution
+
+
+def test_a_plan_shows_its_routes_and_what_it_leaves_out():
+    view = town_plan(name=HOSTILE)._repr_html_()
+    assert "<img" not in view
+    assert "incomplete, 4 of 5 stops on 2 routes, cost 90, distance 90.0 km" in view
+    for cell in ("Farm", "truck, Aino", "07:50-09:20", "60.0 km", "80%"):
+        assert f">{cell}</td>" in view
+
+
+def test_a_large_plan_stays_short():
+    view = Solution.from_routes(scattered(300), [[id] for id in range(200)])._repr_html_()
+    assert ("and 190 more" in view, "and 90 more" in view, len(view) < 12_000) == (True,) * 3

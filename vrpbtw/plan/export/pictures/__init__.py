@@ -1,0 +1,1 @@
+"""Matplotlib pictures of the routes, the schedule and the search."""
