@@ -7,6 +7,7 @@ import pytest
 
 from tests.problems import solve, street_grid
 from vrpbtw import InputWarning, ModelError, Problem, Reason, RoadNetwork, Solution
+from vrpbtw.readers.graphml import read_graphml
 
 GRAPH_CLASSES = [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph]
 
@@ -189,3 +190,21 @@ def test_metres_are_told_from_the_lengths_of_the_streets():
     assert RoadNetwork(graph)._metres == 1
     nx.set_edge_attributes(graph, 0.8, "length")
     assert RoadNetwork(graph)._metres is None
+
+
+def test_graphml_defaults_fill_the_edges_that_lack_a_value(tmp_path):
+    graph = nx.Graph(edge_default={"travel_time": 7})
+    graph.add_edges_from([(0, 1, {"length": 1, "travel_time": 2}), (1, 2, {"length": 1})])
+    nx.write_graphml(graph, tmp_path / "roads.graphml")
+    network = RoadNetwork(read_graphml(tmp_path / "roads.graphml"))
+    assert leg(network, {"node": 0}, {"node": 2}).duration == 9
+
+
+@pytest.mark.parametrize(
+    ("declared", "encoding"), [("utf-8", "utf-16"), ("utf-8", "utf-8-sig"), ("koi8-r", "koi8-r")]
+)
+def test_graphml_in_another_encoding(declared, encoding, tmp_path):
+    text = "".join(nx.generate_graphml(nx.Graph([("Тверь", "Клин")])))
+    path = tmp_path / "roads.graphml"
+    path.write_text(f"<?xml version='1.0' encoding='{declared}'?>\n{text}", encoding=encoding)
+    assert list(read_graphml(path)) == ["Тверь", "Клин"]

@@ -74,6 +74,7 @@ def test_a_square_table_in_any_layout(text):
         LONG,
         LONG.replace(",", ";").replace(".", ",") + "hub;hub;0;0\n7;hub;2;5\n",
         LONG.replace("From,To,Distance (km),Time (min)", "ORIGIN_ID,DESTINATION_ID,KM,MINUTES"),
+        LONG.replace("\ncafé,hub", "\ncafe\u0301,hub"),
         "Legs\n\n" + "".join(f"note,{line}\n" for line in LONG.splitlines()),
     ],
 )

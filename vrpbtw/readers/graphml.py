@@ -1,21 +1,29 @@
 """Road graphs in GraphML."""
 
-import io
+import re
 
 from vrpbtw.model.errors import FormatError, shown
 from vrpbtw.model.files import PathLike
 from vrpbtw.model.travel.road_graph import Graph
-from vrpbtw.readers.text import read_bytes
+from vrpbtw.readers.text import decode, read_bytes
 
 
 def read_graphml(path: PathLike) -> Graph:
     import networkx as nx
 
-    content = io.BytesIO(read_bytes(path))
+    content = read_bytes(path)
+    # An editor that saves the file in another encoding leaves its declaration of UTF-8 as it was.
+    declared = re.match(rb"""<\?xml[^>]*encoding=["'](?!(?i:utf))([\w.-]+)""", content)
+    text = decode(content, str(path), declared[1].decode() if declared else None)
     try:
-        graph: Graph = nx.read_graphml(content)
+        graph: Graph = nx.parse_graphml(re.sub(r"\A\s*<\?xml[^>]*>", "", text))
     except Exception as error:  # networkx lets through whatever the XML parser and its casts raise.
         raise FormatError(
             f"{path} is not readable GraphML ({shown(str(error))}); save the graph again"
         ) from error
+    # networkx leaves the file's default values for the reader to apply.
+    for defaults, items in (("node_default", graph.nodes), ("edge_default", graph.edges)):
+        for name, value in graph.graph.get(defaults, {}).items():
+            for *_, data in items(data=True):
+                data.setdefault(name, value)
     return graph

@@ -1,5 +1,6 @@
 """A matrix with one row for each leg: from, to, and its distance, its duration or both."""
 
+import functools
 import re
 import warnings
 from typing import Final, NamedTuple
@@ -12,7 +13,7 @@ from vrpbtw.model.limits import check_matrix_size
 from vrpbtw.model.tables.headers import words_of
 from vrpbtw.model.tables.numerals import DecimalMark
 from vrpbtw.model.tables.table import Row
-from vrpbtw.model.travel.labels import SPELLINGS_IN_ONE_FILE, places_of
+from vrpbtw.model.travel.labels import SPELLINGS_IN_ONE_FILE, as_text, places_of
 from vrpbtw.readers.grids import MOST_TITLE_ROWS, Grid
 from vrpbtw.readers.matrix_cells import Figures, Measure, Part, cell_at, label_at, measure_in
 
@@ -94,8 +95,14 @@ def read_long(
 
 def _legs(grid: Grid, body: list[Row], heading: Heading) -> tuple[list[Id], np.ndarray]:
     """The ids, and for each row the places of its two ends among them."""
+    spellings: dict[str, Id] = {}
+
+    @functools.cache
+    def first_spelling(label: Id) -> Id:
+        return spellings.setdefault(as_text(label), label)
+
     origins, destinations = (
-        [label_at(grid, row, column) for row in body]
+        [first_spelling(label_at(grid, row, column)) for row in body]
         for column in (heading.origin, heading.destination)
     )
     row_of = {id: place for place, id in enumerate(dict.fromkeys(origins))}

@@ -18,21 +18,22 @@ def _exact(label: Hashable) -> Hashable:
     return label
 
 
-def _as_text(label: object) -> str:
-    return unicodedata.normalize("NFC", str(label).strip())
+def as_text(label: object) -> str:
+    """The same for labels that look the same."""
+    return " ".join(unicodedata.normalize("NFC", str(label)).split())
 
 
 def _as_number(label: object) -> str:
     """A spreadsheet or pandas turns 007 into 7, and 7 into 7.0."""
-    whole = re.fullmatch(r"0*(\d+)(?:\.0*)?", text := _as_text(label))
+    whole = re.fullmatch(r"0*(\d+)(?:\.0*)?", text := as_text(label))
     return whole[1] if whole else text
 
 
 def _in_any_case(label: object) -> str:
-    return _as_text(label).casefold()
+    return as_text(label).casefold()
 
 
-SPELLINGS: Final = (_exact, _as_text, _as_number)
+SPELLINGS: Final = (_exact, as_text, _as_number)
 SPELLINGS_IN_ONE_FILE: Final = (*SPELLINGS, _in_any_case)
 
 
