@@ -1,14 +1,18 @@
+import gc
 import multiprocessing
 import os
 import signal
 import threading
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+import time
+import warnings
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 from distributed import Client, LocalCluster
 
 from tests.problems import scattered, solve
 from vrpbtw import ModelError
+from vrpbtw.kernels.instance import Instance
 
 
 @pytest.fixture(scope="module")
@@ -20,7 +24,7 @@ def expected():
 def cluster(expected):
     settings = {
         "n_workers": 2,
-        "threads_per_worker": 1,
+        "threads_per_worker": 2,
         "host": "127.0.0.1",
         "dashboard_address": None,
     }
@@ -64,14 +68,50 @@ def test_a_broken_executor_warns_and_the_solve_goes_on(expected):
     assert solution == expected
 
 
+def test_a_workers_own_ctrl_c_does_not_lose_the_plan(ctrl_c):
+    class Interrupted(Executor):
+        def submit(self, function, order, *rest):
+            if order.task is None:
+                (future := Future()).set_result(None)
+                return future
+            return Late()
+
+    class Late(Future):
+        """Ctrl-C reaches the solve while it waits, and its worker at the same moment."""
+
+        def done(self):
+            if not super().done():
+                self.set_exception(KeyboardInterrupt())
+                if signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+                    signal.raise_signal(signal.SIGINT)
+            return True
+
+    with warnings.catch_warnings(action="error"):
+        solution = solve(scattered(20), max_iterations=2, executor=Interrupted())
+    assert (solution.stats.stopped_by, solution.validate().ok) == ("interrupt", True)
+
+
 def test_what_is_no_executor_is_named():
     with pytest.raises(ModelError, match="executor is 4"):
         solve(scattered(3), executor=4)
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-def test_dask_gives_the_same_plan_and_survives_a_killed_worker(cluster, expected):
-    assert solve(scattered(40), max_iterations=2, executor=cluster.get_executor()) == expected
+def test_dask_gives_the_same_plan_frees_the_arrays_and_survives_a_killed_worker(cluster, expected):
+    def copies():
+        gc.collect()
+        return [id(item) for item in gc.get_objects() if isinstance(item, Instance)]
+
+    seen = []
+    assert expected == solve(
+        scattered(40),
+        max_iterations=2,
+        executor=cluster.get_executor(),
+        on_iteration=lambda _: seen.append(cluster.run(copies)),
+    )
+    assert all(len(held) <= 1 for look in seen for held in look.values())
+    assert any(seen[-1].values())
+    assert any(not any(cluster.run(copies).values()) or time.sleep(0.1) for _ in range(50))
     victim = next(iter(cluster.run(os.getpid).values()))
 
     def kill_once(progress):

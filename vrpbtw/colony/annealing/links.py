@@ -1,0 +1,154 @@
+"""How tasks, and the problem's arrays, get to an executor's workers."""
+
+import threading
+import time
+import uuid
+import warnings
+from concurrent.futures import Executor, Future
+from typing import Any, Final
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from vrpbtw.colony.annealing.tasks import Task, TaskResult, run_task
+from vrpbtw.colony.annealing.threads import usable_cores
+from vrpbtw.colony.annealing.warm_up import warm_up_annealing
+from vrpbtw.engine.clock import Budget
+from vrpbtw.kernels.instance import Instance
+
+_IDLE_SECONDS: Final = 20.0
+_held: dict[str, tuple[Instance, float]] = {}
+"""In a pool's worker: the arrays of each solve, and when a task last began with them."""
+_held_lock = threading.Lock()
+_kept: "WeakValueDictionary[str, _Order]" = WeakValueDictionary()
+"""In a Dask worker: the arrays of each solve, for as long as Dask holds them."""
+
+
+class _Order:
+    """Not a tuple, so that Dask does not search it for tasks."""
+
+    def __init__(self, task: Task | None, instance: Instance | None) -> None:
+        self.task, self.instance = writable(task), writable(instance)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Order, (self.task, self.instance)
+
+
+class PoolLink:
+    """Any executor. No task can be sent to a chosen worker, so one that lacks the arrays asks."""
+
+    def __init__(self, executor: Executor, instance: Instance) -> None:
+        self._executor, self._instance, self._key = executor, instance, uuid.uuid4().hex
+
+    def size(self) -> int:
+        """`Executor` has no word for it, so this knows that of the standard library."""
+        return int(getattr(self._executor, "_max_workers", usable_cores()))
+
+    def greet(self, count: int) -> list[Future[Any]]:
+        return [self.submit(None, with_arrays=True) for _ in range(count)]
+
+    def submit(self, task: Task | None, *, with_arrays: bool) -> Future[Any]:
+        order = _Order(task, self._instance if with_arrays else None)
+        return self._executor.submit(_run_in_pool, order, self._key)
+
+    def close(self) -> None:
+        with _held_lock:
+            _held.pop(self._key, None)
+
+
+class DaskLink:
+    """The arrays are a task's result, so Dask moves them between workers, and frees them itself.
+
+    Dask also drops the spare copies of a result, so each worker keeps them as a result of its own.
+    """
+
+    def __init__(self, executor: Any, instance: Instance) -> None:
+        self._executor, self._client = executor, executor._client
+        self._instance, self._key = instance, uuid.uuid4().hex
+        self._arrays: dict[str | None, Any] = {}
+        """By a worker's address; under None, those that the others are copied from."""
+
+    def size(self) -> int:
+        return sum(self._client.nthreads().values()) or 1
+
+    def greet(self, count: int) -> list[Future[Any]]:
+        with warnings.catch_warnings():
+            # Scattering, which Dask advises, would wait for the workers and be lost with them.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            self._arrays[None] = self._keep(_Order(None, self._instance), **self._executor._kwargs)
+        pinned = [self._send(None, self._arrays[at], workers=at) for at in self._equip_newcomers()]
+        return pinned or [self._send(None, self._arrays[None]) for _ in range(count)]
+
+    def submit(self, task: Task, *, with_arrays: bool) -> Future[Any]:
+        if with_arrays:
+            self._equip_newcomers()
+        return self._send(task, self._arrays[None] if with_arrays else None)
+
+    def close(self) -> None:
+        while self._arrays:
+            self._arrays.popitem()[1].release()
+
+    def _equip_newcomers(self) -> list[str]:
+        if self._executor._kwargs.keys() & {"workers", "resources"}:
+            return []  # Only Dask knows which workers those allow.
+        newcomers = [address for address in self._client.nthreads() if address not in self._arrays]
+        for address in newcomers:
+            self._arrays[address] = self._keep(self._arrays[None], workers=address)
+        return newcomers
+
+    def _keep(self, arrays: Any, **where: Any) -> Any:
+        return self._client.submit(_keep_on_dask, self._key, arrays, **where | {"pure": False})
+
+    def _send(self, task: Task | None, arrays: Any, **where: Any) -> Future[Any]:
+        future: Future[Any] = self._executor.submit(
+            _run_on_dask, _Order(task, None), self._key, arrays, pure=False, **where
+        )
+        return future
+
+
+def writable(value: Any) -> Any:
+    """Arrays may arrive read-only, for which Numba would compile everything again."""
+    if isinstance(value, np.ndarray):
+        return np.require(value, requirements=["C", "W", "A"])
+    if isinstance(value, tuple) and hasattr(value, "_fields"):
+        return type(value)(*map(writable, value))
+    return value
+
+
+def _keep_on_dask(key: str, arrays: _Order) -> _Order:
+    return _kept.setdefault(key, arrays)
+
+
+def _run_on_dask(order: _Order, key: str, arrays: _Order | None) -> TaskResult | None:
+    arrays = _kept.get(key) if arrays is None else _keep_on_dask(key, arrays)
+    return _run(arrays.instance if arrays else None, order.task)
+
+
+def _run_in_pool(order: _Order, key: str) -> TaskResult | None:
+    with _held_lock:
+        instance = _held[key][0] if key in _held else order.instance
+        if instance is not None:
+            if key not in _held:
+                threading.Thread(target=_drop_when_idle, args=[key], daemon=True).start()
+            _held[key] = instance, time.monotonic()
+    return _run(instance, order.task)
+
+
+def _drop_when_idle(key: str) -> None:
+    while True:
+        time.sleep(_IDLE_SECONDS / 10)
+        with _held_lock:
+            if key not in _held or time.monotonic() - _held[key][1] > _IDLE_SECONDS:
+                _held.pop(key, None)
+                return
+
+
+def _run(instance: Instance | None, task: Task | None) -> TaskResult | None:
+    """None asks for the arrays."""
+    # Ctrl-C at a terminal reaches a pool's workers too.
+    budget = Budget(None)
+    with budget.noting_interrupts():
+        warm_up_annealing()
+        return (
+            None if instance is None or task is None else run_task(instance, task, budget.is_over)
+        )
