@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,7 @@ from vrpbtw.model.errors import ModelError, shown
 from vrpbtw.model.problem import Problem, snapshot_of
 from vrpbtw.plan.draft import RoutesLike, as_draft
 from vrpbtw.plan.solution import Solution
-from vrpbtw.plan.stats import Progress
+from vrpbtw.plan.stats import Progress, Stats
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -44,7 +45,7 @@ class EABCASolver:
     ) -> Solution:
         """Find a cheap plan. No route breaks a rule; what cannot be served is listed, with why.
 
-        Ctrl-C ends the search and returns the best plan so far.
+        Ctrl-C ends the search and returns the best plan so far; a second one raises.
 
         Args:
             problem: What to solve.
@@ -67,4 +68,17 @@ class EABCASolver:
 
             load_kernels(self.params, budget, is_shown)
         with budget.noting_interrupts():
-            return search(snapshot, self.params, budget, draft, on_iteration, is_shown, executor)
+            found = search(snapshot, self.params, budget, draft, on_iteration, is_shown, executor)
+        _warn_if_unsearched(found.stats, budget.limit)
+        return found
+
+
+def _warn_if_unsearched(stats: Stats, limit: float) -> None:
+    has_searched = stats.iterations > 1 or any(tally.tried for tally in stats.operators.values())
+    if stats.stopped_by == "time_limit" and not has_searched:
+        warnings.warn(
+            f"the time limit of {limit:.3g} s ran out before any search, so this is only a first "
+            "plan, which may be far from the cheapest; allow more time",
+            RuntimeWarning,
+            stacklevel=3,
+        )

@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Iterator
 
+from vrpbtw.engine.interrupts import exit_at_once
 from vrpbtw.plan.stats import StoppedBy
 
 
@@ -53,9 +54,13 @@ class Budget:
 
     @contextlib.contextmanager
     def starting_up(self) -> Iterator[None]:
-        """Loading code counts against the limit, but may not take more than half of it."""
-        before = self.elapsed()
-        yield
+        """Loading code counts against the limit, but may not take more than half of it.
+
+        Loading cannot be interrupted cleanly, so Ctrl-C ends the command, or else only the budget.
+        """
+        before, is_command = self.elapsed(), signal.getsignal(signal.SIGINT) is exit_at_once
+        with contextlib.nullcontext() if is_command else self.noting_interrupts():
+            yield
         self.refund(max(self.elapsed() - max(before, self.limit / 2), 0.0))
 
     @contextlib.contextmanager
@@ -66,10 +71,9 @@ class Budget:
             self.stopped_by = "interrupt"
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
-        is_ours = (
-            threading.current_thread() is threading.main_thread()
-            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        )
+        is_ours = threading.current_thread() is threading.main_thread() and signal.getsignal(
+            signal.SIGINT
+        ) in (signal.default_int_handler, exit_at_once)
         if is_ours:
             signal.signal(signal.SIGINT, on_interrupt)
         try:
