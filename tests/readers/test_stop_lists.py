@@ -17,13 +17,25 @@ def clean():
         "Lager", lat=52.5201, lon=13.4049, window=(360, 1080)
     )
     problem.add_linehaul(
-        "007", lat=52.5312, lon=13.3847, demand=12.5, window=(510, 660), service=10
+        "007",
+        lat=52.5312,
+        lon=13.3847,
+        demand=12.5,
+        window=(510, 660),
+        service=10,
+        info={"notes": "ring twice"},
     )
     problem.add_linehaul(
         "Bäckerei Süß", lat=52.4987, lon=13.4182, demand=1250, window=(420, 555), service=7.5
     )
     problem.add_linehaul(
-        "Café Noël", lat=52.5093, lon=13.4551, demand=40, window=(0, 720), service=5
+        "Café Noël",
+        lat=52.5093,
+        lon=13.4551,
+        demand=40,
+        window=(0, 720),
+        service=5,
+        info={"notes": "back door, left"},
     )
     return problem.add_backhaul(
         "Leergut", lat=52.542, lon=13.412, demand=300.25, window=(780, 990), service=15
@@ -36,11 +48,11 @@ def clean():
         [],
         [("\n", "\r\n")],
         [("\n", "\r")],
-        [(",", ";"), (".", ",")],
-        [(",", ";"), (".", ","), ("1250", "1.250")],
-        [(",", "\t")],
+        [(",", ";"), (".", ","), ("door;", "door,")],
+        [(",", ";"), (".", ","), ("1250", "1.250"), ("door;", "door,")],
+        [(",", "\t"), ("door\t", "door,")],
         [("15,\n", "15,\nTotal,,,,1602.75,,,37.5,\n")],
-        [(",", " , ")],
+        [(",", " , "), ("door , ", "door,")],
         [("1250", '"1,250"')],
         [(HEADER, "sep=,\n" + HEADER)],
         [(HEADER, "Tuesday's stops,,,\n\n" + HEADER), ("\n007", "\n,,,,,,,,\n\n007")],
@@ -48,7 +60,7 @@ def clean():
             (
                 HEADER,
                 "Stop ID, TYPE ,Latitude,lng,Qty (kg),TW_Start,"
-                "timeWindowEnd,Service time (min),Address",
+                "timeWindowEnd,Service time (min),notes",
             )
         ],
         [("delivery", "Linehaul"), ("pickup", "PICK-UP")],
@@ -84,7 +96,7 @@ def test_a_legacy_code_page_is_read_and_the_guess_is_told(clean, edited):
         ("08:30", "830", r"line 3, column 6 \('open'\).*among clock times"),
         ("08:30", "0830", r"line 3, column 6.*looks like a clock time"),
         ("08:30", "8h3o", r"line 3, column 6.*not a time"),
-        ("08:30", "12:30", r"line 3: stop '007'.*closes before"),
+        ("08:30", "12:30", r"line 3, column 7.*closes before"),
         ("007,delivery", "007,", r"line 3, column 2.*empty"),
         ("007,delivery", "007,visit", r"line 3, column 2.*no kind of stop"),
         ("Leergut", "007", r"line 6.*duplicate"),
@@ -120,7 +132,9 @@ def test_an_ambiguous_number_asks_for_the_decimal_mark(tmp_path):
 
 def test_own_headers_can_be_renamed_or_skipped(clean, edited):
     path = edited("stops.csv", ("demand", "Menge"), ("notes", "Farbe"))
-    assert read_problem(path, columns={"Menge": "demand"}, ignore=["farbe"]) == clean
+    stops = read_problem(path, columns={"Menge": "demand"}, ignore=["farbe"]).stops
+    assert [stop.demand for stop in stops] == [stop.demand for stop in clean.stops]
+    assert stops[0].info == {"Farbe": "ring twice"}
 
 
 def test_a_fleet_table(samples):
@@ -143,7 +157,7 @@ def test_a_total_or_a_note_under_the_fleet_is_no_vehicle(samples, edited):
         ]
 
     assert fleet("Total,3,3300.5") == ["van", "lorry"]
-    assert fleet("hired,1,unlimited") == ["van", "lorry", "hired"]
+    assert fleet("hired,1,unlimited,,,0,0") == ["van", "lorry", "hired"]
     with pytest.raises(FormatError, match=r"line 4, column 3.*empty"):
         fleet("ask the garage")
 
@@ -170,7 +184,7 @@ def test_a_workbook_with_time_cells_and_a_fleet_sheet(samples, tmp_path):
     )
     sheet["E5"] = "=5*2.5"
     workbook.save(path)
-    with pytest.raises(FormatError, match="row 5, column 5.*formula with no saved result"):
+    with pytest.raises(FormatError, match=r"row 5, column 5.*formula with no saved result"):
         read_problem(path)
 
 

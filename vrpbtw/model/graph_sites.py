@@ -1,51 +1,72 @@
-"""Reading depots and stops off a graph's nodes."""
+"""Reading depots, stops and shipments off a graph's nodes."""
 
 import ast
-from collections.abc import Iterator
+from collections.abc import Mapping
 from typing import Any, Final
 
 import numpy as np
 
 from vrpbtw.model.checks import as_choice
 from vrpbtw.model.errors import ModelError, did_you_mean, shown
+from vrpbtw.model.recipe import Step
 from vrpbtw.model.tables.headers import interpret
-from vrpbtw.model.tables.stop_list import STOP_COLUMNS
+from vrpbtw.model.tables.shipments import Marked, shipment_steps
+from vrpbtw.model.tables.table import id_in
+from vrpbtw.model.tables.vocabularies import STOP_COLUMNS
 from vrpbtw.model.travel.road_graph import Graph, from_text
 
-_STOP_ATTRIBUTES: Final = ("demand", "window", "service", "penalty", "skills", "vehicles")
-_KINDS: Final = ("depot", "linehaul", "backhaul", "junction")
-_RULE_OF: Final = {"open": "window", "close": "window", "delivery": "demand", "pickup": "demand"}
+_FOR_ALL: Final = ("window", "info")
+_FOR_STOPS: Final = (
+    *_FOR_ALL,
+    *("demand", "service", "penalty", "skills", "vehicles"),
+    *("setup", "late_cost", "max_late", "shipment"),
+)
+_ATTRIBUTES: Final = (*_FOR_STOPS, "pickup", "release")
+_TAKES: Final = {"depot": _FOR_ALL, "linehaul": _ATTRIBUTES, "backhaul": _FOR_STOPS}
+_RULE_OF: Final = {"open": "window", "close": "window", "delivery": "demand"}
 
 
-def graph_sites(graph: Graph) -> Iterator[tuple[str, dict[str, Any]]]:
-    """For each node that is no junction: its kind, and the arguments that add it to a problem."""
+def graph_steps(graph: Graph) -> list[Step]:
+    """The builder's calls for the nodes that are no junctions."""
+    steps, marked = [], []
     for node, data in graph.nodes(data=True):
-        given = {name: _decoded(data[name]) for name in _STOP_ATTRIBUTES if _is_set(data.get(name))}
+        given = {name: _decoded(data[name]) for name in _ATTRIBUTES if _is_set(data.get(name))}
         if not _is_set(data.get("kind")):
-            if given.get("demand") or "window" in given:
+            if given.get("demand") or given.get("pickup") or "window" in given:
                 raise ModelError(
                     f"node {shown(node)} has a demand or a window but no 'kind'; set it to "
                     "'linehaul', 'backhaul' or 'depot', or to 'junction' to leave the node out"
                 )
             continue
-        kind = as_choice(data["kind"], _KINDS, f"node {shown(node)}: kind")
+        kind = as_choice(data["kind"], [*_TAKES, "junction"], f"node {shown(node)}: kind")
         if kind == "junction":
             continue
-        for name in data.keys() - set(_STOP_ATTRIBUTES):
-            header = interpret(str(name), STOP_COLUMNS)
-            meaning = _RULE_OF.get(header.meaning, header.meaning) if header else name
-            if hint := did_you_mean(meaning, _STOP_ATTRIBUTES):
-                raise ModelError(
-                    f"node {shown(node)} has the attribute {shown(name)}{hint}, which would be "
-                    "ignored; rename it, or remove it"
-                )
-        if kind == "depot":
-            for name, value in given.items():
-                if name != "window" and value:
-                    raise ModelError(f"depot {shown(node)} has {name} {shown(value)}; remove it")
-            given = {"window": given.get("window")}
-        is_id = isinstance(node, str | int | np.integer)
-        yield kind, {"id": node if is_id else str(node), "node": node, **given}
+        _refuse_lookalikes(node, data)
+        for name in [name for name in given if name not in _TAKES[kind]]:
+            if value := given.pop(name):
+                raise ModelError(f"{kind} {shown(node)} has {name} {shown(value)}; remove it")
+        if not isinstance(given.get("info", {}), Mapping):
+            given["info"] = {"info": str(data["info"])}
+        id = node if isinstance(node, str | int | np.integer) else str(node)
+        label = given.pop("shipment", None)
+        marked.append(Marked(id, kind, id_in(label), f"node {shown(node)}"))
+        steps.append(Step(f"add_{kind}", {"id": id, "node": node, **given}))
+    shipments, faults = shipment_steps(marked)
+    if faults:
+        raise ModelError(faults[0])
+    return steps + [step._replace(where="") for step in shipments]
+
+
+def _refuse_lookalikes(node: object, data: Mapping[str, Any]) -> None:
+    rules = [name for name in _ATTRIBUTES if name != "info"]
+    for name in data.keys() - set(_ATTRIBUTES):
+        header = interpret(str(name), STOP_COLUMNS)
+        meaning = _RULE_OF.get(header.meaning, header.meaning) if header else name
+        if hint := did_you_mean(meaning, rules):
+            raise ModelError(
+                f"node {shown(node)} has the attribute {shown(name)}{hint}, which would be "
+                "ignored; rename it, or remove it"
+            )
 
 
 def _is_set(value: object) -> bool:

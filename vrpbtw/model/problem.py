@@ -16,7 +16,7 @@ from vrpbtw.model.checks import Id
 from vrpbtw.model.errors import ModelError, did_you_mean, shown
 from vrpbtw.model.files import PathLike, deliver
 from vrpbtw.model.fleet import Lock, VehicleType, as_lock, as_vehicle_type
-from vrpbtw.model.graph_sites import graph_sites
+from vrpbtw.model.graph_sites import graph_steps
 from vrpbtw.model.json_values import to_text
 from vrpbtw.model.limits import MAX_SITES, MAX_VEHICLE_TYPES
 from vrpbtw.model.recipe import Recipe, follow
@@ -25,13 +25,14 @@ from vrpbtw.model.shipments import Shipment
 from vrpbtw.model.sites import Depot, Stop, as_depot, as_stop, changed_stop
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.statement import Precedence, Statement
-from vrpbtw.model.tables.build import problem_from_tables
+from vrpbtw.model.tables.build import recipe_from_tables
 from vrpbtw.model.tables.numerals import DecimalMark
 from vrpbtw.model.time_scale import TimeScale
 from vrpbtw.model.times import TimeLike, TimeUnit, WindowLike, WindowsLike
 from vrpbtw.model.travel.base import Travel, as_travel
 from vrpbtw.model.travel.road_graph import Graph, check_graph
 from vrpbtw.model.travel.road_network import RoadNetwork
+from vrpbtw.model.travel.units import DistanceUnit
 
 
 class Settings(TypedDict, total=False):
@@ -302,8 +303,9 @@ class Problem:
         """A problem from a networkx graph whose nodes carry the model. Add vehicles to it.
 
         A node with the attribute `kind` (`"depot"`, `"linehaul"` or `"backhaul"`) is a site, and
-        may have `demand`, `window`, `service`, `penalty`, `skills` and `vehicles`. Other nodes are
-        junctions. A site's id is its node, as text if that is neither text nor a whole number.
+        may have its builder's terms, such as `demand`, `window` and `info`. Two stops with the same
+        `shipment` are one. Other nodes are junctions. A site's id is its node, as text if that is
+        neither text nor a whole number.
 
         Args:
             graph: Of any networkx class. Legs follow its fastest paths, as in `RoadNetwork`.
@@ -313,9 +315,7 @@ class Problem:
             **options: The arguments of `Problem`.
         """
         check_graph(graph, "from_graph")
-        problem = cls(**{"name": graph.name, **options})  # type: ignore[arg-type]
-        for kind, arguments in graph_sites(graph):
-            getattr(problem, f"add_{kind}")(**arguments)
+        problem = cls._from_recipe(Recipe({"name": graph.name, **options}, graph_steps(graph)))
         return problem.set_travel(RoadNetwork(graph, distance, duration, duration_unit))
 
     @classmethod
@@ -328,12 +328,13 @@ class Problem:
         columns: Mapping[str, str] | None = None,
         ignore: Iterable[str] = (),
         decimal: DecimalMark | None = None,
+        distance_unit: DistanceUnit | None = None,
         **options: Unpack[Settings],
     ) -> Self:
         """A problem from a table with one row for each stop and depot.
 
         The headers are the builder's arguments or common synonyms. With clock times in the table,
-        `time_unit` is minutes by default.
+        `time_unit` is minutes by default; with dates, `day` is the earliest.
 
         Args:
             rows: An iterable of mappings, or a DataFrame.
@@ -341,11 +342,16 @@ class Problem:
                 to the result.
             depot: The id of the depot's row, where no `kind` column says so.
             columns: What to read your own headers as, such as `{"Kunde": "id"}`.
-            ignore: Headers to skip. An unknown column that might hold a rule is an error.
+            ignore: Headers to keep as `info`. An unknown column that might hold a rule is an error.
             decimal: `"."` or `","`, where the table's own numbers leave it open.
+            distance_unit: `"m"`, `"km"` or `"mi"`: that of the travel model, to which headers such
+                as "Max km" are converted. With latitudes and longitudes it is metres by default.
             **options: The arguments of `Problem`.
         """
-        return problem_from_tables(cls, rows, fleet, depot, columns, ignore, decimal, options)
+        recipe = recipe_from_tables(
+            rows, options, fleet, depot, columns, ignore, decimal, distance_unit
+        )
+        return cls._from_recipe(recipe)
 
     @overload
     def to_json(self, path: None = None) -> str: ...

@@ -8,21 +8,15 @@ from collections.abc import Iterator
 from typing import Final
 
 from vrpbtw.model.errors import FormatError
-from vrpbtw.model.tables.table import Table
 from vrpbtw.readers.grids import (
     MOST_TITLE_ROWS,
     Grid,
     Recogniser,
     filled_rows,
     header_score,
-    table_in,
 )
 
 _SEPARATORS: Final = ",;\t|"
-
-
-def read_csv(text: str, source: str, is_header: Recogniser) -> Table:
-    return table_in(csv_grid(text, source, is_header), is_header)
 
 
 def csv_grid(text: str, source: str, is_header: Recogniser | None = None) -> Grid:

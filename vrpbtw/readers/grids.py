@@ -6,7 +6,8 @@ from typing import Any, Final, NamedTuple
 from vrpbtw.model.errors import FormatError, listed, shown
 from vrpbtw.model.limits import MAX_TABLE_COLUMNS
 from vrpbtw.model.tables.headers import Vocabulary, interpret, words_of
-from vrpbtw.model.tables.table import Row, Table, check_row_count, cleaned
+from vrpbtw.model.tables.table import Row, Table, check_row_count, cleaned, refuse
+from vrpbtw.readers.text import UnknownFormatError
 
 Recogniser = Callable[[str], bool]
 """Whether a text is a header of the table that is looked for."""
@@ -14,7 +15,7 @@ Recogniser = Callable[[str], bool]
 MOST_TITLE_ROWS: Final = 30
 
 
-class NoHeadersError(FormatError):
+class NoHeadersError(UnknownFormatError):
     """Nothing in the file looks like the table that is looked for."""
 
 
@@ -69,12 +70,11 @@ def table_in(grid: Grid, is_header: Recogniser) -> Table:
     top = scores.index(max(scores))
     headers = ["" if cell is None else str(cell) for cell in rows[top].cells]
     body = [row for row in rows[top + 1 :] if row.cells != rows[top].cells]
-    for row in body:
-        if len(row.cells) > len(headers):
-            raise FormatError(
-                f"{source}, {row_word} {row.number}, column {len(row.cells)}: "
-                f"{shown(row.cells[-1])} has no header above it; add one, or put quotes around "
-                "any cell that holds the separator"
-            )
-        row.cells.extend([None] * (len(headers) - len(row.cells)))
+    refuse(
+        f"{source}, {row_word} {row.number}, column {len(row.cells)}: {shown(row.cells[-1])} has "
+        "no header above it; add one, or put quotes around any cell that holds the separator"
+        for row in body
+        if len(row.cells) > len(headers)
+    )
+    body = [Row(number, cells + [None] * (len(headers) - len(cells))) for number, cells in body]
     return Table(source, headers, body, row_word, grid.point_is_likely)

@@ -1,7 +1,7 @@
 """`read_problem`: it tells a file's format by its content, and passes it to that reader."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import attrs
 
@@ -9,92 +9,107 @@ from vrpbtw.model import checks, saved_problem
 from vrpbtw.model.checks import Id
 from vrpbtw.model.errors import FormatError, ModelError
 from vrpbtw.model.problem import Problem, Settings
-from vrpbtw.model.tables.fleet_list import FLEET_COLUMNS
 from vrpbtw.model.tables.numerals import DecimalMark
-from vrpbtw.model.tables.stop_list import STOP_COLUMNS
+from vrpbtw.model.travel.base import Travel, as_travel
 from vrpbtw.model.travel.euclidean import Euclidean, Rounding, as_rounding
-from vrpbtw.readers.grids import recogniser
+from vrpbtw.model.travel.units import DistanceUnit
 from vrpbtw.readers.json_file import is_json, read_json
 from vrpbtw.readers.options import BenchmarkOptions
-from vrpbtw.readers.problem_formats import JSON_FORMATS, TEXT_FORMATS
-from vrpbtw.readers.sources import SourceLike, open_source
+from vrpbtw.readers.problem_formats import JSON_FORMATS, TEXT_FORMATS, ProblemFormat
+from vrpbtw.readers.problem_travel import with_travel
+from vrpbtw.readers.sources import Source, SourceLike, open_source
+from vrpbtw.readers.stop_lists import ListOptions, read_stop_list
+from vrpbtw.readers.text import UnknownFormatError
 
 
 def read_problem(
-    path: SourceLike,
+    path: SourceLike | Source | Mapping[str, Any],
     *,
     rounding: Rounding | None = None,
     customers: int | None = None,
     unlimited_fleet: bool = False,
     encoding: str | None = None,
     ignore: Iterable[str] = (),
-    fleet: SourceLike | None = None,
+    fleet: SourceLike | Literal[False] | None = None,
     depot: Id | None = None,
     columns: Mapping[str, str] | None = None,
     decimal: DecimalMark | None = None,
     sheet: str | None = None,
+    fleet_sheet: str | None = None,
+    distance_unit: DistanceUnit | None = None,
+    travel: Travel | None = None,
     **options: Unpack[Settings],
 ) -> Problem:
-    """Read a VRPLIB or Solomon file, the JSON of `Problem.to_json`, or a CSV or xlsx stop list.
+    """Read a stop list, a benchmark file, VROOM's input, or the JSON of `Problem.to_json`.
 
     An argument that does not apply to the file's format is an error.
 
     Args:
-        path: The file. Its content, not its suffix, tells the format.
+        path: A file's path or an open file, whose content, not its suffix, tells the format; a
+            DataFrame of stops; or parsed JSON.
         rounding: Of the distances. By default `"nearest"` for `EUC_2D`, as TSPLIB defines
             it; what a JSON file says; and otherwise `"none"`.
         customers: VRPLIB and Solomon: keep only the first so many.
         unlimited_fleet: VRPLIB and Solomon: ignore the file's number of vehicles.
         encoding: By default it is detected, with an `InputWarning` if that takes a guess.
-        ignore: Unknown columns, keys or sections to skip instead of refusing the file.
-        fleet: Stop lists: a CSV or xlsx table of vehicle types; it may be the same workbook.
+        ignore: Unknown columns, sheets, keys or sections to skip instead of refusing the file. Such
+            columns are kept as `info`.
+        fleet: Stop lists: a table of vehicles, as a file or a DataFrame. By default a workbook's
+            own fleet sheet, if it has one; False for none.
         depot: Stop lists: as in `Problem.from_table`.
         columns: Stop lists: as in `Problem.from_table`.
         decimal: Stop lists: as in `Problem.from_table`.
         sheet: The workbook's sheet with the stops; by default the one whose headers fit.
+        fleet_sheet: The same for the fleet.
+        distance_unit: Stop lists: as in `Problem.from_table`.
+        travel: The travel model, such as `read_matrix(...)`, in place of the file's own or of a
+            workbook's matrix sheets. Unlike with `set_travel`, a fleet list's "Max km" is converted
+            to its unit, and a matrix may be labelled by any column of the stop list.
         **options: The arguments of `Problem`, in place of what the file says.
     """
     if unknown := options.keys() - Settings.__annotations__.keys():
         raise TypeError(f"read_problem() got an unexpected keyword argument {unknown.pop()!r}")
-    source = open_source(path, encoding)
     rounding = checks.optional(as_rounding, rounding)
     customers = checks.optional(checks.as_count, customers, "customers")
     ignored = checks.as_names(ignore, "ignore")
-    for_tables = {"fleet": fleet, "depot": depot, "columns": columns or None, "decimal": decimal}
-    for_benchmarks = {"customers": customers, "unlimited_fleet": unlimited_fleet or None}
+    travel = checks.optional(as_travel, travel, "travel")
     benchmark = BenchmarkOptions(rounding, customers, unlimited_fleet, options, ignored)
+    if fleet is path and hasattr(path, "read"):
+        fleet = None  # An open workbook can be read only once, and its fleet sheet is found anyway.
+    lists = ListOptions(fleet, depot, columns or None, decimal, sheet, fleet_sheet, distance_unit)
+    for_benchmarks = {"customers": customers, "unlimited_fleet": unlimited_fleet or None}
+    given = {**lists._asdict(), "fleet": None if fleet is False else fleet, **for_benchmarks}
+    name = "the problem"
     try:
-        has_json = is_json(source.text, source.name)
-        content = read_json(source.text, source.name) if has_json else source.text
-        for format in JSON_FORMATS if has_json else TEXT_FORMATS:
-            if format.recognises(content if has_json else content[: 2**16]):
-                given = {"rounding": rounding, "sheet": sheet, **for_tables, **for_benchmarks}
-                others = {name: given[name] for name in given if name not in format.takes}
-                _refuse(source.name, format.name, **others)
-                return format.read(content, source.name, benchmark)
-        if has_json:
-            _refuse(source.name, "JSON", sheet=sheet, **for_tables, **for_benchmarks)
-            return _rounded(_from_json(content, options), rounding)
-        _refuse(source.name, "stop list", **for_benchmarks)
-        stops = source.table(recogniser(STOP_COLUMNS, columns), sheet)
-        vehicles = None
-        if fleet is not None:
-            vehicles = open_source(fleet, encoding, "the fleet table").table(
-                recogniser(FLEET_COLUMNS, columns)
-            )
-        settings: Settings = {"name": source.stem, **options}
-        problem = Problem.from_table(
-            stops,
-            fleet=vehicles,
-            depot=depot,
-            columns=columns,
-            ignore=ignored,
-            decimal=decimal,
-            **settings,
-        )
-        return _rounded(problem, rounding)
+        source = Source(name) if isinstance(path, Mapping) else open_source(path, encoding)
+        name, start = source.name, source.text[: 2**16]
+        if isinstance(path, Mapping) or is_json(source.text, name):
+            document = dict(path) if isinstance(path, Mapping) else read_json(source.text, name)
+            problem = _from_json(document, name, benchmark, given)
+        elif format := next((one for one in TEXT_FORMATS if one.recognises(start)), None):
+            problem = _read_as(format, source.text, name, benchmark, given)
+        else:
+            _refuse(name, "stop list", **for_benchmarks)
+            problem = read_stop_list(source, lists, ignored, encoding, options, travel)
+            return _rounded(problem, rounding)
+        return problem if travel is None else with_travel(problem, travel, name)
+    except UnknownFormatError as error:
+        raise FormatError(f"{error}. {_known_formats()}") from None
     except ModelError as error:
-        raise FormatError(f"{source.name}: {error}") from None
+        raise FormatError(f"{name}: {error}") from None
+
+
+def _known_formats() -> str:
+    others = ", ".join(format.name for format in TEXT_FORMATS + JSON_FORMATS)
+    return f"A problem may be a CSV or xlsx stop list, {others}, or the JSON of Problem.to_json"
+
+
+def _read_as(
+    format: ProblemFormat, content: Any, name: str, options: BenchmarkOptions, given: dict[str, Any]
+) -> Problem:
+    given = {"rounding": options.rounding, **given}
+    _refuse(name, format.name, **{key: given[key] for key in given if key not in format.takes})
+    return format.read(content, name, options)
 
 
 def _refuse(source: str, format: str, **arguments: object) -> None:
@@ -105,12 +120,22 @@ def _refuse(source: str, format: str, **arguments: object) -> None:
             )
 
 
-def _from_json(document: Any, options: Settings) -> Problem:
+def _from_json(
+    document: Any, name: str, benchmark: BenchmarkOptions, given: dict[str, Any]
+) -> Problem:
+    for format in JSON_FORMATS:
+        if format.recognises(document):
+            return _read_as(format, document, name, benchmark, given)
     if not isinstance(document, dict) or document.get("format") != saved_problem.FORMAT:
-        raise ModelError(
-            f'it has no "format": "{saved_problem.FORMAT}"; give a file from Problem.to_json. '
-            "A plan is read by read_solution, and a list of stops by Problem.from_table"
+        raise UnknownFormatError(
+            f'{name} has no "format": "{saved_problem.FORMAT}". A plan is read by read_solution, '
+            "and a list of stops by Problem.from_table"
         )
+    _refuse(name, "JSON", **given)
+    return _rounded(_from_saved(document, benchmark.settings), benchmark.rounding)
+
+
+def _from_saved(document: dict[str, Any], options: Settings) -> Problem:
     if document.get("time_unit") and options.get("time_unit") not in (None, document["time_unit"]):
         raise ModelError(f"its times are in {document['time_unit']}; drop time_unit")
     return Problem._from_recipe(saved_problem.load_problem(document | options))

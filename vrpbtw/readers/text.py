@@ -3,14 +3,15 @@
 import codecs
 import os
 import re
-import warnings
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, Final
 
-from vrpbtw.model.errors import FormatError, InputWarning, shown
+from vrpbtw.model.errors import FormatError, shown
 from vrpbtw.model.files import PathLike
 from vrpbtw.model.limits import MAX_FILE_BYTES
+from vrpbtw.model.tables.table import warn
+from vrpbtw.readers.code_pages import likely_code_page
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS: Final = (
@@ -20,14 +21,10 @@ _MARKS: Final = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES: Final = [
-    *("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp850", "mac_roman"),
-    *("cp932", "gb18030", "cp949", "cp950", "cp874"),
-]
-# What other code pages look like when read as Western European: runs of accents, signs in words.
-_NOT_WESTERN: Final = re.compile(
-    r"[À-ÿ]{4}|\ufffd|[^\W\d_][¡-¬®-³µ-¿×÷‚„†‡ˆ‰‹›˜ƒ][^\W\d_]|[£¥¯¹][^\W\d_]"
-)
+
+
+class UnknownFormatError(FormatError):
+    """The file is nothing like what was looked for; the caller can say what it reads."""
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -71,7 +68,7 @@ def decode(content: bytes | str, source: str, encoding: str | None) -> str:
     text = content if isinstance(content, str) else _decoded(content, source, encoding)
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n")
     if "\0" in text:
-        raise FormatError(f"{source} is neither text nor an xlsx workbook; check the path")
+        raise UnknownFormatError(f"{source} is neither text nor an xlsx workbook")
     if not text.strip():
         raise FormatError(f"{source} is empty; check that it was saved whole")
     return text.replace("\r\n", "\n").replace("\r", "\n")
@@ -88,6 +85,8 @@ def _decoded(content: bytes, source: str, encoding: str | None) -> str:
     except LookupError:
         raise FormatError(f"encoding {shown(name)} is unknown; give one such as 'cp1252'") from None
     except UnicodeError as error:
+        if name is None and b"\0" in content.rstrip(b"\0"):
+            raise UnknownFormatError(f"{source} is neither text nor an xlsx workbook") from None
         if name is not None or _is_mostly_utf8(content):
             line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise FormatError(
@@ -110,19 +109,12 @@ def _marked_encoding(content: bytes) -> str | None:
 
 def _is_mostly_utf8(content: bytes) -> bool:
     """Reading such a file in a code page would garble every accent for the sake of a stray byte."""
-    text = content.decode(errors="replace")
-    return 2 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", errors="ignore"))
+    words = re.findall(r"[^\x00-\x7f]+", content.decode(errors="replace"))
+    return 2 * sum("\ufffd" in word for word in words) <= len(words)
 
 
 def _decode_legacy(content: bytes, source: str) -> str:
-    name = "cp1252"
-    if _NOT_WESTERN.search(content.decode(name, errors="replace")):
-        from charset_normalizer import from_bytes
-
-        # Only the words that are not plain ASCII say anything about the code page.
-        words = re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*", content[: 2**20])
-        guess = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES).best()
-        name = guess.encoding if guess else name
+    name = likely_code_page(content)
     try:
         text = content.decode(name)
     except UnicodeError:
@@ -131,10 +123,8 @@ def _decode_legacy(content: bytes, source: str) -> str:
             "or give encoding= (--encoding)"
         ) from None
     example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
-    warnings.warn(
+    warn(
         f"{source} is not UTF-8, so it was read as {name}; if {shown(example and example[0])} "
-        "is misspelt, give encoding= (--encoding)",
-        InputWarning,
-        stacklevel=5,
+        "is misspelt, give encoding= (--encoding)"
     )
     return text

@@ -12,16 +12,15 @@ from typing import Any, Final
 
 from vrpbtw.model.errors import FormatError, InputWarning, VrpbtwError, listed, shown
 from vrpbtw.model.extras import require
-from vrpbtw.model.limits import MAX_FILE_BYTES
-from vrpbtw.model.tables.headers import words_of
-from vrpbtw.model.tables.table import CellNumber, Table, UnworkedFormula, check_row_count
+from vrpbtw.model.limits import MAX_FILE_BYTES, MAX_TABLE_COLUMNS
+from vrpbtw.model.tables.table import CellNumber, Row, UnworkedFormula, check_row_count, warn
+from vrpbtw.model.tables.words import words_of
 from vrpbtw.readers.grids import (
     MOST_TITLE_ROWS,
     Grid,
     Recogniser,
     filled_rows,
     header_score,
-    table_in,
 )
 
 # A "date" this soon after the workbook's day zero is a time from 24:00 on.
@@ -32,16 +31,12 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith(b"PK\x03\x04")
 
 
-def read_xlsx(content: bytes, source: str, is_header: Recogniser, sheet: str | None) -> Table:
-    workbook = Workbook(content, source)
-    return table_in(workbook.grid(sheet or workbook.best_sheet(is_header)), is_header)
-
-
 class Workbook:
     """An xlsx file. `sheets` has the titles of those that are not hidden."""
 
     def __init__(self, content: bytes, source: str) -> None:
         self._source = source
+        self._rows: dict[str, list[Row]] = {}
         with self._guarded():
             self._awaits_calculation = _inspect(content, source)
             openpyxl = require("openpyxl", extra="excel", purpose=f"Reading {source}")
@@ -60,14 +55,19 @@ class Workbook:
         if not self.sheets:
             raise FormatError(f"{source} shows no sheet; check that it was saved whole")
 
+    def top_rows(self, title: str) -> list[list[str]]:
+        """The distinct texts of each row that may hold the sheet's headers."""
+        with self._guarded():
+            rows = islice(self._values[title].iter_rows(values_only=True), MOST_TITLE_ROWS)
+            cut = (row[:MAX_TABLE_COLUMNS] for row in rows)
+            return [list({cell.strip(): 0 for cell in row if isinstance(cell, str)}) for row in cut]
+
     def score(self, title: str, is_header: Recogniser) -> int:
         """The most known headers in one of the sheet's first rows."""
-        with self._guarded():
-            top = islice(self._values[title].iter_rows(values_only=True), MOST_TITLE_ROWS)
-            return max((header_score(row, is_header) for row in top), default=0)
+        return max((header_score(row, is_header) for row in self.top_rows(title)), default=0)
 
-    def best_sheet(self, is_header: Recogniser, among: list[str] | None = None) -> str:
-        scores = {title: self.score(title, is_header) for title in among or self.sheets}
+    def best_sheet(self, is_header: Recogniser) -> str:
+        scores = {title: self.score(title, is_header) for title in self.sheets}
         best = [title for title, score in scores.items() if score == max(scores.values())]
         if len(best) > 1 and scores[best[0]]:
             raise FormatError(
@@ -89,14 +89,25 @@ class Workbook:
     def grid(self, sheet: str) -> Grid:
         title = self.title(sheet)
         place = f"{self._source}, sheet {shown(title)}"
-        with self._guarded():
-            return Grid(place, list(filled_rows(self._lines(title, place))), "row", False)
+        if title not in self._rows:
+            with self._guarded():
+                self._rows[title] = list(filled_rows(self._lines(title, place)))
+        return Grid(place, self._rows[title], "row", False)
 
     def _lines(self, title: str, place: str) -> Iterator[tuple[int, list[Any]]]:
-        values, formulas = self._values[title], self._formulas[title]
-        merged = _merged_down(values, place)
+        sheet = self._values[title]
+        with sheet._get_source() as source:
+            xml = source.read()
+        merged = _merged_down(xml)
+        if re.search(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"', xml):
+            warn(f"{place} has hidden or filtered rows, which are read too; delete any unwanted")
+        pairs: Iterator[Any]
+        if re.search(rb"<(?:\w+:)?f[ >/]", xml):
+            pairs = zip(sheet.rows, self._formulas[title].rows, strict=True)
+        else:
+            pairs = ((cells, cells) for cells in sheet.rows)
         above: list[Any] = []
-        for number, pair in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
+        for number, pair in enumerate(pairs, 1):
             row = [self._value(cell, written) for cell, written in zip(*pair, strict=True)]
             if any(value is not None for value in row):
                 check_row_count(number, place)
@@ -158,15 +169,10 @@ def _inspect(content: bytes, source: str) -> bool:
         return bool(re.search(rb"fullCalcOnLoad=.(?:1|true)", archive.read(books[0])))
 
 
-def _merged_down(sheet: Any, place: str) -> dict[int, list[range]]:
+def _merged_down(xml: bytes) -> dict[int, list[range]]:
     """By column, the rows that share the cell above; a streamed sheet has this only as XML."""
     from openpyxl.utils import column_index_from_string
 
-    with sheet._get_source() as source:
-        xml = source.read()
-    if re.search(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"', xml):
-        message = f"{place} has hidden or filtered rows, which are read too; delete any unwanted"
-        warnings.warn(message, InputWarning, stacklevel=2)
     merged: dict[int, list[range]] = {}
     for column, first, last in re.findall(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"', xml):
         rows = range(int(first) + 1, int(last) + 1)

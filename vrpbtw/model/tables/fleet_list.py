@@ -1,86 +1,171 @@
-"""A table with one row for each type of vehicle."""
+"""A table with one row for each type of vehicle, or for each single vehicle."""
 
-from __future__ import annotations
+import math
+import re
+from collections.abc import Collection
+from functools import partial
+from typing import Any, Final, NamedTuple
 
-import warnings
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Final
+import attrs
 
-from vrpbtw.model.errors import FormatError, InputWarning
-from vrpbtw.model.tables.cells import Cells, says_total
-from vrpbtw.model.tables.headers import Vocabulary
-from vrpbtw.model.tables.stop_list import DIMENSION_WORDS
+from vrpbtw.model.errors import FormatError, shown
+from vrpbtw.model.recipe import Step
+from vrpbtw.model.tables.break_cells import breaks_in
+from vrpbtw.model.tables.cells import Cells
+from vrpbtw.model.tables.loads import amount_in, fitted_capacity
+from vrpbtw.model.tables.night import after_midnight, working_hours
+from vrpbtw.model.tables.table import Row, id_in, warn
+from vrpbtw.model.tables.time_cells import TimeCells
+from vrpbtw.model.tables.words import METRES_IN, name_key, name_matcher
+from vrpbtw.model.times import TimeUnit
 
-if TYPE_CHECKING:
-    from vrpbtw.model.problem import Problem
-
-FLEET_COLUMNS: Final = Vocabulary(
-    synonyms={
-        "name": "name, vehicle, vehicle type, type, id, vehicle id, vehicle name",
-        "count": "count, number, quantity, qty, available, vehicles",
-        "capacity": "capacity, payload, max load",
-        "start": "start, start depot, depot",
-        "end": "end, end depot",
-        "open_route": "open route",
-        "window": "shift, hours, working hours",
-        "open": "shift start, shift begin, start time, from",
-        "close": "shift end, end time, to, until",
-        "max_duration": "max duration, max time",
-        "max_distance": "max distance",
-        "max_stops": "max stops",
-        "fixed_cost": "fixed cost",
-        "distance_cost": "distance cost",
-        "time_cost": "time cost",
-        "skills": "skills, skill",
-    },
-    times=("open", "close", "window", "max_duration"),
-    amounts=("capacity",),
-    bare_dimensions=dict.fromkeys(DIMENSION_WORDS, "capacity"),
-)
-
-_NUMBERS: Final = ("count", "max_distance", "max_stops", "fixed_cost", "distance_cost", "time_cost")
+_NAMING: Final = ("name", "plate", "driver")
+_RATES: Final = ("fixed_cost", "distance_cost", "time_cost", "driving_cost", "overtime_cost")
 
 
-def add_fleet_rows(problem: Problem, cells: Cells) -> None:
-    if not cells.table.rows:
-        raise FormatError(f"{cells.table.source} has no rows; give one for each vehicle type")
-    if not any(header.meaning == "count" for header in cells.headers.values()):
-        message = f"{cells.table.source} has no count column, so vehicles are unlimited"
-        warnings.warn(f"{message}; add one to limit them", InputWarning, stacklevel=4)
-    depots = {str(depot.id): depot.id for depot in problem.depots}
-    rows = cells.table.rows
-    for number, row in enumerate(rows[:-1] if len(rows) > 1 and says_total(rows[-1]) else rows, 1):
-        # A stray note, read as a vehicle without limits, would take over the whole plan.
-        for column, header in cells.headers.items():
-            if header.meaning == "capacity" and row.cells[column] is None:
-                raise FormatError(
-                    f"{cells.table.where(row, column)} is empty; give a number or 'unlimited', "
-                    "or delete the row"
-                )
-        given: dict[str, Any] = {"name": f"type {number}"}
-        for meanings, read in (
-            (("name", "start", "end"), cells.id),
-            (_NUMBERS, cells.number),
-            (("max_duration",), cells.time),
-            (("open_route",), cells.flag),
-            (("skills",), cells.names),
-        ):
-            for column in cells.filled(row, *meanings):
-                given[cells.headers[column].meaning] = read(row, column)
-        for role in given.keys() & {"start", "end"}:
-            given[role] = depots.get(str(given[role]), given[role])
-        shifts = cells.windows(row)
-        with cells.blaming(row):
-            problem.add_vehicles(
-                capacity=matching_demands(cells.amount(row, "capacity"), problem),
-                shift=shifts[0] if len(shifts) == 1 else shifts or None,
-                **given,
-            )
+class Setting(NamedTuple):
+    """What a fleet list must know of the rest of its problem."""
+
+    depots: Collection[Any]
+    dimensions: Collection[str]
+    time_unit: TimeUnit | None
+    metres: float | None
+    """In one unit of the travel's distances, if that is known."""
 
 
-def matching_demands(capacity: Any, problem: Problem) -> Any:
-    """With only one dimension, a capacity need not name it just as the stop list does."""
-    used = {name for s in problem.stops if isinstance(s.demand, Mapping) for name in s.demand}
-    if isinstance(capacity, Mapping):
-        return next(iter(capacity.values())) if len(capacity) == 1 and not used else capacity
-    return {used.pop(): capacity} if len(used) == 1 and capacity is not None else capacity
+class FleetList(NamedTuple):
+    steps: list[Step]
+    vehicles: list[dict[str, Any]]
+    """The steps' arguments."""
+    other_names: dict[str, list[Any]]
+    """By the key of a type or a driver that is not their name, the vehicles' names."""
+
+
+def read_fleet_list(cells: Cells, times: TimeCells, setting: Setting) -> FleetList:
+    table = cells.table
+    if not table.rows:
+        raise FormatError(f"{table.source} has no rows; give one for each vehicle type")
+    if not cells.columns("count") and not cells.in_use("plate", "driver"):
+        warn(
+            f"{table.source} has no count column, so vehicles are unlimited; add one to limit them"
+        )
+    naming, fleet, rows = _naming_columns(cells), FleetList([], [], {}), []
+    cells.warn_of_broken_info(cells.remarks)
+    for number, row in enumerate(table.rows, 1):
+        with cells.noting():
+            given = _vehicles(cells, times, row, setting)
+            names = [(at, cells.id(row, at)) for at in naming if row.cells[at] is not None]
+            given["name"] = names[0][1] if names else f"type {number}"
+            for _, other in names[1:]:
+                fleet.other_names.setdefault(name_key(other), []).append(given["name"])
+            spare = [at for at, _ in names[1:]] or cells.filled(row, "driver")
+            given["info"] = cells.info(row, sorted(cells.remarks + spare))
+            fleet.steps.append(Step("add_vehicles", given, table.where(row)))
+            fleet.vehicles.append(given)
+            rows.append(row)
+    _warn_of_blank_rates(cells, rows, fleet.vehicles)
+    return fleet
+
+
+def _naming_columns(cells: Cells) -> list[int]:
+    """A plate names its row, unless a name and a count make the rows types."""
+    for column in cells.in_use("name")[:1] if cells.columns("count") else ():
+        names = [str(id_in(row.cells[column])) for row in cells.table.rows]
+        if len(set(names)) == len(names):
+            return cells.columns(*_NAMING)
+    return cells.columns("plate", "name", "driver")
+
+
+def _vehicles(cells: Cells, times: TimeCells, row: Row, setting: Setting) -> dict[str, Any]:
+    # A stray note, read as a vehicle without limits, would take over the whole plan.
+    for column in cells.columns("capacity"):
+        if row.cells[column] is None:
+            complaint = "is empty; give a number or 'unlimited', or delete the row"
+            raise cells.fail(row, column, complaint)
+    depot = name_matcher(setting.depots)
+    given = cells.terms(
+        row,
+        {
+            **dict.fromkeys(("start", "end"), lambda row, at: depot(cells.id(row, at))),
+            **dict.fromkeys(("max_duration", "max_driving", "overtime_after"), times.long_duration),
+            **dict.fromkeys(("time_cost", "driving_cost", "overtime_cost"), times.rate),
+            **dict.fromkeys(("max_distance", "distance_cost"), partial(_by_length, cells, setting)),
+            **dict.fromkeys(("reloads", "trips"), partial(cells.count, yes=math.inf)),
+            "count": partial(cells.count, yes=1),
+            "max_stops": cells.limit,
+            "fixed_cost": cells.number,
+            "open_route": cells.flag,
+            "reload_at": lambda row, at: [depot(name) for name in cells.names(row, at)],
+            "reload_time": times.duration,
+            "skills": cells.names,
+        },
+    )
+    if cells.filled(row, "plate") or (cells.filled(row, "driver") and not cells.columns("count")):
+        given.setdefault("count", 1)
+    for name in ("count", "max_stops"):
+        if given.get(name) == math.inf:
+            del given[name]
+    if "trips" in given:
+        trips = given.pop("trips")
+        if "reloads" in given or not isinstance(trips, int | float) or trips < 1:
+            complaint = "is not usable; give 1 or more trips, or else the number of reloads"
+            raise cells.fail(row, cells.columns("trips")[0], complaint)
+        given["reloads"] = trips - 1
+    if cells.columns("reloads", "trips") and given.get("reloads", 0) == 0:
+        given = {name: given[name] for name in given if not name.startswith("reload")}
+    for column in cells.in_use("distance_cost"):
+        given.setdefault("distance_cost", 1 / _length_unit(cells, setting, column))
+    shifts = times.windows(row)
+    given["shift"] = shifts[0] if len(shifts) == 1 else shifts or None
+    capacity = amount_in(cells, row, "capacity")
+    given["capacity"] = fitted_capacity(capacity, setting.dimensions, cells)
+    hours = working_hours([given["shift"]])
+    given["breaks"] = [
+        attrs.evolve(one, window=after_midnight(one.window, hours, setting.time_unit))
+        if getattr(one, "window", None)
+        else one
+        for one in breaks_in(cells, times, row)
+    ]
+    return given
+
+
+def _by_length(cells: Cells, setting: Setting, row: Row, column: int) -> Any:
+    """A distance, or a cost for each unit of it, in the unit of the travel."""
+    if cells.headers[column].meaning == "distance_cost":
+        cost, unit = cells.per_unit(row, column, METRES_IN)
+        scale = _length_unit(cells, setting, column, unit)
+        return cost / scale if isinstance(cost, int | float) else cost
+    typed = re.fullmatch(r"(.*\d)\s*([a-z]+)", str(row.cells[column])[:80].lower())
+    if typed and typed[2] in METRES_IN:
+        return cells.number(row, column, typed[1]) * _length_unit(cells, setting, column, typed[2])
+    length = cells.limit(row, column)
+    if not isinstance(length, int | float):
+        return length
+    if setting.metres == 1 and length < 2000 and cells.headers[column].metres is None:
+        place = cells.table.where(row, column)
+        cells.warn(f"{place}: {length:g} was read as metres; for kilometres, write {length:g} km")
+    return length * _length_unit(cells, setting, column)
+
+
+def _length_unit(cells: Cells, setting: Setting, column: int, typed: str | None = None) -> float:
+    """The column's unit of length, in units of the travel's distances."""
+    metres = METRES_IN[typed] if typed else cells.headers[column].metres
+    if metres is not None and setting.metres is None:
+        cells.warn(
+            f"{cells.table.source}: the unit of the problem's distances is not known, so it was "
+            f"taken to be that of {shown(cells.table.headers[column])}; if it is another, give "
+            "distance_unit= (--distance-unit)"
+        )
+    return metres / setting.metres if metres and setting.metres else 1.0
+
+
+def _warn_of_blank_rates(cells: Cells, rows: list[Row], vehicles: list[dict[str, Any]]) -> None:
+    for column in cells.in_use(*_RATES):
+        meaning = cells.headers[column].meaning
+        names = [
+            given["name"]
+            for row, given in zip(rows, vehicles, strict=True)
+            if row.cells[column] is None
+            and (meaning != "overtime_cost" or "overtime_after" in given)
+        ]
+        cells.warn_of_blanks(column, names, f"it counts as {int(meaning == 'distance_cost')}")

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import Final, Literal, TypeAlias
 
+from vrpbtw.model.tables.words import CURRENCIES
+
 DecimalMark: TypeAlias = Literal[".", ","]
 
 _GROUPING_SPACE: Final = re.compile(r"(?<=\d)[ '’\xa0\u202f\u2009](?=\d{3}(?!\d))")
@@ -16,6 +18,20 @@ _SPELLINGS: Final[dict[DecimalMark, re.Pattern[str]]] = {
     ".": re.compile(_NUMERAL.format(point=r"\.", group=","), re.ASCII),
     ",": re.compile(_NUMERAL.format(point=",", group=r"\."), re.ASCII),
 }
+_CURRENCY: Final = rf"(?:[A-Z]{{0,2}}\$|[£€¥₹₽₩₺]|(?:{'|'.join(sorted(CURRENCIES))})\.?)"
+_PRICE: Final = re.compile(
+    rf"({_CURRENCY})?\s*(.*?)(?:[.,]-)?\s*({_CURRENCY})?", re.IGNORECASE | re.DOTALL
+)
+_SIGN_OF: Final = {"usd": "$", "us$": "$", "eur": "€", "euro": "€", "euros": "€", "gbp": "£"}
+
+
+def split_currency(text: str) -> tuple[str, str]:
+    """`$45` gives `$` and `45`. The currency is empty if there is none."""
+    price = _PRICE.fullmatch(text[:80])
+    if price is None or (price[1] and price[3]) or len(text) > 80:
+        return "", text
+    currency = (price[1] or price[3] or "").casefold().rstrip(".")
+    return _SIGN_OF.get(currency, currency), price[2]
 
 
 def readings(text: str) -> dict[DecimalMark, float]:

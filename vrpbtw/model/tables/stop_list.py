@@ -1,160 +1,189 @@
 """A table with one row for each stop or depot."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Final
+from typing import Any, Final, NamedTuple
 
 from vrpbtw.model.checks import Id
 from vrpbtw.model.errors import FormatError, did_you_mean, listed, shown
-from vrpbtw.model.tables.cells import Cells, says_total
-from vrpbtw.model.tables.headers import Header, Vocabulary, words_of
-from vrpbtw.model.tables.table import Row
-from vrpbtw.model.times import as_time
-
-if TYPE_CHECKING:
-    from vrpbtw.model.problem import Problem
-
-DIMENSION_WORDS: Final = ("kg", "weight", "volume", "m3", "pallets", "boxes", "litres", "liters")
-
-STOP_COLUMNS: Final = Vocabulary(
-    synonyms={
-        "id": "id, stop id, stop, customer id, customer no, customer number, cust no, order id, "
-        "order no, order number, job id, location id, site id, name, stop name, customer, "
-        "customer name, client, location, site",
-        "kind": "kind, type, stop type, job type, order type, stop kind",
-        "x": "x, x coord, x coordinate, easting",
-        "y": "y, y coord, y coordinate, northing",
-        "lat": "lat, latitude",
-        "lon": "lon, lng, long, longitude",
-        "node": "node, node id",
-        "demand": "demand, quantity, qty, load, amount, size, units",
-        "delivery": "delivery, deliveries, deliver, linehaul, drop, drop off",
-        "pickup": "pickup, pickups, backhaul, collect, collection, returns",
-        "open": "open, opens, opening, open time, opening time, earliest, earliest time, "
-        "earliest start, earliest arrival, ready, ready time, from, time from, start, "
-        "start time, window start, window open, window from, tw start, tw open, tw early, "
-        "time window start, time window from",
-        "close": "close, closes, closing, close time, closing time, latest, latest time, "
-        "latest start, latest arrival, due, due date, due time, deadline, to, time to, until, "
-        "end, end time, window end, window close, window to, tw end, tw close, tw late, "
-        "time window end, time window to",
-        "window": "window, windows, tw, time window, time windows, hours, opening hours, "
-        "delivery window",
-        "service": "service, service time, service duration, duration, dwell, dwell time, "
-        "stop time, unload time",
-        "penalty": "penalty, prize, skip cost",
-        "skills": "skills, skill, required skills, requires",
-        "vehicles": "vehicles, allowed vehicles, vehicle types, vehicle type, vehicle",
-    },
-    times=("open", "close", "window", "service"),
-    amounts=("demand", "delivery", "pickup"),
-    bare_dimensions=dict.fromkeys(DIMENSION_WORDS, "demand"),
-)
+from vrpbtw.model.recipe import Step
+from vrpbtw.model.tables.cells import Cells
+from vrpbtw.model.tables.loads import amount_in, is_some
+from vrpbtw.model.tables.shipments import Marked, shipment_steps
+from vrpbtw.model.tables.stop_names import id_column, is_unique_id, numbered
+from vrpbtw.model.tables.strays import warn_of_strays
+from vrpbtw.model.tables.table import Row, id_in, warn
+from vrpbtw.model.tables.time_cells import TimeCells
+from vrpbtw.model.tables.vocabularies import STOP_COLUMNS
+from vrpbtw.model.tables.words import MEASURES, name_matcher, word_set, words_of
 
 _KINDS: Final = {
-    **dict.fromkeys(("depot", "hub", "warehouse", "base"), "depot"),
-    **dict.fromkeys(("linehaul", "l", "delivery", "deliver", "drop", "dropoff"), "linehaul"),
-    **dict.fromkeys(("backhaul", "b", "pickup", "collect", "collection", "return"), "backhaul"),
+    **dict.fromkeys(word_set("depot hub warehouse base"), "depot"),
+    **dict.fromkeys(word_set("linehaul l delivery deliver drop dropoff"), "linehaul"),
+    **dict.fromkeys(word_set("both exchange deliveryandpickup deliverypickup"), "linehaul"),
+    **dict.fromkeys(word_set("backhaul b pickup collect collection return"), "backhaul"),
 }
+_PLACE: Final = ("x", "y", "lat", "lon", "node")
+_FOR_DEPOTS: Final = (*_PLACE, "id", "window", "info")
 
 
-def without_unit_notes(headers: Mapping[int, Header]) -> dict[int, Header]:
-    """A lone "Demand (kg)" is a plain number with its unit noted; two such are dimensions."""
-    amounts = [header for header in headers.values() if header.meaning in STOP_COLUMNS.amounts]
-    if len({h.dimension for h in amounts}) > 1 or not all(h.is_bracketed for h in amounts):
-        return dict(headers)
-    return {column: header._replace(dimension="") for column, header in headers.items()}
+class _Site(NamedTuple):
+    row: Row
+    kind: str
+    arguments: dict[str, Any]
 
 
-def add_stop_rows(problem: Problem, cells: Cells, depot: Id | None) -> None:
+class StopList(NamedTuple):
+    steps: list[Step]
+    """One for each site, in the order of the rows, and then one for each shipment."""
+    depots: list[dict[str, Any]]
+    stops: list[dict[str, Any]]
+    """The steps' arguments, which may still be changed."""
+
+
+def read_stop_list(cells: Cells, times: TimeCells, depot: Id | None) -> StopList:
     table = cells.table
     if not table.rows:
         raise FormatError(f"{table.source} has no rows; give one for each stop and depot")
-    if not any(header.meaning == "id" for header in cells.headers.values()):
+    if not cells.columns("id"):
         raise FormatError(
             f"{table.source} has no id column among {listed(table.headers)}; head one 'id', or "
             "say which it is with columns={'your header': 'id'} (--column 'your header=id')"
         )
-    for row in table.rows[:-1] if _ends_with_totals(cells) else table.rows:
-        if not (ids := cells.filled(row, "id")):
-            raise FormatError(f"{table.where(row)}: the id is empty; give one, or delete the row")
-        id = cells.id(row, ids[0])
-        kind = "depot" if depot is not None and str(id) == str(depot) else _kind(cells, row, id)
-        with cells.blaming(row):
-            _add_row(problem, cells, row, id, kind)
-    if depot is not None and not any(str(site.id) == str(depot) for site in problem.depots):
-        hint = did_you_mean(depot, (stop.id for stop in problem.stops))
-        raise FormatError(
-            f"{table.source} has no row {shown(depot)} to be the depot{hint}; name one"
+    ids, depot_row = id_column(cells), None
+    with cells.noting():
+        depot_row = None if depot is None else _row_of(cells, depot)
+    sites = []
+    for row in table.rows:
+        with cells.noting():
+            sites.append(_site(cells, times, row, ids, is_depot=row is depot_row))
+    _add_names_and_info(cells, sites, ids)
+    _warn_of_blank_amounts(cells, [site for site in sites if site.kind != "depot"])
+    warn_of_strays(table.source, [site.arguments for site in sites])
+    if times.has_several_days:
+        warn(
+            f"{table.source} has orders of several days, which are planned as one stretch of "
+            "time; to plan one day, keep only its rows"
         )
+    marked = [
+        Marked(arguments["id"], kind, arguments.pop("shipment", None), table.where(row))
+        for row, kind, arguments in sites
+    ]
+    shipments, faults = shipment_steps(marked)
+    for fault in faults:
+        with cells.noting():
+            raise FormatError(fault)
+    steps = [Step(f"add_{kind}", arguments, table.where(row)) for row, kind, arguments in sites]
+    return StopList(
+        steps + shipments,
+        [site.arguments for site in sites if site.kind == "depot"],
+        [site.arguments for site in sites if site.kind != "depot"],
+    )
 
 
-def _ends_with_totals(cells: Cells) -> bool:
-    """A stop may be called Total too, but then it has a place or a kind, as the first row does."""
-    first, last = cells.table.rows[0], cells.table.rows[-1]
-    marks = ("kind", "x", "lat", "node")
-    return says_total(last) and bool(cells.filled(first, *marks)) and not cells.filled(last, *marks)
+def _row_of(cells: Cells, depot: Id) -> Row:
+    names: list[str] = []
+    for column in cells.columns("id"):
+        rows: dict[str, Row] = {
+            str(id_in(row.cells[column])): row for row in reversed(cells.table.rows)
+        }
+        if (name := str(name_matcher(rows)(depot))) in rows:
+            return rows[name]
+        names += rows
+    raise FormatError(
+        f"{cells.table.source} has no row {shown(depot)} to be the depot"
+        f"{did_you_mean(depot, names)}; name one"
+    )
 
 
-def _kind(cells: Cells, row: Row, id: Id) -> str:
-    delivers, collects = (_is_some(cells.amount(row, side)) for side in ("delivery", "pickup"))
-    if delivers and collects:
-        raise FormatError(
-            f"{cells.table.where(row)}: {shown(id)} has both a delivery and a pickup; "
-            "give each its own row and id"
-        )
+def _site(cells: Cells, times: TimeCells, row: Row, ids: int, is_depot: bool) -> _Site:
+    given = cells.terms(
+        row,
+        {
+            **dict.fromkeys(("x", "y", "lat", "lon", "penalty"), cells.number),
+            **dict.fromkeys(("node", "shipment"), cells.id),
+            **dict.fromkeys(("service", "setup", "max_late"), times.duration),
+            **dict.fromkeys(("skills", "vehicles"), cells.names),
+            "release": times.release,
+            "late_cost": times.rate,
+        },
+    )
+    if any(cells.headers[at].meaning not in given for at in cells.filled(row, *_PLACE)):
+        given = {name: given[name] for name in given if name not in _PLACE}
+    amounts = {meaning: amount_in(cells, row, meaning) for meaning in STOP_COLUMNS.amounts}
+    amounts = {meaning: amount for meaning, amount in amounts.items() if is_some(amount)}
+    windows = times.windows(row)
+    kind = "depot" if is_depot else _kind(cells, row, amounts)
+    # A depot has no order number, but may have a name.
+    names = [ids] if row.cells[ids] is not None else cells.filled(row, "id")
+    if row.cells[ids] is None and kind != "depot":
+        raise cells.fail(row, ids, "is empty; give an id, or delete the row")
+    given["id"] = cells.id(row, names[0]) if names else "depot"
+    if kind == "linehaul" and "pickup" in amounts:
+        given["pickup"] = amounts.pop("pickup")
+    if len(amounts) > 1:
+        raise FormatError(f"{cells.table.where(row)}: two columns give its amount; empty one")
+    if amounts:
+        (given["demand"],) = amounts.values()
+    given["window"] = windows[0] if len(windows) == 1 else windows or None
+    if kind == "backhaul" and given.pop("release", None):
+        complaint = "is when goods are ready at the depot, so a pickup has none; empty the cell"
+        raise cells.fail(row, cells.columns("release")[0], complaint)
+    if kind == "depot":
+        for name in [name for name in given if name not in _FOR_DEPOTS]:
+            if value := given.pop(name):
+                raise FormatError(
+                    f"{cells.table.where(row)}: depot {shown(given['id'])} has {name} "
+                    f"{shown(value)}, which only a stop can have; empty the cell"
+                )
+    return _Site(row, kind, given)
+
+
+def _kind(cells: Cells, row: Row, amounts: Mapping[str, Any]) -> str:
     for column in cells.filled(row, "kind"):
         kind = _KINDS.get(words_of(str(row.cells[column])).replace(" ", ""))
         if kind is None:
             raise cells.fail(row, column, "is no kind of stop; write depot, delivery or pickup")
-        if (kind == "linehaul" and collects) or (kind == "backhaul" and delivers):
+        if kind == "backhaul" and "delivery" in amounts:
             raise cells.fail(row, column, "contradicts the column its amount is in; mend one")
         return kind
-    if delivers or collects:
-        return "linehaul" if delivers else "backhaul"
-    if words_of(str(id)) == "depot":
+    if "delivery" in amounts or "pickup" in amounts:
+        return "backhaul" if amounts.keys() == {"pickup"} else "linehaul"
+    first, *spares = [words_of(str(row.cells[at])) for at in cells.filled(row, "id")] or [""]
+    if first == "depot" or ("depot" in spares and not amounts):
         return "depot"
-    for column, header in cells.headers.items():
-        if header.meaning == "kind":
-            raise FormatError(
-                f"{cells.table.where(row, column)} is empty; write depot, delivery or pickup"
-            )
+    for column in cells.columns("kind"):
+        raise cells.fail(row, column, "is empty; write depot, delivery or pickup")
     only_pickup = cells.filled(row, "pickup") and not cells.filled(row, "delivery")
-    return "backhaul" if only_pickup else "linehaul"
+    return "backhaul" if only_pickup and not amounts else "linehaul"
 
 
-def _add_row(problem: Problem, cells: Cells, row: Row, id: Id, kind: str) -> None:
-    given: dict[str, Any] = {}
-    for meanings, read in (
-        (("x", "y", "lat", "lon", "penalty"), cells.number),
-        (("node",), cells.id),
-        (("service",), cells.time),
-        (("skills", "vehicles"), cells.names),
-    ):
-        for column in cells.filled(row, *meanings):
-            given[cells.headers[column].meaning] = read(row, column)
-    amounts = [cells.amount(row, meaning) for meaning in STOP_COLUMNS.amounts]
-    demands = [amount for amount in amounts if _is_some(amount)]
-    if len(demands) > 1:
-        raise FormatError(f"{cells.table.where(row)}: two columns give its amount; empty one")
-    if demands:
-        given["demand"] = demands[0]
-    windows = cells.windows(row)
-    if kind != "depot":
-        add = problem.add_linehaul if kind == "linehaul" else problem.add_backhaul
-        add(id, window=windows or None, **given)
-        return
-    place = {name: given.pop(name) for name in ("x", "y", "lat", "lon", "node") if name in given}
-    given["service"] = as_time(given.get("service", 0), problem.time_unit, "the service time")
-    for name, value in given.items():
-        if value:
-            raise FormatError(
-                f"{cells.table.where(row)}: depot {shown(id)} has {name} {shown(value)}, "
-                "which only a stop can have; empty the cell"
-            )
-    problem.add_depot(id, window=windows[0] if len(windows) == 1 else windows or None, **place)
+def _add_names_and_info(cells: Cells, sites: list[_Site], ids: int) -> None:
+    spare = [column for column in cells.columns("id") if column != ids]
+    cells.warn_of_broken_info(cells.remarks + spare)
+    names = [site.arguments["id"] for site in sites]
+    if not is_unique_id(cells, ids):
+        stops = numbered(cells, [(site.row, site.arguments["id"]) for site in sites])
+        for site, name, id in zip(sites, names, stops, strict=True):
+            site.arguments["id"] = id
+            # A matrix knows only the customer.
+            if id is not name and not cells.columns(*_PLACE):
+                site.arguments["node"] = name
+        spare += [ids] * any(id is not name for id, name in zip(stops, names, strict=True))
+    columns = sorted(cells.remarks + spare)
+    for site in sites:
+        site.arguments["info"] = cells.info(site.row, columns)
 
 
-def _is_some(amount: Any) -> bool:
-    return any(amount.values()) if isinstance(amount, Mapping) else bool(amount)
+def _warn_of_blank_amounts(cells: Cells, stops: list[_Site]) -> None:
+    """No kegs beside some crates is usual; no weight, or no amount at all, is not."""
+    columns = cells.in_use(*STOP_COLUMNS.amounts)
+    blank: dict[int, list[Any]] = {column: [] for column in columns}
+    for row, _, arguments in stops if columns else ():
+        sides = {cells.headers[at].meaning for at in columns if row.cells[at] is not None}
+        for column in columns if sides else columns[:1]:
+            header = cells.headers[column]
+            is_needed = not sides or (header.meaning in sides and header.dimension in MEASURES)
+            if is_needed and row.cells[column] is None:
+                blank[column].append(arguments["id"])
+    for column, ids in blank.items():
+        cells.warn_of_blanks(column, ids, "it counts as 0")

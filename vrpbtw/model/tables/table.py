@@ -2,12 +2,15 @@
 
 import math
 import re
+import sys
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Final, NamedTuple
 
 import attrs
+import numpy as np
 
-from vrpbtw.model.errors import FormatError, shown
+from vrpbtw.model.errors import FormatError, InputWarning, shown
 from vrpbtw.model.limits import MAX_TABLE_ROWS
 
 # A spreadsheet runs a cell that begins with one of these as a formula.
@@ -43,10 +46,13 @@ class Table:
     headers: list[str]
     rows: list[Row]
     row_word: str = "row"
+    """Empty for a lone row whose headers say enough, such as the flags of a command."""
     point_is_likely: bool = True
     """Whether `1.234` may be read as a fraction when nothing else in the table settles it."""
 
     def where(self, row: Row, column: int | None = None) -> str:
+        if not self.row_word:
+            return self.source if column is None else self.headers[column]
         place = f"{self.source}, {self.row_word} {row.number}"
         if column is None:
             return place
@@ -78,10 +84,20 @@ def refuse(faults: Iterable[str]) -> None:
         raise FormatError("\n- ".join([f"{len(found):,} faults:", *found[:_MOST_FAULTS], *rest]))
 
 
+def warn(message: str) -> None:
+    """An `InputWarning` that points at the user's own call."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("vrpbtw."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
+
+
 def cleaned(cell: Any) -> Any:
     """A cell without its padding; None for every kind of empty."""
     if isinstance(cell, str) and not isinstance(cell, UnworkedFormula):
         return cell.strip(" \t\r\n\xa0\u200b\ufeff") or None
+    if isinstance(cell, np.integer | np.floating) and not isinstance(cell, np.timedelta64):
+        cell = cell.item()
     is_nan = isinstance(cell, float) and math.isnan(cell)
     return None if is_nan or type(cell).__name__ in ("NAType", "NaTType") else cell
 
@@ -94,6 +110,9 @@ def as_text_cell(text: str) -> str:
 def id_in(cell: Any) -> Any:
     """The id that a cell stands for. It undoes `as_text_cell`."""
     if isinstance(cell, str):
+        # How a CSV file keeps a spreadsheet from turning 007 into 7.
+        if quoted := re.fullmatch(r'="([^"]+)"', cell):
+            return quoted[1]
         return cell[1:] if cell.startswith("'") and as_text_cell(cell) != cell else cell
     if isinstance(cell, CellNumber):
         return cell.text

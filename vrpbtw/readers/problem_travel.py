@@ -1,0 +1,63 @@
+"""Giving a problem that was read from a file its travel model."""
+
+import datetime as dt
+import math
+
+import attrs
+
+from vrpbtw.model.errors import FormatError
+from vrpbtw.model.problem import Problem
+from vrpbtw.model.sites import Site
+from vrpbtw.model.times import TimeUnit
+from vrpbtw.model.travel.base import Travel
+from vrpbtw.model.travel.great_circle import GreatCircle
+from vrpbtw.model.travel.labels import SPELLINGS_IN_ONE_FILE, places_of
+from vrpbtw.model.travel.matrix import Matrix
+from vrpbtw.model.travel.osrm import OSRM
+
+
+def with_travel(problem: Problem, travel: Travel, source: str) -> Problem:
+    problem.set_travel(travel)
+    if isinstance(travel, Matrix) and travel._provenance.has_ids:
+        problem = _with_rows(problem, travel)
+    takes_real_time = isinstance(travel, OSRM | GreatCircle) or getattr(
+        travel, "duration_unit", None
+    )
+    return with_clock(problem, "minutes", None, source) if takes_real_time else problem
+
+
+def with_clock(problem: Problem, unit: TimeUnit, day: dt.date | None, source: str) -> Problem:
+    """The problem with this time unit and this day, where it has none."""
+    if problem.time_unit and (problem.day or not day):
+        return problem
+    for windows in (
+        [window for stop in problem.stops for window in stop.windows],
+        [depot.window for depot in problem.depots],
+        [vehicle.shift for vehicle in problem.vehicles],
+    ):
+        closings = [closes for _, closes in windows if closes < math.inf]
+        if problem.time_unit is None and closings and max(closings) <= 24:
+            raise FormatError(
+                f"{source}: the windows or shifts look like hours of the day, but would be read as "
+                f"{unit}; write them as 08:30, or say which with time_unit= (--time-unit)"
+            )
+    changes = {"time_unit": problem.time_unit or unit, "day": problem.day or day}
+    return Problem._from_statement(attrs.evolve(problem._statement(), **changes))  # type: ignore[arg-type]
+
+
+def _with_rows(problem: Problem, matrix: Matrix) -> Problem:
+    """Orders have numbers, while a matrix may be labelled by their customers or accounts."""
+    sites: tuple[Site, ...] = problem.depots + problem.stops
+    found = places_of([site.id for site in sites], matrix.ids)
+    lost = [site for site in sites if site.id not in found and site.node is None]
+    for field in (None, *(lost[-1].info if lost else ())):
+        names = [str(site.info.get(field, site.id) if field else site.id) for site in lost]
+        rows = places_of(names, matrix.ids, SPELLINGS_IN_ONE_FILE)
+        if lost and all(name in rows for name in names):
+            nodes = {
+                site.id: matrix.ids[rows[name]] for site, name in zip(lost, names, strict=True)
+            }
+            for id, node in nodes.items():
+                problem._sites[id] = attrs.evolve(problem._sites[id], node=node)
+            return problem._changed()
+    return problem
