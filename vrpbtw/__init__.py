@@ -1,5 +1,8 @@
 """Vehicle routing with backhauls and time windows. The public names are those in `__all__`."""
 
+from vrpbtw.engine import interrupts as _interrupts  # noqa: F401  First: it guards the others.
+
+# isort: split
 from vrpbtw.colony.params import EABCAParams
 from vrpbtw.colony.solver import EABCASolver
 from vrpbtw.model.breaks import Break
@@ -19,6 +22,7 @@ from vrpbtw.model.travel.callback import Callback
 from vrpbtw.model.travel.euclidean import Euclidean
 from vrpbtw.model.travel.great_circle import GreatCircle
 from vrpbtw.model.travel.matrix import Matrix
+from vrpbtw.model.travel.osrm import OSRM
 from vrpbtw.model.travel.road_network import RoadNetwork
 from vrpbtw.plan.report import Report, Violation, ViolationKind
 from vrpbtw.plan.route import Reload, Rest, Route, Visit
@@ -26,12 +30,14 @@ from vrpbtw.plan.solution import Solution, Status, validate
 from vrpbtw.plan.stats import Progress, Stats, Tally
 from vrpbtw.plan.unserved import Reason, Unserved
 from vrpbtw.proof.prove import prove
+from vrpbtw.readers.matrices import read_matrix
 from vrpbtw.readers.problems import read_problem
 from vrpbtw.readers.solutions import read_solution
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "OSRM",
     "Break",
     "Callback",
     "Depot",
@@ -67,6 +73,7 @@ __all__ = [
     "Visit",
     "VrpbtwError",
     "prove",
+    "read_matrix",
     "read_problem",
     "read_solution",
     "validate",

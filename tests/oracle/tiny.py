@@ -6,7 +6,7 @@ All times are whole numbers, so that brute force can try every departure.
 import math
 import random
 
-from vrpbtw import Callback, Matrix, Problem
+from vrpbtw import Break, Callback, Matrix, Problem
 
 FEATURES = (
     *("windows", "breaks", "gaps", "mixed", "needs_linehaul", "dimensions", "types", "counts"),
@@ -112,13 +112,19 @@ def build(spec):
     problem = Problem(
         precedence=spec["precedence"], backhaul_only_routes=spec["backhaul_only_routes"]
     )
+    places = {id: {"x": x, "y": 0} for id, x in spec.get("places", {}).items()}
     for id, window in spec["depots"].items():
-        problem.add_depot(id, window=window)
+        problem.add_depot(id, window=window, **places.get(id, {}))
     for id, stop in spec["stops"].items():
-        terms = dict(stop)
+        terms = {**stop, **places.get(id, {})}
         getattr(problem, f"add_{terms.pop('kind')}")(id, **terms)
     for name, vehicle in spec["vehicles"].items():
-        problem.add_vehicles(name, **{**vehicle, "travel": model(vehicle["travel"])})
+        breaks = [Break(**terms) for terms in vehicle.get("breaks", ())]
+        problem.add_vehicles(
+            name, **{**vehicle, "travel": model(vehicle["travel"]), "breaks": breaks}
+        )
+    for pair in spec.get("shipments", ()):
+        problem.add_shipment(*pair)
     for name, stops in spec["locks"]:
         problem.lock(name, stops)
     return problem.set_travel(model(spec["travel"]))

@@ -6,7 +6,7 @@ import pytest
 from tests.oracle.brute_force import route_facts
 from tests.oracle.tiny import FEATURES, build, tiny_spec
 from tests.problems import line_problem
-from vrpbtw import Matrix, Problem, Solution, Status, ViolationKind, validate
+from vrpbtw import Break, Matrix, Problem, Solution, Status, ViolationKind, validate
 
 WHOLE = [["a", "b", "c", "d"]]
 
@@ -31,6 +31,31 @@ def needing_linehauls():
     )
 
 
+def with_long_service():
+    problem = line_problem(breaks=Break(5, after_work=30))
+    return problem.add_linehaul("e", x=5, y=0, service=40)
+
+
+def with_breaks_that_clash():
+    breaks = [Break(15, window=(20, 25))] * 2
+    problem = line_problem(start="yard", end="hub", breaks=breaks)
+    return problem.add_depot("yard", x=0, y=0, window=(0, 0))
+
+
+def with_yard(closes=None, **vehicle):
+    problem = line_problem(start="hub", reloads=1, **vehicle)
+    return problem.add_depot("yard", x=0, y=0, window=(0, closes))
+
+
+def with_shipment(**vehicle):
+    problem = line_problem(capacity=20, **vehicle)
+    return problem.add_linehaul("e", x=5, y=0, demand=3).add_shipment("c", "e")
+
+
+def half_way():
+    return line_problem(capacity=20).as_of(5, Solution.from_routes(line_problem(), WHOLE))
+
+
 DAMAGE = [
     ("missing", line_problem(), [["a", "b", "c"]], None, "d", 1),
     ("duplicate", line_problem(), [*WHOLE, ["a"]], 1, "a", 1),
@@ -49,6 +74,20 @@ DAMAGE = [
     ("fleet", line_problem(count=1), [["a"], ["b"], ["c", "d"]], None, None, 2),
     ("unreachable", without_a_road(), WHOLE, 0, "c", 1),
     ("lock", line_problem().lock("van", ["a", "b"]), [["a", "c"], ["b", "d"]], 0, "b", 1),
+    ("break", line_problem(shift=(0, 90), breaks=Break(15, window=(0, 9))), WHOLE, 0, "hub", 5),
+    ("break", line_problem(shift=(0, 90), breaks=Break(7, after_driving=30)), WHOLE, 0, "hub", 4),
+    ("break", with_long_service(), [["e", *WHOLE[0]]], 0, "e", 10),
+    ("break", with_breaks_that_clash(), WHOLE, 0, None, 15),
+    ("reload", line_problem(), [["a", "hub", "b", "c", "d"]], 0, "hub", 1),
+    ("reload", line_problem(reloads=1), [["a", "hub", "b", "hub", "c", "d"]], 0, "hub", 1),
+    ("reload", line_problem(reloads=2), [["a", "hub", "hub", "b", "c", "d"]], 0, "hub", 1),
+    ("reload", with_yard(), [["a", "yard", "b", "c", "d"]], 0, "yard", 1),
+    ("reload", with_yard(12, reload_at="yard"), [["a", "yard", "b", "c", "d"]], 0, "yard", 8),
+    ("release", with_stop(release=50, window=(0, 52)), [*WHOLE, ["e"]], 1, "e", 3),
+    ("driving", line_problem(max_driving=70), WHOLE, 0, None, 10),
+    ("shipment", with_shipment(), [["a", "b", "e", "c"], ["d"]], 0, "e", 1),
+    ("shipment", with_shipment(reloads=1), [["a", "b", "c", "hub", "e", "d"]], 0, "e", 1),
+    ("past", half_way(), [["a", "c", "d"], ["b"]], 1, "b", 1),
 ]
 
 
@@ -139,5 +178,5 @@ def test_routes_may_be_a_mapping():
 
 def test_nonsense_in_a_plan_is_a_report():
     report = validate(line_problem(), [["a", None, 2.5, ("x",), "hub", math.nan, "b", "c", "d"]])
-    assert [violation.kind for violation in report.violations] == ["unknown"] * 5
+    assert [violation.kind for violation in report.violations] == ["reload"] + ["unknown"] * 4
     assert not report

@@ -1,6 +1,6 @@
 """Demands, capacities and loads: a plain number, or named dimensions."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Final, SupportsFloat, TypeAlias
 
 from vrpbtw.model.checks import as_number
@@ -51,6 +51,20 @@ def as_amount(value: object, what: str, *, unbounded: bool = False) -> Amount:
 
 def by_dimension(amount: Amount) -> Mapping[str, float]:
     return amount if isinstance(amount, Mapping) else {UNNAMED: amount}
+
+
+def in_dimensions(
+    amount: Amount | None, dimensions: Sequence[str], default: float = 0.0
+) -> tuple[float, ...]:
+    given = {} if amount is None else by_dimension(amount)
+    return tuple(given.get(dimension, default) for dimension in dimensions)
+
+
+def as_load(sizes: tuple[float, ...], dimensions: Sequence[str]) -> Amount:
+    """In the form that the user gave demands in."""
+    if dimensions[0] == UNNAMED:
+        return sizes[0]
+    return NamedAmounts(dict(zip(dimensions, sizes, strict=True)))
 
 
 def format_number(number: float) -> str:

@@ -19,6 +19,10 @@ from vrpbtw.model.fleet import Lock, VehicleType, as_lock, as_vehicle_type
 from vrpbtw.model.graph_sites import graph_steps
 from vrpbtw.model.json_values import to_text
 from vrpbtw.model.limits import MAX_SITES, MAX_VEHICLE_TYPES
+from vrpbtw.model.notebook import problem_view
+from vrpbtw.model.past.arguments import as_as_of
+from vrpbtw.model.past.cancelled import begun_stops
+from vrpbtw.model.past.record import AsOf, Recorded
 from vrpbtw.model.recipe import Recipe, follow
 from vrpbtw.model.saved_problem import dump_problem
 from vrpbtw.model.shipments import Shipment
@@ -80,6 +84,7 @@ class Problem:
         self._shipments: dict[Id, Shipment] = {}
         """Each under both of its stops."""
         self._travel: Travel | None = None
+        self._as_of: AsOf | None = None
         self._frozen: Snapshot | None = None
 
     def add_depot(
@@ -196,13 +201,19 @@ class Problem:
         return self._changed()
 
     def remove_stop(self, id: Id) -> Self:
-        """Cancel an order. It leaves its lock, and takes its shipment's other stop with it."""
+        """Cancel an order. It leaves its lock, and takes its shipment's other stop with it.
+
+        With `as_of`, what is done stays done, and goods on board still take their room.
+        """
         stop = self._stop(id, "remove_stop")
         shipment = self._shipments.get(stop.id)
-        gone = (stop.id,) if shipment is None else attrs.astuple(shipment)
+        pair = (stop.id,) if shipment is None else attrs.astuple(shipment)
+        is_begun = shipment and self._as_of and stop.id in begun_stops(self._as_of)
+        gone = (stop.id,) if is_begun else pair
+        for id in pair:
+            self._shipments.pop(id, None)
         for id in gone:
             self._sites.pop(id, None)
-            self._shipments.pop(id, None)
         kept = [(lock, tuple(id for id in lock.stops if id not in gone)) for lock in self._locks]
         self._locks = [Lock(lock.vehicle, stops) for lock, stops in kept if stops]
         return self._changed()
@@ -288,6 +299,24 @@ class Problem:
     def lock(self, vehicle: Id, stops: Iterable[Id]) -> Self:
         """Commit one vehicle of the type `vehicle` to begin with exactly these stops."""
         self._locks.append(as_lock(vehicle, stops, self._locks))
+        return self._changed()
+
+    def as_of(
+        self, now: TimeLike, plan: Recorded, *, left: Mapping[Any, TimeLike] | None = None
+    ) -> Self:
+        """Plan the rest of a day that has begun. A later call replaces an earlier one.
+
+        A route that has left keeps its name, its vehicle, the visits that it has begun and the
+        one that it is driving to. Only its present trip can deliver the goods on board. All else
+        happens at or after `now`. Orders may be added, changed and removed before this call, or
+        after it.
+
+        Args:
+            now: The time.
+            plan: The `Solution` that is being driven. `solve` starts from it.
+            left: When stops that are done were really left, by their ids. What follows slips.
+        """
+        self._as_of = as_as_of(now, plan, left, self._scale)
         return self._changed()
 
     @classmethod
@@ -418,6 +447,11 @@ class Problem:
         return tuple(dict.fromkeys(self._shipments.values()))
 
     @property
+    def now(self) -> float | None:
+        """The time given to `as_of`, if any."""
+        return None if self._as_of is None else self._as_of.now
+
+    @property
     def travel(self) -> Travel | None:
         """The model given to `set_travel`; None stands for `Euclidean()`."""
         return self._travel
@@ -432,6 +466,9 @@ class Problem:
             f"backhauls={backhauls}, depots={len(self.depots)}, "
             f"vehicle types={len(self._vehicles)}>"
         )
+
+    def _repr_html_(self) -> str:
+        return problem_view(self._statement())
 
     def __getstate__(self) -> dict[str, Any]:
         # Freezing shows a Callback every id, so that it can pickle answers in place of a lambda.
@@ -465,6 +502,7 @@ class Problem:
 
     def _statement(self) -> Statement:
         parts = {name: getattr(self, name) for name in attrs.fields_dict(Statement)}
+        parts["as_of"] = self._as_of
         # A provider's table has no ids: its rows are the sites in the order added.
         rows = tuple(self._sites)
         parts["travel"] = self._travel and self._travel._for_rows(rows)
@@ -498,6 +536,7 @@ class Problem:
         problem._vehicles = {vehicle.name: vehicle for vehicle in statement.vehicles}
         problem._locks = list(statement.locks)
         problem._shipments = {id: one for one in statement.shipments for id in attrs.astuple(one)}
+        problem._as_of = statement.as_of
         problem._travel = statement.travel
         return problem
 

@@ -7,25 +7,24 @@ from typing import Any, Final
 import attrs
 
 from vrpbtw.model.breaks import Break
-from vrpbtw.model.checks import as_choice
 from vrpbtw.model.errors import ModelError, shown
 from vrpbtw.model.fleet import VehicleType
-from vrpbtw.model.json_values import Json, check_version, fields_of, list_of, plain
+from vrpbtw.model.json_values import Json, check_version, fields_of, list_of
+from vrpbtw.model.past.cancelled import with_cancelled
+from vrpbtw.model.past.saved import RECORD_KEYS, dump_record, load_record
 from vrpbtw.model.recipe import Recipe, Step
-from vrpbtw.model.sites import Depot, Kind, Site, stop_terms
+from vrpbtw.model.saved_sites import dump_site, given_fields, load_depot, load_stop
 from vrpbtw.model.statement import Statement
 from vrpbtw.model.travel.base import Travel
-from vrpbtw.model.travel.saved import dump_node, dump_travel, load_node, load_travel
+from vrpbtw.model.travel.saved import dump_travel, load_travel
 
 FORMAT: Final = "vrpbtw.problem"
 VERSION: Final = 2
 
 _SETTINGS: Final = ("name", "precedence", "backhaul_only_routes", "time_unit", "day")
-_PARTS: Final = ("depots", "stops", "vehicles", "locks", "shipments", "travel_models", "travel")
-_SINCE_VERSION_2: Final = ("day", "shipments")
+_PARTS: Final = ("depots", "stops", "vehicles", "locks", "travel_models", "travel")
+_SINCE_VERSION_2: Final = ("day", "shipments", "as_of")
 _UNLIMITED: Final = "unlimited"
-_KINDS: Final[tuple[Kind, ...]] = ("linehaul", "backhaul")
-_STOP_TERMS: Final = {kind: stop_terms(kind) for kind in _KINDS}
 
 
 def dump_problem(statement: Statement) -> Json:
@@ -33,7 +32,7 @@ def dump_problem(statement: Statement) -> Json:
     used = [statement.travel, *(vehicle.travel for vehicle in statement.vehicles)]
     models = list({id(travel): travel for travel in used if travel is not None}.values())
     place_of = {id(travel): index for index, travel in enumerate(models)}
-    sites = statement.stops + statement.depots
+    sites, as_of = with_cancelled(statement).stops + statement.depots, statement.as_of
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -42,55 +41,33 @@ def dump_problem(statement: Statement) -> Json:
         "depots": [dump_site(depot) for depot in statement.depots],
         "stops": [dump_site(stop) for stop in statement.stops],
         "vehicles": [_dump_vehicle(vehicle, place_of) for vehicle in statement.vehicles],
-        "locks": [_given(lock) for lock in statement.locks],
-        "shipments": [_given(shipment) for shipment in statement.shipments],
+        "locks": [given_fields(lock) for lock in statement.locks],
+        "shipments": [given_fields(shipment) for shipment in statement.shipments],
         "travel": place_of.get(id(statement.travel)),
         "travel_models": [dump_travel(travel, sites) for travel in models],
+        "as_of": as_of and {"now": as_of.now, **dump_record(as_of.plan)},
     }
     return {key: value for key, value in document.items() if value or key not in _SINCE_VERSION_2}
 
 
-def dump_site(site: Site) -> Json:
-    saved = {"window" if name == "windows" else name: term for name, term in _given(site).items()}
-    return saved if site.node is None else saved | {"node": dump_node(site.node)}
-
-
 def _dump_vehicle(vehicle: VehicleType, place_of: dict[int, int]) -> Json:
-    saved = _given(vehicle)
+    saved = given_fields(vehicle)
     if vehicle.capacity == math.inf:
         del saved["capacity"]
     if vehicle.travel is not None:
         saved["travel"] = place_of[id(vehicle.travel)]
     if vehicle.breaks:
-        saved["breaks"] = [_given(one) for one in vehicle.breaks]
+        saved["breaks"] = [given_fields(one) for one in vehicle.breaks]
     if vehicle.reloads == math.inf:
         saved["reloads"] = _UNLIMITED
     return saved
 
 
-def _given(record: Any) -> Json:
-    """The fields that are not at their defaults."""
-    return {
-        field.name: plain(value)
-        for field in attrs.fields(type(record))
-        if (value := getattr(record, field.name)) is not field.default and value != field.default
-    }
-
-
 def load_problem(document: Json) -> Recipe:
     check_version(document, VERSION)
-    fields_of(document, "the problem", ("format", "version"), _SETTINGS + _PARTS)
+    fields_of(document, "the problem", ("format", "version"), _SETTINGS + _PARTS + _SINCE_VERSION_2)
     settings: Json = {name: document[name] for name in _SETTINGS if name in document}
     return Recipe(settings, list(_steps(document)))
-
-
-def load_stop(saved: Any, where: str) -> tuple[Kind, Json]:
-    """Its kind, and the builder's arguments."""
-    fields_of(saved, where, ("id", "kind"), _STOP_TERMS["linehaul"])
-    kind = as_choice(saved["kind"], _KINDS, f"{where}.kind")
-    given = _with_node(fields_of(saved, where, ("id", "kind"), _STOP_TERMS[kind]))
-    del given["kind"]
-    return kind, given
 
 
 def _steps(document: Json) -> Iterator[Step]:
@@ -100,8 +77,7 @@ def _steps(document: Json) -> Iterator[Step]:
 
     models = [load_travel(saved, where) for saved, where in items("travel_models")]
     for saved, where in items("depots"):
-        given = fields_of(saved, where, ("id",), attrs.fields_dict(Depot))
-        yield Step("add_depot", _with_node(given))
+        yield Step("add_depot", load_depot(saved, where))
     for saved, where in items("stops"):
         kind, given = load_stop(saved, where)
         yield Step(f"add_{kind}", given)
@@ -113,10 +89,9 @@ def _steps(document: Json) -> Iterator[Step]:
         yield Step("add_shipment", fields_of(saved, where, ("collect_at", "deliver_at"), ()))
     if default := _travel(document.get("travel"), "travel", models):
         yield Step("set_travel", {"travel": default})
-
-
-def _with_node(saved: Json) -> Json:
-    return {**saved, "node": load_node(saved.get("node"))}
+    if (as_of := document.get("as_of")) is not None:
+        fields_of(as_of, "as_of", ("now",), RECORD_KEYS)
+        yield Step("as_of", {"now": as_of["now"], "plan": load_record(as_of)})
 
 
 def _load_vehicle(saved: Any, where: str, models: list[Travel]) -> Json:

@@ -1,7 +1,7 @@
 """Depots and stops."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal, TypeAlias, TypedDict
 
 import attrs
@@ -12,6 +12,7 @@ from vrpbtw.model.errors import ModelError, shown
 from vrpbtw.model.info import NO_INFO, as_info
 from vrpbtw.model.time_scale import TimeScale
 from vrpbtw.model.times import ALWAYS, Window
+from vrpbtw.model.tolerance import exceeds
 
 Kind: TypeAlias = Literal["linehaul", "backhaul"]
 
@@ -94,6 +95,14 @@ class Stop(Site):
         return math.inf if self.max_late is None else closes + self.max_late
 
 
+def service_start(windows: Sequence[Window], arrival: float) -> float:
+    """When service starts. A vehicle that comes after the last window serves at once, late."""
+    for opens, closes in windows:
+        if arrival <= closes or not exceeds(arrival, closes):
+            return max(arrival, opens)
+    return max(arrival, windows[-1][0])
+
+
 class Place(TypedDict, total=False):
     x: float
     y: float
@@ -148,8 +157,8 @@ def as_stop(kind: Kind, given: Mapping[str, Any], scale: TimeScale) -> Stop:
     """From the arguments of `add_linehaul` or `add_backhaul`."""
     id = as_id(given["id"], "the stop id")
     who = f"stop {shown(id)}"
-    allowed = optional(as_ids, given["vehicles"], f"{who}: the vehicle type")
-    if given["max_late"] is not None and given["late_cost"] is None:
+    allowed = optional(as_ids, given.get("vehicles"), f"{who}: the vehicle type")
+    if given.get("max_late") is not None and given.get("late_cost") is None:
         raise ModelError(
             f"{who}: without late_cost the window is hard, so max_late would do nothing; "
             "give late_cost too, which may be 0"
@@ -157,18 +166,18 @@ def as_stop(kind: Kind, given: Mapping[str, Any], scale: TimeScale) -> Stop:
     return Stop(
         id=id,
         kind=kind,
-        demand=as_amount(given["demand"], f"{who}: demand"),
-        windows=scale.windows(given["window"], f"{who}: window"),
-        service=scale.duration(given["service"], f"{who}: service"),
-        penalty=optional(as_number, given["penalty"], f"{who}: penalty"),
-        skills=as_names(given["skills"], f"{who}: skills"),
+        demand=as_amount(given.get("demand", 0), f"{who}: demand"),
+        windows=scale.windows(given.get("window"), f"{who}: window"),
+        service=scale.duration(given.get("service", 0), f"{who}: service"),
+        penalty=optional(as_number, given.get("penalty"), f"{who}: penalty"),
+        skills=as_names(given.get("skills"), f"{who}: skills"),
         vehicles=None if allowed is None else frozenset(allowed),
         pickup=as_amount(given.get("pickup", 0), f"{who}: pickup"),
         release=optional(scale.moment, given.get("release"), f"{who}: release"),
-        setup=scale.duration(given["setup"], f"{who}: setup"),
-        late_cost=optional(as_number, given["late_cost"], f"{who}: late_cost"),
-        max_late=limit(scale.duration, given["max_late"], f"{who}: max_late"),
-        info=as_info(given["info"], f"{who}: info"),
+        setup=scale.duration(given.get("setup", 0), f"{who}: setup"),
+        late_cost=optional(as_number, given.get("late_cost"), f"{who}: late_cost"),
+        max_late=limit(scale.duration, given.get("max_late"), f"{who}: max_late"),
+        info=as_info(given.get("info"), f"{who}: info"),
         **_as_place(who, given),
     )
 

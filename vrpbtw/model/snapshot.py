@@ -6,16 +6,21 @@ from collections.abc import Hashable
 
 import attrs
 
-from vrpbtw.model.amounts import UNNAMED, Amount, NamedAmounts, by_dimension
+from vrpbtw.model.amounts import Amount, as_load, in_dimensions
 from vrpbtw.model.breaks import RestRule, TimedBreak, rest_rule, timed_breaks
 from vrpbtw.model.checks import Id
 from vrpbtw.model.errors import ModelError, did_you_mean, listed, shown
 from vrpbtw.model.fleet import VehicleType
-from vrpbtw.model.sites import Site, Stop
+from vrpbtw.model.past.cancelled import with_cancelled
+from vrpbtw.model.past.standing import Standing
+from vrpbtw.model.past.underway import Underway
+from vrpbtw.model.phrases import Phrases
+from vrpbtw.model.sites import Depot, Site, Stop
 from vrpbtw.model.statement import Statement, check_references, load_dimensions
 from vrpbtw.model.times import Window
 from vrpbtw.model.travel.base import Legs
 from vrpbtw.model.travel.euclidean import Euclidean
+from vrpbtw.model.units import units_of
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -28,7 +33,7 @@ class Vehicle:
     end: int | None
     """Site of the end depot; None on an open route."""
     leaving: Window
-    """When it may leave. The pair is reversed if its shift and its depot's hours never meet."""
+    """When it may leave, from now on. The pair is reversed if there is no such time."""
     ending: Window
     """When its route may end; an early vehicle waits for the end depot to open."""
     capacity: tuple[float, ...]
@@ -44,22 +49,27 @@ class Vehicle:
 
 
 class Snapshot:
-    """Sites are numbered with the stops first, so a stop's site is its place in `stops`."""
+    """Sites are numbered with the stops first, so a stop's site is its place in `stops`.
+
+    With `as_of`, the stops end with those that are cancelled, but in a route's fixed part.
+    """
 
     def __init__(self, statement: Statement) -> None:
         check_references(statement)
         self.statement = statement
+        statement = with_cancelled(statement)
         self.stops = statement.stops
         self.time_unit = statement.time_unit
         self.day = statement.day
-        self.now: float | None = None
+        self.now = None if statement.as_of is None else statement.as_of.now
         self.sites: tuple[Site, ...] = statement.stops + statement.depots
         self.site_of: dict[Id, int] = {site.id: index for index, site in enumerate(self.sites)}
         self.dimensions = load_dimensions(statement)
-        self.demands = [self._in_dimensions(stop.demand, 0.0) for stop in self.stops]
-        nothing = self._in_dimensions(None, 0.0)
+        self.demands = [in_dimensions(stop.demand, self.dimensions) for stop in self.stops]
+        nothing = in_dimensions(None, self.dimensions)
         self.pickups = [
-            self._in_dimensions(stop.pickup, 0.0) if stop.pickup else nothing for stop in self.stops
+            in_dimensions(stop.pickup, self.dimensions) if stop.pickup else nothing
+            for stop in self.stops
         ]
         self.shipments = tuple(
             (self.site_of[shipment.collect_at], self.site_of[shipment.deliver_at])
@@ -80,6 +90,16 @@ class Snapshot:
             if id(travel) not in legs_of:
                 legs_of[id(travel)] = travel._bind(self.sites, self.time_unit)
             self.vehicles[vehicle.name] = self._resolve(vehicle, legs_of[id(travel)])
+        self.cancelled = frozenset(stop.id for stop in self.stops[len(self.statement.stops) :])
+        self.underway: tuple[Underway, ...] = ()
+        if statement.as_of is not None:
+            self.underway = Standing(
+                statement.as_of, statement, self.cancelled, self.site_of, self.dimensions
+            ).routes()
+        self.done = frozenset(self.site_of[id] for one in self.underway for id in one.past.stops)
+        """The stops that are fixed: begun, or being driven to."""
+        self.carriers = {stop: one for one in self.underway for stop in one.on_board}
+        """The route that has each stop's goods on board."""
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Snapshot) and self.statement == other.statement
@@ -96,20 +116,23 @@ class Snapshot:
         first: dict[Hashable, int] = {}
         return [first.setdefault(_place(site), index) for index, site in enumerate(self.sites)]
 
+    @functools.cached_property
+    def say(self) -> Phrases:
+        return Phrases(units_of(self.statement))
+
     def stop_index(self, id: object) -> int | None:
         """The place of a stop in `stops`; None for a depot or an unknown id."""
         site = self.site_of.get(id) if isinstance(id, str | int) else None
         return site if site is not None and site < len(self.stops) else None
 
-    def as_amount(self, load: tuple[float, ...]) -> Amount:
-        """A load in the form that the user gave demands in."""
-        if self.dimensions == (UNNAMED,):
-            return load[0]
-        return NamedAmounts(dict(zip(self.dimensions, load, strict=True)))
+    def is_depot(self, id: Id) -> bool:
+        return self.site_of.get(id, -1) >= len(self.stops)
 
-    def _in_dimensions(self, amount: Amount | None, default: float) -> tuple[float, ...]:
-        given = {} if amount is None else by_dimension(amount)
-        return tuple(given.get(dimension, default) for dimension in self.dimensions)
+    def depot_at(self, site: int) -> Depot:
+        return self.statement.depots[site - len(self.stops)]
+
+    def as_amount(self, load: tuple[float, ...]) -> Amount:
+        return as_load(load, self.dimensions)
 
     def _resolve(self, vehicle: VehicleType, legs: Legs) -> Vehicle:
         depots = {depot.id: depot for depot in self.statement.depots}
@@ -131,9 +154,9 @@ class Snapshot:
             type=vehicle,
             start=self.site_of[start.id],
             end=None if vehicle.open_route else self.site_of[end.id],
-            leaving=(max(begins, start.window[0]), min(finishes, start.window[1])),
+            leaving=(max(begins, start.window[0], self.now or 0.0), min(finishes, start.window[1])),
             ending=(end_hours[0], min(finishes, end_hours[1])),
-            capacity=self._in_dimensions(vehicle.capacity, math.inf),
+            capacity=in_dimensions(vehicle.capacity, self.dimensions, math.inf),
             legs=legs,
             reload_sites=tuple(self.site_of[id] for id in reload_at),
             timed_breaks=timed_breaks(vehicle.breaks),

@@ -11,6 +11,7 @@ from vrpbtw.model.amounts import UNNAMED, Amount, by_dimension
 from vrpbtw.model.errors import ModelError, did_you_mean, listed, shown
 from vrpbtw.model.fleet import Lock, VehicleType
 from vrpbtw.model.limits import MAX_LOAD_DIMENSIONS
+from vrpbtw.model.past.record import AsOf
 from vrpbtw.model.shipments import Shipment, check_shipments
 from vrpbtw.model.sites import Depot, Stop
 from vrpbtw.model.times import TimeUnit
@@ -32,6 +33,7 @@ class Statement:
     locks: tuple[Lock, ...]
     shipments: tuple[Shipment, ...]
     travel: Travel | None
+    as_of: AsOf | None
 
 
 def check_references(statement: Statement) -> None:

@@ -11,12 +11,14 @@ from vrpbtw.model.snapshot import Snapshot, Vehicle
 from vrpbtw.plan.assignment import Fit, assign_vehicles
 from vrpbtw.plan.draft import Draft, DraftRoute
 from vrpbtw.plan.report import Report, Violation, ViolationKind
+from vrpbtw.plan.resuming import Resumption, changes_to_the_past, resumptions, with_names
 from vrpbtw.plan.route import Route
 from vrpbtw.plan.route_rules import Fault, route_faults
 from vrpbtw.plan.schedule import schedule_route
 
 # Looking for a likely spelling is slow, and a plan of another problem has only unknown ids.
 _MOST_SPELLING_HINTS = 5
+_MOST_CHOICES = 8
 
 
 class Audit(NamedTuple):
@@ -27,31 +29,37 @@ class Audit(NamedTuple):
 
 def audit(snapshot: Snapshot, draft: Draft) -> Audit:
     drafts = {index: route for index, route in enumerate(draft.routes) if route.stops}
-    trials = [_try_vehicles(snapshot, route) for route in drafts.values()]
-    chosen = assign_vehicles(snapshot, [_fits(snapshot, trial) for trial in trials])
-    routes: dict[int, Route] = {}
-    violations: list[Violation] = []
-    for index, trial, name in zip(drafts, trials, chosen, strict=True):
-        routes[index], faults = trial[name]
+    resumed = resumptions(snapshot, drafts)
+    trials = [
+        _carry_on(snapshot, resumed[index]) if index in resumed else _try_vehicles(snapshot, route)
+        for index, route in drafts.items()
+    ]
+    types = assign_vehicles(snapshot, [_fits(snapshot, trial) for trial in trials])
+    chosen = {index: trial[name] for index, trial, name in zip(drafts, trials, types, strict=True)}
+    routes = with_names(snapshot, {index: route for index, (route, _) in chosen.items()})
+    violations = list(changes_to_the_past(snapshot, drafts, resumed))
+    for index, (_, faults) in chosen.items():
         violations += [on_route(index, routes[index], fault) for fault in faults]
     violations += _visits(snapshot, routes)
     violations += _fleet(snapshot, routes)
     violations += _locks(snapshot, routes)
 
     served = {id for route in routes.values() for id in route.stops}
-    skipped = [stop for stop in snapshot.stops if stop.id not in served]
-    violations += [
-        Violation(kind=ViolationKind.MISSING, stop=stop.id, message=f"{stop} is on no route")
-        for stop in skipped
-        if stop.penalty is None
-    ]
+    skipped = [index for index, stop in enumerate(snapshot.stops) if stop.id not in served]
+    for stop in (snapshot.stops[index] for index in skipped if snapshot.penalties[index] is None):
+        message = f"{stop} is on no route"
+        violations.append(Violation(kind=ViolationKind.MISSING, stop=stop.id, message=message))
     violations.sort(key=lambda violation: math.inf if violation.route is None else violation.route)
-    penalties = [stop.penalty for stop in skipped if stop.penalty is not None]
+    penalties = [snapshot.penalties[index] or 0.0 for index in skipped]
     report = Report(
         violations=tuple(violations),
         cost=math.fsum([*(route.cost for route in routes.values()), *penalties]),
         distance=math.fsum(route.distance for route in routes.values()),
         duration=math.fsum(route.duration for route in routes.values()),
+        units=snapshot.say.units,
+        notes=_types_chosen(
+            snapshot, [routes[at] for at in drafts if _is_open(drafts[at], routes[at])]
+        ),
     )
     return Audit(routes, report)
 
@@ -85,6 +93,13 @@ def _try_vehicles(snapshot: Snapshot, draft: DraftRoute) -> dict[Id, tuple[Route
     return trials
 
 
+def _carry_on(snapshot: Snapshot, resumption: Resumption) -> dict[Id, tuple[Route, list[Fault]]]:
+    underway, further = resumption
+    vehicle = snapshot.vehicles[underway.vehicle]
+    route = schedule_route(snapshot, vehicle, further, underway.name, underway)
+    return {underway.vehicle: (route, list(route_faults(snapshot, vehicle, route, underway)))}
+
+
 def _fits(snapshot: Snapshot, trials: Mapping[Id, tuple[Route, list[Fault]]]) -> dict[Id, Fit]:
     return {
         name: Fit(
@@ -97,6 +112,21 @@ def _fits(snapshot: Snapshot, trials: Mapping[Id, tuple[Route, list[Fault]]]) ->
         )
         for name, (route, faults) in trials.items()
     }
+
+
+def _is_open(draft: DraftRoute, route: Route) -> bool:
+    return draft.vehicle != route.vehicle and route.state == "planned"
+
+
+def _types_chosen(snapshot: Snapshot, routes: list[Route]) -> tuple[str, ...]:
+    if not routes or len(snapshot.vehicles) == 1:
+        return ()
+    choices = [f"{shown(route.vehicle)} for route {shown(route.name)}" for route in routes]
+    more = f" and {len(choices) - _MOST_CHOICES:,} more" * (len(choices) > _MOST_CHOICES)
+    return (
+        "where the plan names no vehicle type, the one that fits best was chosen: "
+        f"{', '.join(choices[:_MOST_CHOICES])}{more}",
+    )
 
 
 def _depots(draft: DraftRoute, vehicle: Vehicle, route: Route) -> Iterator[Fault]:
@@ -120,9 +150,6 @@ def _visits(snapshot: Snapshot, routes: Mapping[int, Route]) -> Iterator[Violati
                 yield on_route(index, route, Fault(ViolationKind.DUPLICATE, id, 1, text))
             elif snapshot.stop_index(id) is not None:
                 first_route[id] = route
-            elif id in snapshot.site_of:
-                text = f"{shown(id)} is a depot, and a route cannot call at one between its stops"
-                yield on_route(index, route, Fault(ViolationKind.UNKNOWN, id, 1, text))
             else:
                 hint = did_you_mean(id, snapshot.site_of) if hints_left > 0 else ""
                 hints_left -= 1
@@ -142,10 +169,15 @@ def _fleet(snapshot: Snapshot, routes: Mapping[int, Route]) -> Iterator[Violatio
 
 
 def _locks(snapshot: Snapshot, routes: Mapping[int, Route]) -> Iterator[Violation]:
-    beginning_with = {(route.vehicle, route.stops[0]): index for index, route in routes.items()}
+    # A stop that was cancelled once it was done has left its lock, but not its route.
+    listed_on = {
+        index: tuple(id for id in route.stops if id not in snapshot.cancelled)
+        for index, route in (routes.items() if snapshot.statement.locks else ())
+    }
+    beginning_with = {(routes[index].vehicle, ids[:1]): index for index, ids in listed_on.items()}
     for lock in snapshot.statement.locks:
-        index = beginning_with.get((lock.vehicle, lock.stops[0]))
-        stops = () if index is None else routes[index].stops
+        index = beginning_with.get((lock.vehicle, lock.stops[:1]))
+        stops = () if index is None else listed_on[index]
         astray = [id for at, id in enumerate(lock.stops) if stops[at : at + 1] != (id,)]
         if astray:
             yield Violation(

@@ -8,6 +8,8 @@ import numpy as np
 
 from vrpbtw.model.checks import Id
 from vrpbtw.model.errors import ModelError, shown
+from vrpbtw.model.json_values import Json
+from vrpbtw.model.routes import Route, calls_of
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.stated import StatedPlan, StatedRoute
 
@@ -20,7 +22,7 @@ RoutesLike: TypeAlias = (
 class DraftRoute:
     name: Id
     stops: tuple[Id, ...]
-    """May hold anything: unknown ids, repeats, depots."""
+    """A depot is a reload. It may hold anything: unknown ids, repeats."""
     vehicle: Id | None = None
     """The vehicle type, if the plan names it."""
     start_depot: Id | None = None
@@ -32,6 +34,8 @@ class DraftRoute:
 class Draft:
     routes: tuple[DraftRoute, ...]
     stated: StatedPlan = attrs.field(factory=StatedPlan)
+    saved: Json | None = attrs.field(default=None, eq=False, repr=False)
+    """The record that a saved solution holds, which only `as_of` reads."""
 
 
 def draft_route(
@@ -41,10 +45,11 @@ def draft_route(
     stops = [_as_given(id) for id in ids]
 
     def depot_at(end: int) -> Id | None:
-        is_depot = stops and snapshot.site_of.get(stops[end], -1) >= len(snapshot.stops)
-        return stops.pop(end) if is_depot else None
+        return stops.pop(end) if stops and snapshot.is_depot(stops[end]) else None
 
     start_depot, end_depot = depot_at(0), depot_at(-1)
+    if all(map(snapshot.is_depot, stops)):
+        stops.clear()
     return DraftRoute(
         name=name, stops=tuple(stops), vehicle=vehicle, start_depot=start_depot, end_depot=end_depot
     )
@@ -59,7 +64,9 @@ def as_draft(snapshot: Snapshot, routes: object) -> Draft:
         raise ModelError(f"the routes are {shown(routes)}; {shape}, or use read_solution on a file")
     drafts = []
     for number, route in enumerate(routes, 1):  # type: ignore[var-annotated, arg-type]
-        if hasattr(route, "stops") and hasattr(route, "vehicle"):
+        if isinstance(route, Route):
+            route = (route.vehicle, calls_of(route))
+        elif hasattr(route, "stops") and hasattr(route, "vehicle"):
             route = (route.vehicle, route.stops)
         if not _is_list(route):
             raise ModelError(f"route {number} is {shown(route)}, not a list of ids; {shape}")

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Hashable
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,25 +11,35 @@ from vrpbtw.model.snapshot import Snapshot, Vehicle
 from vrpbtw.model.tolerance import TOLERANCE
 from vrpbtw.model.travel.base import Floats
 
+_Measure: TypeAlias = Literal["distance", "driving", "time", "arrival"]
+
+
+class Gap(NamedTuple):
+    """What lies between two sites. `time` counts the service at any stops on the way."""
+
+    distance: float = 0.0
+    driving: float = 0.0
+    time: float = 0.0
+
 
 class Way(NamedTuple):
     arrival: float
-    time_there: float
-    time_back: float
-    distance: float
+    there: Gap
+    back: Gap
 
 
 class Reach:
-    """Vehicles with the same `key` can share one."""
+    """Vehicles with the same `key` can share one.
+
+    `by_detour` gives lower bounds over all routes, which may call at other sites on the way.
+    """
 
     @staticmethod
     def key(vehicle: Vehicle, is_choosy: bool) -> Hashable:
         """`is_choosy` says whether any stop restricts its vehicles."""
         return (
-            id(vehicle.legs),
-            vehicle.start,
-            vehicle.end,
-            vehicle.leaving[0],
+            (id(vehicle.legs), vehicle.start, vehicle.end, vehicle.leaving[0]),
+            (vehicle.reload_sites, vehicle.type.reload_time, _limited(vehicle)),
             is_choosy and vehicle,
         )
 
@@ -37,90 +47,80 @@ class Reach:
         self, snapshot: Snapshot, vehicle: Vehicle, is_hurried: Callable[[], bool]
     ) -> None:
         self._snapshot, self._vehicle, self._is_hurried = snapshot, vehicle, is_hurried
+        self._shortest = functools.cache(self._dijkstra)
 
-    def direct(self, stop: int) -> Way:
+    def way(self, stop: int, *, by_detour: bool) -> Way:
         vehicle = self._vehicle
-        distance_there, time_there = vehicle.legs.leg(vehicle.start, stop)
-        distance_back, time_back = (
-            (0.0, 0.0) if vehicle.end is None else vehicle.legs.leg(stop, vehicle.end)
-        )
-        return Way(
-            vehicle.leaving[0] + time_there, time_there, time_back, distance_there + distance_back
-        )
-
-    def by_detour(self, stop: int, *, needs_distance: bool) -> Way:
-        """Lower bounds over all routes, which may call at other stops on the way."""
-        way = self.direct(stop)
-        distance_saving, time_saving = self._vehicle.legs.shortcut
-        if time_saving > self._least_service:
-            arrivals, times_there, times_back = self._times
-            way = Way(arrivals[stop], times_there[stop], times_back[stop], way.distance)
-        if distance_saving > 0 and needs_distance:
-            way = way._replace(distance=self._distances[stop])
-        return way
-
-    @functools.cached_property
-    def _least_service(self) -> float:
-        return min(stop.service for stop in self._snapshot.stops)
-
-    @functools.cached_property
-    def _times(self) -> tuple[list[float], list[float], list[float]]:
-        stops, vehicle = self._snapshot.stops, self._vehicle
-
-        def served(stop: int, time: float) -> float:
-            return time + stops[stop].service
-
-        def served_in_window(stop: int, arrival: float) -> float:
-            for opens, closes in stops[stop].windows:
-                if arrival <= closes * (1 + 2 * TOLERANCE):
-                    return served(stop, max(arrival, opens))
-            return math.inf
-
-        there = self._shortest(1, served, is_outward=True)
-        arrivals = self._shortest(1, served_in_window, is_outward=True, origin=vehicle.leaving[0])
+        there, back = self.gap(vehicle.start, stop, by_detour=by_detour), Gap()
+        if vehicle.end is not None:
+            back = self.gap(stop, vehicle.end, by_detour=by_detour, is_outward=False)
+        arrival = math.inf
+        if by_detour and self._detours_save_time:
+            arrival = float(self._shortest("arrival", vehicle.start, True)[stop])
         # Where every way there misses some window, the bound that ignores windows is still true.
-        arrivals = np.where(np.isinf(arrivals), vehicle.leaving[0] + there, arrivals)
-        return (
-            arrivals.tolist(),
-            there.tolist(),
-            self._shortest(1, served, is_outward=False).tolist(),
+        return Way(arrival if arrival < math.inf else vehicle.leaving[0] + there.time, there, back)
+
+    def gap(self, origin: int, site: int, *, by_detour: bool, is_outward: bool = True) -> Gap:
+        """`is_outward` says that `origin`, not `site`, is the end that is asked about again."""
+        legs = self._vehicle.legs
+        distance, driving = legs.leg(origin, site)
+        if not by_detour:
+            return Gap(distance, driving, driving)
+        root, leaf = (origin, site) if is_outward else (site, origin)
+
+        def least(measure: _Measure, direct: float, may_save: bool) -> float:
+            return float(self._shortest(measure, root, is_outward)[leaf]) if may_save else direct
+
+        limits_distance, limits_driving = _limited(self._vehicle)
+        return Gap(
+            least("distance", distance, limits_distance and legs.shortcut[0] > 0),
+            least("driving", driving, limits_driving and legs.shortcut[1] > 0),
+            least("time", driving, self._detours_save_time),
         )
 
     @functools.cached_property
-    def _distances(self) -> list[float]:
-        there, back = (
-            self._shortest(0, lambda _, so_far: so_far, is_outward=way) for way in (True, False)
-        )
-        totals: list[float] = (there + back).tolist()
-        return totals
+    def _detours_save_time(self) -> bool:
+        least_work = min(stop.service for stop in self._snapshot.stops)
+        if self._vehicle.reload_sites:
+            least_work = min(least_work, self._vehicle.type.reload_time)
+        return self._vehicle.legs.shortcut[1] > least_work
 
-    def _shortest(
-        self,
-        measure: int,
-        passing: Callable[[int, float], float],
-        *,
-        is_outward: bool,
-        origin: float = 0.0,
-    ) -> Floats:
-        """Dijkstra over the stops, by distance (0) or time (1). `passing` is a call at a stop.
+    def _after_calling(self, measure: _Measure, site: int, so_far: float) -> float:
+        if measure in ("distance", "driving"):
+            return so_far
+        if site >= len(self._snapshot.stops):
+            return so_far + self._vehicle.type.reload_time
+        stop = self._snapshot.stops[site]
+        if measure == "time":
+            return so_far + stop.service
+        for opens, closes in (*stop.windows[:-1], (stop.windows[-1][0], stop.latest_start)):
+            if so_far <= closes * (1 + 2 * TOLERANCE):
+                return max(so_far, opens) + stop.service
+        return math.inf
 
-        It works row by row, since a large problem has no matrix to hand to a library.
-        """
-        stops, vehicle = self._snapshot.stops, self._vehicle
-        depot = vehicle.start if is_outward else vehicle.end
-        if depot is None:
-            return np.zeros(len(stops))
+    def _dijkstra(self, measure: _Measure, root: int, is_outward: bool) -> Floats:
+        """It works row by row, since a large problem has no matrix to hand to a library."""
+        snapshot, vehicle = self._snapshot, self._vehicle
         legs = vehicle.legs.outward if is_outward else vehicle.legs.inward
-        labels: Floats = origin + legs(depot)[measure][: len(stops)]
-        is_open = np.array([vehicle.may_serve(stop) for stop in stops])
+        table = 0 if measure == "distance" else 1
+        labels: Floats = (vehicle.leaving[0] if measure == "arrival" else 0.0) + legs(root)[table]
+        is_open = np.zeros(len(snapshot.sites), bool)
+        is_open[: len(snapshot.stops)] = [vehicle.may_serve(stop) for stop in snapshot.stops]
+        is_open[list(vehicle.reload_sites)] = True
         while is_open.any():
             nearest = int(np.where(is_open, labels, math.inf).argmin())
             if not is_open[nearest] or labels[nearest] == math.inf:
                 break
             if self._is_hurried():
-                # No open stop can end up nearer than the nearest, so this is still a lower bound.
+                # No open site can end up nearer than the nearest, so this is still a lower bound.
                 return labels.clip(max=float(labels[nearest]))
             is_open[nearest] = False
-            onward = passing(nearest, labels[nearest]) + legs(nearest)[measure][: len(stops)]
+            onward = self._after_calling(measure, nearest, labels[nearest]) + legs(nearest)[table]
             np.minimum(labels, onward, out=labels)
         return labels
+
+
+def _limited(vehicle: Vehicle) -> tuple[bool, bool]:
+    """Whether distance, and whether driving time, can rule a stop out."""
+    terms = vehicle.type
+    return terms.max_distance is not None, terms.max_driving is not None or bool(terms.breaks)

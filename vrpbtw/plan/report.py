@@ -9,6 +9,8 @@ from vrpbtw.model.amounts import format_number
 from vrpbtw.model.checks import Id
 from vrpbtw.model.files import PathLike, deliver
 from vrpbtw.model.json_values import plain, to_text
+from vrpbtw.model.notebook import excerpt, notebook_view
+from vrpbtw.model.units import Units, counted
 
 
 class ViolationKind(enum.StrEnum):
@@ -23,7 +25,7 @@ class ViolationKind(enum.StrEnum):
     PRECEDENCE = "precedence"
     """A linehaul follows a backhaul. Amount: the backhauls before it."""
     BACKHAUL_ONLY = "backhaul_only"
-    """A route has no linehaul, where that is forbidden. Amount: its backhauls."""
+    """A trip has no linehaul, where that is forbidden. Amount: its backhauls."""
     CAPACITY = "capacity"
     """The load does not fit. Amount: the excess at its peak."""
     WINDOW = "window"
@@ -44,6 +46,18 @@ class ViolationKind(enum.StrEnum):
     """No route of the type begins with the locked stops. Amount: the stops out of place."""
     CLAIM = "claim"
     """The file states a cost or a time that is not true. Amount: the size of the difference."""
+    BREAK = "break"
+    """The breaks do not fit. Amount: the lateness that they cause, or else the excess work."""
+    RELOAD = "reload"
+    """A reload is one too many, misplaced or too late. Amount: the excess, 1 or the lateness."""
+    RELEASE = "release"
+    """Waiting for a stop's goods makes the route late. Amount: the lateness."""
+    DRIVING = "driving"
+    """A route has too much driving time. Amount: the excess."""
+    SHIPMENT = "shipment"
+    """A shipment is split, reversed, half served or taken through a reload. Amount: 1."""
+    PAST = "past"
+    """With `as_of`: a route's fixed part, or the goods on board, are changed. Amount: 1."""
 
 
 @attrs.frozen(kw_only=True)
@@ -86,6 +100,7 @@ class Report:
     distance: float
     duration: float
     notes: tuple[str, ...] = ()
+    _units: Units = attrs.field(factory=Units, eq=False, repr=False)
 
     @property
     def ok(self) -> bool:
@@ -99,14 +114,22 @@ class Report:
     def to_json(self, path: PathLike | None = None) -> str | None:
         """Write the report as JSON; without a path, return the text."""
         document = {"ok": self.ok, **attrs.asdict(self)}
+        del document["_units"]
         return deliver(to_text(plain(document)), path)
 
     def __bool__(self) -> bool:
         return self.ok
 
     def __str__(self) -> str:
-        figures = f"cost {format_number(self.cost)}, distance {format_number(self.distance)}"
-        count = len(self.violations)
-        verdict = "valid:" if self.ok else f"not valid: {count} violation{'s' * (count != 1)};"
-        lines = [f"{verdict} {figures}", *(f"  {v.kind}: {v.message}" for v in self.violations)]
+        lines = [self._verdict(), *(f"  {v.kind}: {v.message}" for v in self.violations)]
         return "\n".join([*lines, *(f"  note: {note}" for note in self.notes)])
+
+    def _repr_html_(self) -> str:
+        found = excerpt(self.violations, violation=lambda violation: violation.kind, what=str)
+        return notebook_view(self._verdict(), found, notes=self.notes)
+
+    def _verdict(self) -> str:
+        figures = f"cost {format_number(self.cost)}, distance {self._units.distance(self.distance)}"
+        if self.ok:
+            return f"valid: {figures}"
+        return f"not valid: {counted(len(self.violations), 'violation')}; {figures}"

@@ -1,188 +1,27 @@
-"""The records of a plan's routes."""
+"""The records of a plan's routes. They are defined in `model`, as a problem can hold a plan."""
 
-from itertools import pairwise
-from typing import Literal, TypeAlias
+from vrpbtw.model.routes import (
+    Reload,
+    Rest,
+    Route,
+    State,
+    Visit,
+    calls_in_order,
+    calls_of,
+    id_of,
+    route_ids,
+    timeline,
+)
 
-import attrs
-
-from vrpbtw.model.amounts import Amount
-from vrpbtw.model.checks import Id
-from vrpbtw.model.times import Window
-
-State: TypeAlias = Literal["planned", "underway", "done"]
-
-
-@attrs.frozen(kw_only=True)
-class Visit:
-    """One stop on a route. Times are plain numbers in the problem's time unit.
-
-    Attributes:
-        stop: The stop's id.
-        arrival: When the vehicle gets there.
-        start: When its setup, or else its service, starts.
-        departure: When service ends.
-        wait: `start - arrival`, with any break that is taken meanwhile.
-        load: What is on board after the stop: a number, or a mapping of named dimensions.
-        distance: How far the vehicle has come since its start depot.
-        setup: The time spent on setup.
-        late: By how much `start` is after the last window.
-        trip: How many reloads come before it.
-        state: `"planned"`; with `as_of` also `"done"`, or `"underway"` if the vehicle is there
-            or on its way.
-        moved_from: With `as_of`, the name of the other route that had it in the old plan.
-    """
-
-    stop: Id
-    arrival: float
-    start: float
-    departure: float
-    wait: float
-    load: Amount
-    distance: float
-    setup: float = 0.0
-    late: float = 0.0
-    trip: int = 0
-    state: State = "planned"
-    moved_from: Id | None = None
-
-
-@attrs.frozen(kw_only=True)
-class Reload:
-    """A call at a depot between two trips. Its other attributes are as a `Visit`'s.
-
-    Attributes:
-        depot: The depot's id.
-        position: How many visits come before it.
-    """
-
-    depot: Id
-    position: int
-    arrival: float
-    start: float
-    departure: float
-    wait: float
-    load: Amount
-    distance: float
-    state: State = "planned"
-
-
-@attrs.frozen(kw_only=True)
-class Rest:
-    """A `Break` as it is taken.
-
-    Attributes:
-        start: When it starts.
-        end: When it ends.
-        after: The stop or depot that the vehicle last left.
-        before: The stop or depot that comes next.
-        at: Which of the two it is taken at; None if on the road between them.
-        position: How many visits come before it.
-        window: That of its `Break`; None for a rest after driving or work.
-        state: As a `Visit`'s.
-    """
-
-    start: float
-    end: float
-    after: Id
-    before: Id | None
-    at: Id | None
-    position: int
-    window: Window | None = None
-    state: State = "planned"
-
-    @property
-    def duration(self) -> float:
-        """`end - start`."""
-        return self.end - self.start
-
-
-@attrs.frozen(kw_only=True)
-class Route:
-    """What one vehicle does.
-
-    Attributes:
-        name: What messages and exports call the route: its number from 1, or the name that an
-            imported plan gave it.
-        vehicle: The name of the vehicle's type.
-        stops: The stops' ids in order, without depots.
-        visits: The schedule, one entry for each stop that the problem knows.
-        start_depot: The depot it leaves.
-        end_depot: The depot it returns to; None on an open route.
-        start_time: When it leaves: the earliest time that gives the cheapest, shortest schedule.
-        end_time: When the route ends.
-        start_load: What is on board when it leaves.
-        distance: The distance driven; infinite if a leg of an imported plan has no road.
-        duration: `end_time - start_time`.
-        cost: `fixed_cost + distance_cost * distance + time_cost * duration`, plus what its
-            driving, overtime and lateness cost.
-        breaks: The breaks that its rules need, in order. Other waits are not listed.
-        reloads: Its calls at depots between stops, in order.
-        driving: The time spent driving.
-        overtime: The duration beyond `overtime_after`.
-        state: `"planned"`; with `as_of` also `"underway"` once it has left, and `"done"` once
-            it is back.
-    """
-
-    name: Id
-    vehicle: Id
-    stops: tuple[Id, ...]
-    visits: tuple[Visit, ...] = attrs.field(repr=False)
-    start_depot: Id
-    end_depot: Id | None
-    start_time: float
-    end_time: float
-    start_load: Amount
-    distance: float
-    duration: float
-    cost: float
-    breaks: tuple[Rest, ...] = attrs.field(default=(), repr=False)
-    reloads: tuple[Reload, ...] = attrs.field(default=(), repr=False)
-    driving: float = 0.0
-    overtime: float = 0.0
-    state: State = "planned"
-
-    @property
-    def trips(self) -> tuple[tuple[Id, ...], ...]:
-        """The visits' stops, trip by trip."""
-        cuts = [0, *(reload.position for reload in self.reloads), len(self.visits)]
-        return tuple(
-            tuple(visit.stop for visit in self.visits[first:last]) for first, last in pairwise(cuts)
-        )
-
-    @property
-    def late(self) -> float:
-        """The lateness of all its visits together."""
-        return sum((visit.late for visit in self.visits), 0.0)
-
-
-def calls_in_order(route: Route) -> list[Visit | Reload]:
-    calls: list[Visit | Reload] = list(route.visits)
-    for reload in reversed(route.reloads):
-        calls.insert(reload.position, reload)
-    return calls
-
-
-def id_of(call: Visit | Reload) -> Id:
-    return call.stop if isinstance(call, Visit) else call.depot
-
-
-def calls_of(route: Route) -> list[Id]:
-    """The route as a list: its stops, with a depot's id for each reload."""
-    return list(map(id_of, calls_in_order(route))) if route.reloads else list(route.stops)
-
-
-def route_ids(route: Route) -> list[Id]:
-    """The sites that a route drives through, its depots included."""
-    ids = [route.start_depot, *map(id_of, calls_in_order(route))]
-    return ids if route.end_depot is None else [*ids, route.end_depot]
-
-
-def timeline(route: Route) -> list[Visit | Reload | Rest]:
-    """The visits, reloads and breaks, in the order in which they start."""
-    events: list[Visit | Reload | Rest] = []
-    breaks = list(route.breaks)
-    for call in calls_in_order(route):
-        while breaks and breaks[0].start + breaks[0].duration / 2 < call.start:
-            events.append(breaks.pop(0))
-        events.append(call)
-    return events + breaks
+__all__ = [
+    "Reload",
+    "Rest",
+    "Route",
+    "State",
+    "Visit",
+    "calls_in_order",
+    "calls_of",
+    "id_of",
+    "route_ids",
+    "timeline",
+]

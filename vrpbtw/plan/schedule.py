@@ -2,102 +2,196 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
-from operator import add
 from typing import Final
 
+import attrs
+
 from vrpbtw.model.checks import Id
+from vrpbtw.model.past.underway import Underway
+from vrpbtw.model.routes import Reload, Rest, Route, Visit
+from vrpbtw.model.sites import service_start
 from vrpbtw.model.snapshot import Snapshot, Vehicle
-from vrpbtw.model.times import Window
 from vrpbtw.model.tolerance import exceeds
-from vrpbtw.plan.departure import Call, best_departure
-from vrpbtw.plan.route import Route, Visit
+from vrpbtw.plan.course import Course, course_of
+from vrpbtw.plan.loads import loads_of
+from vrpbtw.plan.timing.choose import choose_timing
+from vrpbtw.plan.timing.day import Call, Halt
+from vrpbtw.plan.timing.pauses import drive
 
 # A departure timed to meet an opening may miss it by a last bit, which is no wait.
 _ROUNDING: Final = 1e-15
 
 
-def service_start(windows: Sequence[Window], arrival: float) -> float:
-    """When service starts. A vehicle that comes after the last window serves at once, late."""
-    for opens, closes in windows:
-        if not exceeds(arrival, closes):
-            return max(arrival, opens)
-    return arrival
+def schedule_route(
+    snapshot: Snapshot,
+    vehicle: Vehicle,
+    ids: Sequence[Id],
+    name: Id,
+    underway: Underway | None = None,
+) -> Route:
+    """Schedule any sequence, valid or not. A depot's id is a reload.
 
-
-def schedule_route(snapshot: Snapshot, vehicle: Vehicle, ids: Sequence[Id], name: Id) -> Route:
-    """Schedule any sequence, valid or not.
-
-    Unknown ids are passed over, and a leg with no road takes no time, so that the rest of a bad
-    route can still be checked.
+    For a route that is underway, `ids` are what follows its fixed part.
     """
-    indices = [index for index in map(snapshot.stop_index, ids) if index is not None]
-    stops = [snapshot.stops[index] for index in indices]
-    sites = [vehicle.start, *indices] + ([] if vehicle.end is None else [vehicle.end])
-    legs = [vehicle.legs.leg(*pair) for pair in pairwise(sites)]
-    if vehicle.end is None:
-        legs.append((0.0, 0.0))
-    travels = [duration if duration < math.inf else 0.0 for _, duration in legs]
-    calls = [Call(travel, s.windows, s.service) for travel, s in zip(travels, stops, strict=False)]
-    calls.append(Call(travels[-1], [vehicle.ending], 0.0))
-    start_time = best_departure(vehicle.leaving, calls)
+    stops = tuple(id for id in ids if not snapshot.is_depot(id))
+    if underway is not None and not stops:
+        return _going_home(snapshot, vehicle, underway)
+    course = course_of(snapshot, vehicle, ids, underway)
+    return _Driver(snapshot, vehicle, course, underway).route(name, stops)
 
-    loads = _loads(snapshot, indices)
-    visits: list[Visit] = []
-    clock, distance = start_time, 0.0
-    for position, stop in enumerate(stops):
-        arrival = clock + travels[position]
-        start = service_start(stop.windows, arrival)
-        if start - arrival < _ROUNDING * start:
-            arrival = start
-        clock = start + stop.service
-        distance += legs[position][0]
-        visits.append(
-            Visit(
-                stop=stop.id,
+
+def _going_home(snapshot: Snapshot, vehicle: Vehicle, underway: Underway) -> Route:
+    past = underway.past
+    if vehicle.end is None or (underway.must_reload and underway.site == vehicle.end):
+        route = _priced(snapshot, vehicle, past)
+    else:
+        # A call at a depot that it was already driving to stays in the route.
+        ids = [snapshot.sites[underway.site].id] if underway.must_reload else []
+        passing = attrs.evolve(vehicle, type=attrs.evolve(vehicle.type, reload_time=0.0))
+        course = course_of(snapshot, passing, ids, underway)
+        route = _Driver(snapshot, vehicle, course, underway).route(past.name, ())
+    assert snapshot.now is not None
+    return attrs.evolve(route, state="done") if route.end_time <= snapshot.now else route
+
+
+class _Driver:
+    """Drives a course, and notes what happens when."""
+
+    def __init__(
+        self, snapshot: Snapshot, vehicle: Vehicle, course: Course, underway: Underway | None
+    ) -> None:
+        self._snapshot, self._vehicle, self._course = snapshot, vehicle, course
+        self._underway, self._timing = underway, choose_timing(course.day)
+        self._visits: list[Visit] = []
+        self._reloads: list[Reload] = []
+        self._breaks: list[Rest] = []
+        self._site, self._clock = vehicle.start, self._timing.departure
+        self._distance = self._driving = 0.0
+        # Summed from its parts: as a difference of two epoch times it would lose digits.
+        self._durations: list[float] = []
+        if underway is not None:
+            past = underway.past
+            self._visits, self._reloads = list(past.visits), list(past.reloads)
+            before = None if not course.sites else snapshot.sites[course.sites[0]].id
+            overdue = (attrs.evolve(rest, before=before) for rest in underway.overdue_breaks)
+            self._breaks = [*past.breaks, *overdue]
+            self._site, self._clock = underway.site, underway.free
+            self._distance, self._driving = past.distance, past.driving
+            self._durations.append(underway.free - underway.departure)
+
+    def route(self, name: Id, stops: tuple[Id, ...]) -> Route:
+        snapshot, vehicle, course = self._snapshot, self._vehicle, self._course
+        underway, loads = self._underway, loads_of(snapshot, course.sites, self._underway)
+        for at, site in enumerate(course.sites):
+            arrival, start = self._call(at, site)
+            load = snapshot.as_amount(loads[at + 1])
+            if site < len(snapshot.stops):
+                stop = snapshot.stops[site]
+                closes = stop.windows[-1][1]
+                visit = Visit(
+                    stop=stop.id,
+                    arrival=arrival,
+                    start=start,
+                    departure=self._clock,
+                    wait=start - arrival,
+                    load=load,
+                    distance=self._distance,
+                    driving=self._driving,
+                    setup=course.setups[at],
+                    late=start - closes if start > closes and exceeds(start, closes) else 0.0,
+                    trip=len(self._reloads),
+                )
+                self._visits.append(visit)
+                continue
+            if at == 0 and underway is not None and underway.site == site:
+                arrival = underway.arrival
+            reload = Reload(
+                depot=snapshot.sites[site].id,
+                position=len(self._visits),
                 arrival=arrival,
                 start=start,
-                departure=clock,
+                departure=self._clock,
                 wait=start - arrival,
-                load=snapshot.as_amount(loads[position + 1]),
-                distance=distance,
+                load=load,
+                distance=self._distance,
+                driving=self._driving,
             )
+            self._reloads.append(reload)
+        self._call(len(course.sites), vehicle.end)
+        past = underway and underway.past
+        route = Route(
+            name=name,
+            vehicle=vehicle.type.name,
+            stops=past.stops + stops if past else stops,
+            visits=tuple(self._visits),
+            start_depot=past.start_depot if past else snapshot.sites[vehicle.start].id,
+            end_depot=None if vehicle.end is None else snapshot.sites[vehicle.end].id,
+            start_time=self._timing.departure,
+            end_time=self._clock,
+            start_load=past.start_load if past else snapshot.as_amount(loads[0]),
+            distance=self._distance,
+            duration=math.fsum(self._durations),
+            cost=0.0,
+            breaks=tuple(self._breaks),
+            reloads=tuple(self._reloads),
+            driving=self._driving,
+            state="underway" if past else "planned",
         )
-    end_time = max(clock + travels[-1], vehicle.ending[0])
-    distance += legs[-1][0]
-    # Summed from its parts: as a difference of two epoch times it would lose digits.
-    waits = [visit.wait for visit in visits] + [end_time - (clock + travels[-1])]
-    duration = math.fsum([*travels, *waits, *(stop.service for stop in stops)])
-    terms = vehicle.type
-    driving_cost = terms.distance_cost * distance if distance < math.inf else math.inf
-    return Route(
-        name=name,
-        vehicle=terms.name,
-        stops=tuple(ids),
-        visits=tuple(visits),
-        start_depot=snapshot.sites[vehicle.start].id,
-        end_depot=None if vehicle.end is None else snapshot.sites[vehicle.end].id,
-        start_time=start_time,
-        end_time=end_time,
-        start_load=snapshot.as_amount(loads[0]),
-        distance=distance,
-        duration=duration,
-        cost=terms.fixed_cost + driving_cost + terms.time_cost * duration,
+        return _priced(snapshot, vehicle, route)
+
+    def _call(self, at: int, site: int | None) -> tuple[float, float]:
+        """Drive to a site and work there. The arrival, and the start of the work."""
+        call = self._course.day.calls[at]
+        direct = arrival = ready = self._clock + call.travel
+        if halts := self._timing.halts.get(at):
+            arrival, ready = self._rest(call, halts, site)
+        start = service_start(call.windows, ready)
+        if start - arrival < _ROUNDING * start:
+            arrival = start
+        idle = start - direct if halts else start - arrival
+        self._durations += (call.travel, idle, call.work)
+        self._distance += self._course.distances[at]
+        self._driving += call.travel
+        self._clock = start + call.work
+        self._site = self._site if site is None else site
+        return arrival, start
+
+    def _rest(self, call: Call, halts: Sequence[Halt], site: int | None) -> tuple[float, float]:
+        pauses, arrival, ready = drive(self._clock, call, halts)
+        after = self._snapshot.sites[self._site].id
+        before = None if site is None else self._snapshot.sites[site].id
+        for start, end, window, left in pauses:
+            at = {call.travel: after, 0.0: after if before is None else before}.get(left)
+            self._breaks.append(
+                Rest(
+                    start=start,
+                    end=end,
+                    after=after,
+                    before=before,
+                    at=at,
+                    position=len(self._visits),
+                    window=window,
+                )
+            )
+        return arrival, ready
+
+
+def _priced(snapshot: Snapshot, vehicle: Vehicle, route: Route) -> Route:
+    terms, overtime = vehicle.type, 0.0
+    after = terms.overtime_after
+    if after is not None and exceeds(route.duration, after, scale=route.end_time):
+        overtime = route.duration - after
+    lateness = sum(
+        visit.late * (snapshot.stops[snapshot.site_of[visit.stop]].late_cost or 0.0)
+        for visit in route.visits
+        if visit.late
     )
-
-
-def _loads(snapshot: Snapshot, indices: list[int]) -> list[tuple[float, ...]]:
-    """The load on leaving and after each stop. Only sums, so an empty vehicle holds exactly 0."""
-    nothing = (0.0,) * len(snapshot.dimensions)
-
-    def running_total(order: list[int], kind: str) -> list[tuple[float, ...]]:
-        totals = [nothing]
-        for index in order:
-            counts = snapshot.stops[index].kind == kind
-            demand = snapshot.demands[index]
-            totals.append(tuple(map(add, totals[-1], demand)) if counts else totals[-1])
-        return totals
-
-    to_deliver = reversed(running_total(indices[::-1], "linehaul"))
-    collected = running_total(indices, "backhaul")
-    return [tuple(map(add, *pair)) for pair in zip(to_deliver, collected, strict=True)]
+    cost = (
+        terms.fixed_cost
+        + (terms.distance_cost * route.distance if route.distance < math.inf else math.inf)
+        + terms.time_cost * route.duration
+        + terms.driving_cost * route.driving
+        + terms.overtime_cost * overtime
+        + lateness
+    )
+    return attrs.evolve(route, cost=cost, overtime=overtime)

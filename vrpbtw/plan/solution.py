@@ -10,6 +10,7 @@ import attrs
 from vrpbtw.model.checks import Id
 from vrpbtw.model.files import PathLike, check_suffix, deliver, write_whole
 from vrpbtw.model.json_values import to_text
+from vrpbtw.model.past.record import PlanRecord
 from vrpbtw.model.problem import Problem, snapshot_of
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.tables.numerals import DecimalMark
@@ -32,6 +33,7 @@ from vrpbtw.plan.export.vrplib import sol_text
 from vrpbtw.plan.export.xlsx import workbook_bytes
 from vrpbtw.plan.foreign import PlanLike, draft_of_plan
 from vrpbtw.plan.outcome import Outcome, Status
+from vrpbtw.plan.record import as_handed_out
 from vrpbtw.plan.report import Report
 from vrpbtw.plan.route import Route
 from vrpbtw.plan.stats import Stats
@@ -109,6 +111,9 @@ class Solution:
         if not self.lower_bound or self.status is not Status.FEASIBLE:
             return None
         return max(self.cost - self.lower_bound, 0.0) / self.lower_bound
+
+    def _record(self) -> PlanRecord:
+        return as_handed_out(self._snapshot, self._draft, self.routes)
 
     @property
     def _outcome(self) -> Outcome:

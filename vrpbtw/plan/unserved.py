@@ -30,6 +30,14 @@ class Reason(enum.StrEnum):
     """It is optional, and its penalty is no more than serving it would add."""
     NOT_IN_PLAN = "not_in_plan"
     """An imported plan leaves it out."""
+    BREAK = "break"
+    """Impossible: no route through it has room for the driver's breaks."""
+    DRIVING = "driving"
+    """Impossible: every route through it drives for longer than `max_driving`."""
+    RELEASE = "release"
+    """Impossible: its goods are ready too late."""
+    SHIPMENT = "shipment"
+    """Impossible: no vehicle can serve both stops of its shipment."""
 
     @property
     def impossible(self) -> bool:

@@ -7,11 +7,12 @@ import attrs
 
 from vrpbtw.model import checks
 from vrpbtw.model.json_values import Json, check_version, fields_of, list_of
+from vrpbtw.model.past.saved import RECORD_KEYS
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft, DraftRoute, draft_route
 from vrpbtw.plan.export.json_file import VERSION, problem_digest
-from vrpbtw.plan.foreign.ids import id_matcher
-from vrpbtw.plan.route import Route, Visit
+from vrpbtw.plan.foreign.ids import id_matcher, type_matcher
+from vrpbtw.plan.route import Reload, Route, Visit
 from vrpbtw.plan.solution import Solution, Status, solution_from_draft
 from vrpbtw.plan.stated import Figure, StatedPlan, StatedRoute, StatedTimes, StatedVisit
 from vrpbtw.plan.stats import STOPPED_BY, Progress, Stats, Tally
@@ -19,7 +20,8 @@ from vrpbtw.plan.unserved import Reason, Unserved
 
 _OPTIONAL = (
     *("problem", "problem_digest", "status", "cost", "distance", "duration"),
-    *("lower_bound", "proof_note", "unserved", "stats"),
+    *("lower_bound", "proof_note", "unserved", "stats", "now"),
+    *RECORD_KEYS,
 )
 
 
@@ -31,7 +33,7 @@ def read_saved_solution(document: Json, snapshot: Snapshot) -> Solution:
         _route(snapshot, saved, index, match)
         for index, saved in enumerate(list_of(document["routes"], "routes"))
     )
-    draft = Draft(routes, StatedPlan(**_figures(document, "the solution")))
+    draft = Draft(routes, StatedPlan(**_figures(document, "the solution")), _record(document))
     unserved = [_unserved(saved) for saved in list_of(document.get("unserved", []), "unserved")]
     bound = checks.optional(checks.as_number, document.get("lower_bound"), "lower_bound")
     # Reasons and proofs hold only for the very problem that they were worked out on.
@@ -49,6 +51,24 @@ def read_saved_solution(document: Json, snapshot: Snapshot) -> Solution:
         lower_bound=bound,
         proof_note=checks.optional(str, document.get("proof_note")),
     )
+
+
+def _record(document: Json) -> Json | None:
+    """The plan's own times and stops, unless it is too old to have them or was edited by hand."""
+    is_whole = "stops" in document and all(
+        route["stops"] == [visit["stop"] for visit in route.get("visits", [])]
+        for route in document["routes"]
+    )
+    return {key: document[key] for key in RECORD_KEYS if key in document} if is_whole else None
+
+
+def _with_reloads(saved: Json, where: str) -> list[Any]:
+    ids = list(list_of(saved["stops"], f"{where}.stops"))
+    for reload in reversed(list_of(saved.get("reloads", []), f"{where}.reloads")):
+        fields_of(reload, f"{where}.reloads", ("depot", "position"), attrs.fields_dict(Reload))
+        position = checks.as_count(reload["position"], f"{where}.reloads: position")
+        ids.insert(min(position, len(ids)), reload["depot"])
+    return ids
 
 
 def _figures(saved: Json, where: str) -> dict[str, Any]:
@@ -70,9 +90,10 @@ def _route(snapshot: Snapshot, saved: Any, index: int, match: Callable[[Any], An
         return checks.as_number(record.get(name), f"{where}: {name}")
 
     name = index + 1 if saved.get("name") is None else id("name")
-    route = draft_route(
-        snapshot, name, map(match, list_of(saved["stops"], f"{where}.stops")), id("vehicle")
-    )
+    vehicle = id("vehicle")
+    if vehicle is None and isinstance(name, str):
+        vehicle = type_matcher(snapshot)(name)
+    route = draft_route(snapshot, name, map(match, _with_reloads(saved, where)), vehicle)
     visits = [
         fields_of(visit, f"{where}.visits", ("stop",), list(attrs.fields_dict(Visit)))
         for visit in list_of(saved.get("visits", []), f"{where}.visits")

@@ -7,12 +7,14 @@ from typing import Final
 import attrs
 
 from vrpbtw.model.json_values import Json, plain
+from vrpbtw.model.past.saved import dump_record
 from vrpbtw.model.saved_problem import dump_problem
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.outcome import Outcome
+from vrpbtw.plan.record import record_of
 
 FORMAT: Final = "vrpbtw.solution"
-VERSION: Final = 1
+VERSION: Final = 2
 
 
 def dump_solution(outcome: Outcome) -> Json:
@@ -25,12 +27,12 @@ def dump_solution(outcome: Outcome) -> Json:
             "problem": outcome.snapshot.statement.name,
             "problem_digest": problem_digest(outcome.snapshot) if has_findings else None,
             **{name: getattr(outcome, name) for name in figures},
-            "routes": [attrs.asdict(route) for route in outcome.routes],
+            "now": outcome.snapshot.now,
             "unserved": [attrs.asdict(entry) for entry in outcome.unserved],
             "stats": attrs.asdict(outcome.stats),
         }
     )
-    return document
+    return document | dump_record(record_of(outcome.snapshot, outcome.routes))
 
 
 def problem_digest(snapshot: Snapshot) -> str:
@@ -40,4 +42,6 @@ def problem_digest(snapshot: Snapshot) -> str:
     """
     content = dump_problem(snapshot.statement)
     del content["name"], content["version"]
+    for record in (*content["depots"], *content["stops"], *content["vehicles"]):
+        record.pop("info", None)
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()

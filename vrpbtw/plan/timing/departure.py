@@ -1,19 +1,12 @@
-"""When a vehicle should leave: the earliest time that gives the shortest duration."""
+"""When to leave on a day with no breaks and no lateness: the earliest of the shortest."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from vrpbtw.model.times import Window
 from vrpbtw.model.tolerance import TOLERANCE, exceeds
-
-
-class Call(NamedTuple):
-    """A drive, then a stay that must start within one of the windows."""
-
-    travel: float
-    windows: Sequence[Window]
-    service: float
+from vrpbtw.plan.timing.day import Call
 
 
 class _Span(NamedTuple):
@@ -32,7 +25,7 @@ def best_departure(leaving: Window, calls: Iterable[Call]) -> float:
     for call in calls:
         busy += call.travel
         spans = _after_call(spans, busy, call)
-        busy += call.service
+        busy += call.work
     best, least_wait = earliest, math.inf
     for span in spans:
         departure = min(max(span.not_before - busy, span.first), span.last)
@@ -51,7 +44,7 @@ def _after_call(spans: list[_Span], busy: float, call: Call) -> list[_Span]:
             if exceeds(max(first + busy, soonest_arrival), closes):
                 continue
             until = max(first, min(last, closes - busy))
-            done = max(soonest_arrival, opens) + call.service
+            done = max(soonest_arrival, opens) + call.work
             if after and after[-1].not_before == done:
                 first = after.pop().first
             after.append(_Span(first, until, done))

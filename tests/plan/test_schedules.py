@@ -1,0 +1,66 @@
+"""The validator against an oracle that tries every schedule."""
+
+import random
+
+import pytest
+
+from tests.oracle.brute_force import all_orders, all_routes, route_facts
+from tests.oracle.tiny import build
+from tests.oracle.tiny_days import DAY_FEATURES, day_spec
+from vrpbtw import Solution, Status, read_solution
+from vrpbtw.model.problem import snapshot_of
+from vrpbtw.plan.impossible import Obstacles
+
+
+def some_routes(spec, seed, count):
+    routes = [(name, order) for name in spec["vehicles"] for order in all_orders(spec, name)]
+    return random.Random(seed).sample(routes, min(count, len(routes)))
+
+
+def assert_judged_alike(spec, routes):
+    problem = build({**spec, "locks": []})
+    for name, order in routes:
+        plan, facts = Solution.from_routes(problem, [(name, order)]), route_facts(spec, name, order)
+        assert (plan.status is not Status.INVALID) == (facts is not None), (name, order)
+        if facts:
+            (route,) = plan.routes
+            assert (route.cost, route.start_time, route.duration) == pytest.approx(facts), order
+
+
+def assert_reasons_are_true(spec):
+    snapshot = snapshot_of(build(spec))
+    possible = {id for _, order in all_routes(spec) for id in order}
+    for is_hurried in (bool, lambda: True):
+        obstacles = Obstacles(snapshot, is_hurried)
+        impossible = {stop.id for stop in snapshot.stops if obstacles.verdict(stop)}
+        assert not impossible & possible
+        assert all(len(impossible & set(pair)) != 1 for pair in spec["shipments"])
+
+
+@pytest.mark.parametrize("feature", DAY_FEATURES)
+def test_each_rule(feature):
+    for seed in range(6):
+        spec = day_spec(seed, features={feature}, basics={"windows", "time_cost", "mixed"})
+        assert_judged_alike(spec, some_routes(spec, seed, 4))
+
+
+@pytest.mark.parametrize("first", range(0, 120, 20))
+def test_rules_in_any_combination(first):
+    for seed in range(first, first + 20):
+        spec = day_spec(seed)
+        assert_judged_alike(spec, some_routes(spec, seed, 4))
+
+
+def test_no_stop_that_can_be_served_is_called_impossible():
+    for seed in range(20):
+        assert_reasons_are_true(day_spec(seed, most_stops=2))
+
+
+def test_a_saved_plan_comes_back_with_its_breaks_and_reloads(tmp_path):
+    for seed in range(40):
+        spec = day_spec(seed, basics={"windows", "mixed"})
+        problem = build(spec)
+        plan = Solution.from_routes(problem, some_routes(spec, seed, 1))
+        plan.to_json(tmp_path / "plan.json")
+        if plan.status is not Status.INVALID:
+            assert read_solution(tmp_path / "plan.json", problem) == plan

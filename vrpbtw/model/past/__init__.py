@@ -1,0 +1,1 @@
+"""Re-planning: what an old plan has fixed by a given time."""

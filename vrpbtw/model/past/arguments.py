@@ -1,0 +1,88 @@
+"""The arguments of `Problem.as_of`, checked."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+
+import attrs
+
+from vrpbtw.model.checks import Id, as_id
+from vrpbtw.model.errors import ModelError, did_you_mean, shown
+from vrpbtw.model.past.real_times import with_real_times
+from vrpbtw.model.past.record import AsOf, PlanRecord, Recorded
+from vrpbtw.model.time_scale import TimeScale
+from vrpbtw.model.times import format_time
+
+
+def as_as_of(now: object, plan: object, left: object, scale: TimeScale) -> AsOf:
+    moment = scale.moment(now, "as_of: now")
+    if not isinstance(plan, Recorded):
+        raise ModelError(
+            f"as_of: the plan is {shown(plan)}; give a Solution, from solve, read_solution or "
+            "Solution.from_routes"
+        )
+    record = plan._record()
+    for name, old, new in (
+        ("time_unit", record.time_unit, scale.unit),
+        ("day", record.day, scale.day),
+    ):
+        if old is not None and new is not None and old != new:
+            raise ModelError(f"as_of: the plan's {name} is {old}, not {new}; give both the same")
+    _check_routes(record)
+    times = _as_left(left, record, moment, scale)
+    stops = {stop.id: stop for stop in record.stops}
+    routes = tuple(
+        route if times.keys().isdisjoint(route.stops) else with_real_times(route, times, stops)
+        for route in record.routes
+    )
+    return AsOf(moment, attrs.evolve(record, routes=routes, time_unit=scale.unit, day=scale.day))
+
+
+def _check_routes(record: PlanRecord) -> None:
+    """A plan may break rules, but it must be one that can be driven."""
+    known = {stop.id for stop in record.stops}
+    visited: set[Id] = set()
+    for name, count in Counter(route.name for route in record.routes).items():
+        if count > 1:
+            raise ModelError(
+                f"as_of: {count} routes of the plan are called {shown(name)}; rename one"
+            )
+    for route in record.routes:
+        who = f"as_of: route {shown(route.name)} of the plan"
+        for id in route.stops:
+            if id not in known:
+                raise ModelError(
+                    f"{who} has {shown(id)}, which is not a stop, so its times are not known; "
+                    "read the plan against the problem that it was made for, or keep plans as "
+                    "JSON, which holds their times"
+                )
+            if id in visited:
+                raise ModelError(f"{who} visits {shown(id)} again; list each stop once")
+            visited.add(id)
+        if not route.visits or route.stops != tuple(visit.stop for visit in route.visits):
+            raise ModelError(f"{who} needs one visit for each of its stops; save the plan again")
+        if route.distance == math.inf:
+            raise ModelError(f"{who} has a leg with no road; mend it, as validate shows")
+
+
+def _as_left(left: object, record: PlanRecord, now: float, scale: TimeScale) -> dict[Id, float]:
+    if left is None:
+        return {}
+    if not isinstance(left, Mapping):
+        raise ModelError(f"as_of: left is {shown(left)}; give a mapping of stop ids to times")
+    served = {id for route in record.routes for id in route.stops}
+    times = {}
+    for given, time in left.items():
+        id = as_id(given, "as_of: left: the stop id")
+        if id not in served:
+            raise ModelError(
+                f"as_of: left has {shown(id)}, which is on no route of the plan"
+                f"{did_you_mean(id, served)}; give only stops that are done"
+            )
+        times[id] = scale.moment(time, f"as_of: left {shown(id)}")
+        if times[id] > now:
+            raise ModelError(
+                f"as_of: left has {shown(id)} at {format_time(times[id], scale.unit)}, after now, "
+                f"{format_time(now, scale.unit)}; give only stops that are done"
+            )
+    return times

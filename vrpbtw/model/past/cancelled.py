@@ -1,0 +1,43 @@
+"""Stops that the problem no longer has, but a vehicle has been to or is driving to."""
+
+import attrs
+
+from vrpbtw.model.checks import Id
+from vrpbtw.model.errors import ModelError, shown
+from vrpbtw.model.past.fixed import fixed_parts
+from vrpbtw.model.past.record import AsOf
+from vrpbtw.model.statement import Statement
+
+
+def with_cancelled(statement: Statement) -> Statement:
+    """The statement with those stops last, and with the shipments that have been collected."""
+    as_of = statement.as_of
+    if as_of is None:
+        return statement
+    fixed = {id for part in fixed_parts(as_of) for id in part.past.stops}
+    for depot in statement.depots:
+        if depot.id in fixed:
+            raise ModelError(f"as_of: {shown(depot.id)} is a stop in the plan; rename the depot")
+    present = {stop.id for stop in statement.stops}
+    cancelled = tuple(
+        attrs.evolve(stop, vehicles=None)
+        for stop in as_of.plan.stops
+        if stop.id in fixed and stop.id not in present
+    )
+    paired = {id for shipment in statement.shipments for id in attrs.astuple(shipment)}
+    begun, known = begun_stops(as_of), present | fixed
+    collected = tuple(
+        one
+        for one in as_of.plan.shipments
+        if one.collect_at in begun
+        and one.deliver_at in known
+        and paired.isdisjoint(attrs.astuple(one))
+    )
+    return attrs.evolve(
+        statement, stops=statement.stops + cancelled, shipments=statement.shipments + collected
+    )
+
+
+def begun_stops(as_of: AsOf) -> set[Id]:
+    visits = (visit for route in as_of.plan.routes for visit in route.visits)
+    return {visit.stop for visit in visits if visit.start <= as_of.now}

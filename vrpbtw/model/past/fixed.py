@@ -1,0 +1,132 @@
+"""The part of a route that can no longer change."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple, TypeVar
+
+import attrs
+
+from vrpbtw.model.checks import Id
+from vrpbtw.model.past.record import AsOf
+from vrpbtw.model.routes import Reload, Rest, Route, Visit, timeline
+from vrpbtw.model.sites import Stop
+from vrpbtw.model.tolerance import exceeds
+
+_Event = TypeVar("_Event", Visit, Reload, Rest)
+
+
+class Leg(NamedTuple):
+    rests: list[Rest]
+    call: Visit | Reload | None
+    """None for the route's end."""
+
+
+class Fixed(NamedTuple):
+    whole: Route
+    past: Route
+    """The fixed visits, reloads and breaks, with the totals at the last site that is certain."""
+    site: Id
+    """That site: the last fixed call, or the depot that the vehicle is driving to."""
+    arrival: float
+    is_between_trips: bool
+    """Whether its trip is over, or will be at that site."""
+
+
+def legs_of(route: Route) -> list[Leg]:
+    legs = [Leg([], None)]
+    for event in timeline(route):
+        if isinstance(event, Rest):
+            legs[-1].rests.append(event)
+        else:
+            legs[-1:] = [legs[-1]._replace(call=event), Leg([], None)]
+    return legs
+
+
+def end_arrival(route: Route) -> float:
+    """When a route gets to its end, where it may still have to wait or rest."""
+    *_, (_, last), (rests, _) = legs_of(route)
+    assert last is not None
+    on_the_way = sum(rest.duration for rest in rests if rest.at != rest.before)
+    arrival = last.departure + (route.driving - last.driving) + on_the_way
+    return arrival if exceeds(route.end_time, arrival) else route.end_time
+
+
+def fixed_parts(as_of: AsOf) -> Iterator[Fixed]:
+    """One for each route that has left."""
+    stops = {stop.id: stop for stop in as_of.plan.stops}
+    for route in as_of.plan.routes:
+        if route.start_time <= as_of.now:
+            yield _fixed(route, as_of.now, stops)
+
+
+def _fixed(route: Route, now: float, stops: Mapping[Id, Stop]) -> Fixed:
+    legs = legs_of(route)
+    begun = sum(call is not None and call.start <= now for _, call in legs)
+    calls = [call for _, call in legs[:begun] if call is not None]
+    rests = [rest for leg in legs[:begun] for rest in leg.rests]
+    ahead, heading = legs[begun]
+    if calls:
+        standing = _begun([rest for rest in ahead if rest.at == rest.after != rest.before], now)
+        sets_off = standing[-1].end if standing else calls[-1].departure
+        # Setting off this very moment for a stop that it would miss, it can still go elsewhere.
+        is_in_vain = (
+            sets_off == now
+            and isinstance(heading, Visit)
+            and exceeds(heading.start, stops[heading.stop].latest_start)
+        )
+        if sets_off > now or is_in_vain:
+            return _up_to(route, calls, rests + standing, now)
+    if isinstance(heading, Visit):
+        return _up_to(route, [*calls, heading], rests + ahead, now)
+    rests += [rest for rest in ahead if rest.at != rest.before]
+    rests += _begun([rest for rest in ahead if rest.at == rest.before], now)
+    fixed = _up_to(route, calls, rests, now)._replace(is_between_trips=True)
+    if heading is None:
+        site = fixed.site if route.end_depot is None else route.end_depot
+        arrival, end = end_arrival(route), route.end_time
+    else:
+        site, arrival = heading.depot, heading.arrival
+        end = max(arrival, fixed.past.end_time)
+    totals = heading or route
+    past = attrs.evolve(
+        fixed.past,
+        distance=totals.distance,
+        driving=totals.driving,
+        end_time=end,
+        duration=route.duration if end == route.end_time else end - route.start_time,
+    )
+    return fixed._replace(past=past, site=site, arrival=arrival)
+
+
+def _begun(rests: list[Rest], now: float) -> list[Rest]:
+    """Of the rests at one site, those that have begun, and those that carry straight on."""
+    begun: list[Rest] = []
+    for rest in rests:
+        if rest.start > now and (not begun or exceeds(rest.start, begun[-1].end)):
+            break
+        begun.append(rest)
+    return begun
+
+
+def _up_to(route: Route, calls: list[Visit | Reload], rests: list[Rest], now: float) -> Fixed:
+    visits = tuple(with_state(call, now) for call in calls if isinstance(call, Visit))
+    last = calls[-1]
+    end = max([last.departure, *(rest.end for rest in rests)])
+    past = attrs.evolve(
+        route,
+        stops=tuple(visit.stop for visit in visits),
+        visits=tuple(attrs.evolve(visit, moved_from=None) for visit in visits),
+        reloads=tuple(with_state(call, now) for call in calls if isinstance(call, Reload)),
+        breaks=tuple(with_state(rest, now) for rest in rests),
+        distance=last.distance,
+        driving=last.driving,
+        end_time=end,
+        duration=end - route.start_time,
+        state="underway",
+    )
+    site = last.stop if isinstance(last, Visit) else last.depot
+    return Fixed(route, past, site, last.departure, is_between_trips=False)
+
+
+def with_state(event: _Event, now: float) -> _Event:
+    end = event.end if isinstance(event, Rest) else event.departure
+    return attrs.evolve(event, state="done" if end <= now else "underway")

@@ -1,0 +1,22 @@
+"""Numbers in messages: with their units, and exact enough to show the smallest miss."""
+
+from typing import NamedTuple
+
+from vrpbtw.model.amounts import format_number
+from vrpbtw.model.times import format_duration, format_time
+from vrpbtw.model.units import Units
+
+
+class Phrases(NamedTuple):
+    units: Units
+
+    def time(self, time: float) -> str:
+        return format_time(time, self.units.time_unit)
+
+    def duration(self, duration: float) -> str:
+        return format_duration(duration, self.units.time_unit)
+
+    def distance(self, distance: float) -> str:
+        if self.units.metres is None:
+            return format_number(distance)
+        return f"{format_number(distance * self.units.metres / 1000)} km"

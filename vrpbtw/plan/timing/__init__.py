@@ -1,0 +1,1 @@
+"""When each part of a route happens, for a given order of its calls."""

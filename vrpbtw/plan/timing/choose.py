@@ -1,0 +1,60 @@
+"""The schedule of any day: the best if one is legal, or else one that shows what is wrong."""
+
+import math
+from collections.abc import Iterator
+from typing import Final
+
+from vrpbtw.model.sites import service_start
+from vrpbtw.model.tolerance import exceeds
+from vrpbtw.plan.timing.day import Call, Day, Timing
+from vrpbtw.plan.timing.departure import best_departure
+from vrpbtw.plan.timing.exact import exact_timing
+
+_MOST_LONG_RESTS: Final = 1_000
+"""A route that needs more has its limit in the wrong unit, and is reported as taking none."""
+
+
+def choose_timing(day: Day) -> Timing:
+    day = with_countable_rests(day)
+    if day.timed_breaks or day.rest_rule or any(call.late_cost for call in day.calls):
+        for eased in _eased(day):
+            if timing := exact_timing(eased):
+                return timing
+    is_fixed = day.resumed is not None
+    return Timing(day.leaving[0] if is_fixed else best_departure(day.leaving, day.calls), {})
+
+
+def with_countable_rests(day: Day) -> Day:
+    rule = day.rest_rule
+    if rule is None:
+        return day
+    rests = sum(call.travel for call in day.calls) / min(rule.driving, rule.work)
+    return day if rests <= _MOST_LONG_RESTS else day._replace(rest_rule=None)
+
+
+def keeps_windows(day: Day) -> bool:
+    """Whether it does when it leaves first thing, and takes no break."""
+    clock = day.leaving[0] if day.resumed is None else day.resumed.free
+    for call in day.calls:
+        start = service_start(call.windows, clock + call.travel)
+        if exceeds(start, call.windows[-1][1]):
+            return False
+        clock = start + call.work
+    return not exceeds(*day.leaving)
+
+
+def _eased(day: Day) -> Iterator[Day]:
+    """The day, then with ever more of its rules given up."""
+    yield day
+    day = day._replace(max_duration=math.inf, time_cost=0.0, overtime_cost=0.0)
+    yield day._replace(calls=[call._replace(late_cost=0.0) for call in day.calls])
+    day = day._replace(
+        leaving=(day.leaving[0], max(day.leaving)), calls=list(map(_never_closing, day.calls))
+    )
+    yield day
+    yield day._replace(timed_breaks=())
+
+
+def _never_closing(call: Call) -> Call:
+    *earlier, (opens, closes) = call.windows
+    return call._replace(windows=[*earlier, (opens, math.inf)], due=closes, late_cost=1.0)

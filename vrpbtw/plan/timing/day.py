@@ -1,0 +1,62 @@
+"""A route as nothing but times: the question that scheduling answers, and the answer."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from vrpbtw.model.breaks import RestRule, TimedBreak
+from vrpbtw.model.times import Window
+
+
+class Call(NamedTuple):
+    """A drive, then work that must start within one of the windows."""
+
+    travel: float
+    windows: Sequence[Window]
+    work: float
+    due: float = math.inf
+    """Each time unit by which the work starts later costs `late_cost`."""
+    late_cost: float = 0.0
+
+
+class Resumed(NamedTuple):
+    """Where a route that has already left stands."""
+
+    free: float
+    driven: float
+    worked: float
+    """Driving and work since the last long rest."""
+    rested: float
+    """How long it has been resting when it is free."""
+
+
+class Day(NamedTuple):
+    leaving: Window
+    calls: Sequence[Call]
+    """The last is the route's end."""
+    timed_breaks: Sequence[TimedBreak] = ()
+    rest_rule: RestRule | None = None
+    max_duration: float = math.inf
+    time_cost: float = 0.0
+    overtime_after: float = math.inf
+    overtime_cost: float = 0.0
+    resumed: Resumed | None = None
+
+
+class Halt(NamedTuple):
+    """One unbroken rest on a leg."""
+
+    left: float
+    """The driving that is left of the leg."""
+    breaks: tuple[TimedBreak, ...]
+    """Those taken within it, in order."""
+    at_least: float
+    """The length that makes it a long rest; 0 if it need not be one."""
+
+
+class Timing(NamedTuple):
+    """With these halts, all work starts as soon as it can."""
+
+    departure: float
+    halts: Mapping[int, Sequence[Halt]]
+    """By the call that they come before."""

@@ -1,0 +1,162 @@
+"""The cheapest legal schedule of a day; among those the shortest, then the earliest.
+
+For one choice of rests and windows, the clock and both counters are each a `Ramp` in the
+departure. So one pass over the legs, which keeps every choice that no other beats, is exact.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import Final, NamedTuple
+
+from vrpbtw.model.breaks import RestRule
+from vrpbtw.model.tolerance import TOLERANCE, exceeds
+from vrpbtw.plan.timing.day import Call, Day, Halt, Timing
+from vrpbtw.plan.timing.labels import UNCOUNTED, Label, Lateness, Ramp, constant, undominated
+from vrpbtw.plan.timing.resting import Resting
+
+_NO_RULE: Final = RestRule(0.0, math.inf, math.inf)
+_NOISE: Final = TOLERANCE / 100
+"""The share of a time by which two ways to sum it can differ."""
+
+
+class _Choice(NamedTuple):
+    cost: float
+    duration: float
+    departure: float
+    label: Label
+
+
+def exact_timing(day: Day) -> Timing | None:
+    """None if no schedule is legal."""
+    if exceeds(*day.leaving):
+        return None
+    rule, calls = day.rest_rule or _NO_RULE, day.calls
+    driving_left = [*accumulate((call.travel for call in reversed(calls)), initial=0.0)][::-1]
+    work_left = [*accumulate((call.work for call in reversed(calls)), initial=0.0)][::-1]
+    labels = list(_departures(day, rule))
+    size = max(day.leaving[0], day.resumed.free if day.resumed else 0.0) + driving_left[0]
+    resting = Resting(day.timed_breaks, day.rest_rule, TOLERANCE * size)
+    for index, call in enumerate(calls):
+        rested = day.resumed.rested if day.resumed and index == 0 else 0.0
+        labels = [
+            after
+            for label in labels
+            for arrived in resting.ways(
+                _counted(label, rule, driving_left[index], work_left[index]),
+                index,
+                call.travel,
+                rested,
+            )
+            for after in _after_call(day, rule, arrived, call)
+        ]
+        if not labels:
+            return None
+        if len(labels) > 1:
+            labels = undominated(labels, _NOISE * min(label.clock.floor for label in labels))
+    choices = [choice for label in labels for choice in _choices(day, label)]
+    return _timing(_best(day, choices)) if choices else None
+
+
+def _departures(day: Day, rule: RestRule) -> Iterator[Label]:
+    """A label for each range of departures that needs the same timed breaks."""
+    earliest, breaks = day.leaving[0], day.timed_breaks
+    excused_from = [one.opens + one.duration for one in breaks]
+    # Once everything has opened, nothing is gained by leaving later.
+    useful = max(*excused_from, *(call.windows[-1][0] for call in day.calls), earliest)
+    latest = max(min(day.leaving[1], useful), earliest)
+    clock, driven, worked = Ramp(0.0, earliest), 0.0, 0.0
+    if day.resumed is not None:
+        clock, driven, worked = constant(day.resumed.free), day.resumed.driven, day.resumed.worked
+    cuts = {min(time, latest) for time in excused_from if not exceeds(time, latest)}
+    firsts = [earliest, *sorted(time for time in cuts if time > earliest)]
+    for first, last in zip(firsts, [*firsts[1:], latest], strict=True):
+        yield Label(
+            first,
+            last,
+            clock,
+            driven=constant(driven) if rule.driving < math.inf else UNCOUNTED,
+            worked=constant(worked) if rule.work < math.inf else UNCOUNTED,
+            due=frozenset(at for at, time in enumerate(excused_from) if exceeds(time, first)),
+            lateness=Lateness(),
+        )
+
+
+def _counted(label: Label, rule: RestRule, driving: float, work: float) -> Label:
+    """Without the counters that the remaining driving and work cannot take to their limit."""
+    if label.driven != UNCOUNTED and label.driven.at(label.last) + driving <= rule.driving:
+        label = label._replace(driven=UNCOUNTED)
+    if label.worked != UNCOUNTED and label.worked.at(label.last) + driving + work <= rule.work:
+        label = label._replace(worked=UNCOUNTED)
+    return label
+
+
+def _after_call(day: Day, rule: RestRule, arrived: Label, call: Call) -> Iterator[Label]:
+    """A label for each window in which the work can start."""
+    # Work that is too long by itself is the rules' to report, and must not hide other faults.
+    worked = arrived.worked.plus(min(call.work, rule.work))
+    slack = TOLERANCE * arrived.clock.at(arrived.first)
+    label = arrived.where(arrived.driven, constant(rule.driving), slack)
+    label = label and label.where(worked, constant(rule.work), slack)
+    # Whether a break is still taken, or excused by an early end, its window must not have closed.
+    deadline = min((day.timed_breaks[index].closes for index in arrived.due), default=math.inf)
+    for opens, closes in call.windows:
+        if label is None:
+            return
+        start = label.clock.or_later(constant(opens))
+        latest = min(closes, deadline - call.work)
+        in_time = label.where(start, constant(latest), TOLERANCE * latest)
+        if in_time is not None:
+            yield in_time._replace(
+                clock=start.plus(call.work),
+                worked=worked,
+                lateness=_with_lateness(in_time, start, call),
+                starts=label.starts + start.at(label.first),
+            )
+            label = label._replace(first=in_time.last) if in_time.last < label.last else None
+
+
+def _with_lateness(label: Label, start: Ramp, call: Call) -> Lateness:
+    if not call.late_cost or not exceeds(start.at(label.last), call.due):
+        return label.lateness
+    base, bends = label.lateness
+    bend = max(start.floor, call.due) - start.offset
+    if bend <= label.first:
+        # All bends before the first departure are one, so that the list stays short.
+        rate = call.late_cost + sum(rate for time, rate in bends if time <= label.first)
+        base = label.lateness.at(label.first) + call.late_cost * (start.at(label.first) - call.due)
+        later = (one for one in bends if one[0] > label.first)
+        return Lateness(base, ((label.first, rate), *later))
+    base += call.late_cost * max(start.floor - call.due, 0.0)
+    return Lateness(base, (*bends, (bend, call.late_cost)) if bend < label.last else bends)
+
+
+def _choices(day: Day, label: Label) -> Iterator[_Choice]:
+    """The cost is convex in the departure, so its least is at an end or where it bends."""
+    end = label.clock
+    short = label.where(end, Ramp(day.max_duration, -math.inf), TOLERANCE * end.at(label.first))
+    if short is None:
+        return
+    bends = [end.floor - end.offset, end.floor - day.overtime_after]
+    bends += [bend for bend, _ in label.lateness.bends]
+    for departure in {short.first, short.last, *(t for t in bends if short.first < t < short.last)}:
+        duration = max(end.offset, end.floor - departure)
+        overtime = max(duration - day.overtime_after, 0.0)
+        cost = day.time_cost * duration + day.overtime_cost * overtime
+        yield _Choice(cost + label.lateness.at(departure), duration, departure, label)
+
+
+def _best(day: Day, choices: list[_Choice]) -> _Choice:
+    noise = _NOISE * min(choice.departure + choice.duration for choice in choices)
+    rates = day.time_cost + day.overtime_cost + sum(call.late_cost for call in day.calls)
+    for figure, leeway in enumerate((noise * rates, noise, noise)):
+        least = min(choice[:3][figure] for choice in choices)
+        choices = [choice for choice in choices if choice[:3][figure] <= least + leeway]
+    return min(choices, key=lambda choice: (choice.label.rests, choice.label.starts))
+
+
+def _timing(choice: _Choice) -> Timing:
+    halts: dict[int, list[Halt]] = {}
+    for call, left, halt in choice.label.trail:
+        halts.setdefault(call, []).append(halt._replace(left=left.at(choice.departure)))
+    return Timing(choice.departure, halts)

@@ -1,0 +1,126 @@
+"""The ways to rest on one leg.
+
+A rest is best put off for as long as the counters and the windows of its breaks allow: the leg
+ends no later, and less driving follows it. Where that would push it into the next rest, the two
+are one rest, which is tried as well.
+"""
+
+import functools
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from vrpbtw.model.breaks import RestRule, TimedBreak
+from vrpbtw.plan.timing.day import Halt
+from vrpbtw.plan.timing.labels import UNCOUNTED, Label, Ramp, constant
+
+
+class _Block(NamedTuple):
+    """Timed breaks taken one after another."""
+
+    breaks: tuple[int, ...] = ()
+    length: float = 0.0
+    latest_start: float = math.inf
+    earliest_end: float = -math.inf
+
+
+class Resting:
+    def __init__(self, breaks: Sequence[TimedBreak], rule: RestRule | None, slack: float) -> None:
+        self._breaks, self._rule, self._slack = breaks, rule, slack
+        self._blocks = functools.cache(self._all_blocks)
+
+    def ways(self, label: Label, call: int, travel: float, rested: float = 0.0) -> Iterator[Label]:
+        """The label at the leg's end, after each choice of rests, or none.
+
+        A rest at the very start may carry on from one of `rested` that is already under way.
+        """
+        whole = constant(travel)
+        label = label._replace(
+            clock=label.clock.plus(travel),
+            driven=label.driven.plus(travel),
+            worked=label.worked.plus(travel),
+        )
+        yield label
+        found = list(self._halts(label, call, whole, constant(0.0), 0.0))
+        if rested > 0:
+            found += self._halts(label, call, whole, whole, rested)
+        while found:
+            label, left = found.pop()
+            yield label
+            if left.at(label.last) > 0:
+                found += self._halts(label, call, left, constant(0.0), 0.0)
+
+    def _halts(
+        self, label: Label, call: int, left: Ramp, least_left: Ramp, rested: float
+    ) -> Iterator[tuple[Label, Ramp]]:
+        """Each next halt, with the driving that is left after it."""
+        rule = self._rule if (label.driven, label.worked) != (UNCOUNTED, UNCOUNTED) else None
+        for block in self._blocks(label.due):
+            after = least_left.or_later(label.clock.plus(-block.latest_start))
+            if block.breaks and (rule is None or block.length + rested < rule.duration):
+                yield from self._halt(label, call, block, left, after, None)
+            if rule is not None:
+                after = after.or_later(label.driven.plus(-rule.driving))
+                after = after.or_later(label.worked.plus(-rule.work))
+                yield from self._halt(label, call, block, left, after, rule.duration - rested)
+
+    def _halt(
+        self, label: Label, call: int, block: _Block, left: Ramp, after: Ramp, long: float | None
+    ) -> Iterator[tuple[Label, Ramp]]:
+        """`long` is the length that resets the counters, if this halt is to."""
+        narrowed = label.where(after, left, self._slack)
+        if narrowed is None:
+            return
+        halt = Halt(0.0, tuple(self._breaks[index] for index in block.breaks), long or 0.0)
+        clock = label.clock.plus(max(block.length, halt.at_least))
+        driven, worked = (
+            counter if long is None or counter == UNCOUNTED else after
+            for counter in (label.driven, label.worked)
+        )
+        rested = narrowed._replace(
+            clock=clock.or_later(after.plus(block.earliest_end)),
+            driven=driven,
+            worked=worked,
+            due=label.due.difference(block.breaks),
+            rests=label.rests + max(len(block.breaks), 1),
+            trail=(*label.trail, (call, after, halt)),
+        )
+        yield rested, after
+
+    def _all_blocks(self, due: frozenset[int]) -> list[_Block]:
+        """The best orders of each choice among the breaks, and the empty one."""
+        blocks = newest = [_Block()]
+        while newest:
+            by_choice: dict[frozenset[int], list[_Block]] = {}
+            for block in newest:
+                for longer in self._extended(block, due.difference(block.breaks)):
+                    by_choice.setdefault(frozenset(longer.breaks), []).append(longer)
+            newest = [block for orders in by_choice.values() for block in _best(orders)]
+            blocks = blocks + newest
+        return blocks
+
+    def _extended(self, block: _Block, due: frozenset[int]) -> Iterator[_Block]:
+        for index in due:
+            duration, opens, closes = self._breaks[index]
+            end = max(block.earliest_end, opens) + duration
+            others = due - {index}
+            if not any(
+                self._goes_first(other, index) or end > self._breaks[other].closes + self._slack
+                for other in others
+            ):
+                latest = min(block.latest_start, closes - block.length)
+                yield _Block((*block.breaks, index), block.length + duration, latest, end)
+
+    def _goes_first(self, index: int, other: int) -> bool:
+        """Of two breaks that are equally long, one that is nowhere later may as well be first."""
+        one, two = self._breaks[index], self._breaks[other]
+        is_no_later = one.opens <= two.opens and one.closes <= two.closes
+        return one.duration == two.duration and is_no_later and (one != two or index < other)
+
+
+def _best(orders: list[_Block]) -> Iterator[_Block]:
+    latest = -math.inf
+    for block in sorted(orders, key=lambda block: (block.earliest_end, -block.latest_start)):
+        if block.latest_start > latest:
+            latest = block.latest_start
+            yield block
