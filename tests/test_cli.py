@@ -1,3 +1,4 @@
+import csv
 import json
 import shutil
 
@@ -55,6 +56,43 @@ def test_flags_shape_the_page_and_the_sheets(run, tmp_path):
     page, sheets = ((tmp_path / name).read_text("utf-8") for name in ("p.html", "p.sheets.html"))
     assert '"url":"tiles/{z}/{x}/{y}.png","attribution":"Surveyors"' in page
     assert ("Route 1" in sheets, "Route 2" in sheets) == (False, True)
+
+
+@pytest.fixture
+def morning(run, tmp_path):
+    """One van leaves at 08:00, and would be at 1, 2 and 3 at 08:10, 08:20 and 08:30."""
+    (tmp_path / "day.csv").write_text(
+        "id,kind,x,y,window\nhub,depot,0,0,08:00-18:00\n"
+        "1,delivery,10,0,\n2,delivery,20,0,\n3,delivery,30,0,\n"
+    )
+    (tmp_path / "routes.json").write_text('[["1", "2", "3"]]')
+    assert run("validate day.csv routes.json -o old.json").exit_code == 0
+
+
+@pytest.mark.parametrize("left", ["1=08:25", "left.csv"])
+def test_real_times_make_the_rest_of_the_day_slip(run, morning, left, tmp_path):
+    (tmp_path / "left.csv").write_text("Stop;Departure;Left at\n1;08:10;8:25\n2;08:20;\n")
+    result = run(
+        f"validate day.csv routes.json --initial old.json --now 08:30 --left {left} -o p.csv"
+    )
+    assert result.exit_code == 0
+    with (tmp_path / "p.csv").open(encoding="utf-8-sig") as file:
+        assert [(row["departure"], row["state"]) for row in csv.DictReader(file)] == [
+            ("08:25:00", "done"),
+            ("08:35:00", "underway"),
+            ("08:45:00", "planned"),
+        ]
+
+
+def test_a_plan_that_changes_the_past_is_not_valid(run, morning, tmp_path):
+    (tmp_path / "new.json").write_text('[["3", "2", "1"]]')
+    result = run("validate day.csv new.json --initial old.json --now 08:15")
+    assert (result.exit_code, "past:" in result.stdout) == (1, True)
+
+
+def test_a_time_before_every_route_is_pointed_out(run, morning):
+    result = run("validate day.csv routes.json --initial old.json --now 11")
+    assert "--now 11 was read as 00:11, before the first route leaves at 08:00" in result.stderr
 
 
 def test_a_fleet_table_and_a_proof(run):
@@ -131,6 +169,14 @@ def test_a_json_report_is_json_on_any_console(console, tmp_path):
         ("solve solomon.txt --detour 2", "--detour"),
         ("solve solomon.txt -o no/such/plan.csv", "no folder"),
         ("solve solomon.txt -o plan.docx", "format is unknown"),
+        ("solve solomon.txt --now 5", "add --initial"),
+        ("solve solomon.txt --left 1=5", "add --now"),
+        ("validate listed_backhauls.vrp pier.sol --initial pier.sol", "add --now"),
+        ("solve listed_backhauls.vrp --initial pier.sol --now 9 --left fleet.csv", "fleet.csv"),
+        (
+            "solve listed_backhauls.vrp --initial pier.sol --now 99 --left 2=8 --left 2=9",
+            "two times",
+        ),
         ("solve solomon.txt -o plan.xls", "format is unknown"),
         ("solve solomon.txt -o plan.sheets.pdf", ".sheets.html"),
         ("solve solomon.txt -o plan.html --tiles maps/tile.png", "needs {z}"),

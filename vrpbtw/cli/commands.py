@@ -12,7 +12,14 @@ import click
 import vrpbtw
 from vrpbtw.cli.demo import demo_problem
 from vrpbtw.cli.outputs import Outputs, output_flags
-from vrpbtw.cli.problem_flags import assumptions, plan_columns, problem_flags, problem_from
+from vrpbtw.cli.problem_flags import (
+    assumptions,
+    input_files,
+    plan_columns,
+    problem_flags,
+    problem_from,
+)
+from vrpbtw.cli.replan_flags import apply_old_plan, left_files, replan_flags
 from vrpbtw.model.checks import as_positive
 
 _EXIT_SECONDS: Final = 0.15
@@ -81,7 +88,7 @@ def demo(seed: int, outputs: Outputs) -> None:
 @click.option(
     "--workers", type=click.IntRange(1), metavar="N", help="Threads; all cores by default."
 )
-@click.option("--initial", metavar="PLAN", help="An old plan to start from.")
+@replan_flags
 @click.option("--paper", is_flag=True, help="Run the published algorithm instead of the default.")
 @click.option("--prove", is_flag=True, help="Then find a lower bound, or prove the plan optimal.")
 @click.option(
@@ -98,14 +105,13 @@ def solve(
     max_iterations: int | None,
     seed: int,
     workers: int | None,
-    initial: str | None,
     paper: bool,
     prove: bool,
     prove_time_limit: float | None,
     outputs: Outputs,
     **flags: Any,
 ) -> None:
-    """Solve FILE: a CSV or xlsx stop list, a VRPLIB or Solomon file, or saved JSON."""
+    """Solve FILE: a CSV or xlsx stop list, a benchmark file, VROOM's input, or saved JSON."""
     began = time.perf_counter() - min(time.process_time(), _MOST_START_SECONDS)
     make_params = vrpbtw.EABCAParams.paper if paper else vrpbtw.EABCAParams
     settings: dict[str, Any] = {"seed": seed, "workers": workers, "time_limit": time_limit}
@@ -118,12 +124,8 @@ def solve(
         else as_positive(prove_time_limit, "--prove-time-limit")
     )
     problem = problem_from(file, flags)
-    outputs.check(problem, inputs=[file, flags["fleet"], flags["roads"]])
-    old_plan = (
-        None
-        if initial is None
-        else vrpbtw.read_solution(initial, problem, columns=plan_columns(flags))
-    )
+    outputs.check(problem, inputs=[file, *input_files(flags), *left_files(flags)])
+    old_plan = apply_old_plan(problem, flags)
     click.echo(assumptions(problem), err=True)
     if time_limit is not None:
         spent = time.perf_counter() - began + _EXIT_SECONDS
@@ -138,6 +140,7 @@ def solve(
 @click.argument("problem_file", metavar="PROBLEM")
 @click.argument("plan_file", metavar="SOLUTION")
 @click.option("--json", "as_json", is_flag=True, help="Print the report as JSON.")
+@replan_flags
 @output_flags
 @problem_flags
 def validate(
@@ -149,7 +152,10 @@ def validate(
     stop columns.
     """
     problem = problem_from(problem_file, flags)
-    outputs.check(problem, inputs=[problem_file, plan_file, flags["fleet"], flags["roads"]])
+    inputs = [problem_file, plan_file, flags["initial"], *input_files(flags), *left_files(flags)]
+    outputs.check(problem, inputs)
+    if apply_old_plan(problem, flags) is not None:
+        raise vrpbtw.ModelError("validate uses --initial only for what has happened; add --now")
     solution = vrpbtw.read_solution(
         plan_file, problem, encoding=flags["encoding"], columns=plan_columns(flags)
     )

@@ -1,0 +1,77 @@
+"""The flags that tie a problem to the plan that is being driven."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Final
+
+import click
+
+from vrpbtw.cli.problem_flags import plan_columns
+from vrpbtw.model.errors import ModelError, shown
+from vrpbtw.model.problem import Problem
+from vrpbtw.model.tables.table import warn
+from vrpbtw.model.travel.road_graph import from_text
+from vrpbtw.model.units import units_of
+from vrpbtw.plan.foreign.ids import id_matcher
+from vrpbtw.plan.solution import Solution
+from vrpbtw.readers.left_times import read_left_times
+from vrpbtw.readers.solutions import read_solution
+
+_FLAGS: Final = (
+    click.option(
+        "--initial", metavar="PLAN", help="An old plan: to start from, or with --now being driven."
+    ),
+    click.option("--now", metavar="TIME", help="What --initial has begun by this time is fixed."),
+    click.option(
+        "--left",
+        multiple=True,
+        metavar="STOP=TIME|FILE",
+        help="With --now: when a stop was really left, or a table with stop and left columns.",
+    ),
+)
+
+
+def replan_flags(command: Callable[..., None]) -> Callable[..., None]:
+    for flag in reversed(_FLAGS):
+        command = flag(command)
+    return command
+
+
+def left_files(flags: dict[str, Any]) -> list[str]:
+    return [text for text in flags["left"] if "=" not in text or Path(text).is_file()]
+
+
+def apply_old_plan(problem: Problem, flags: dict[str, Any]) -> Solution | None:
+    """With `--now` the old plan becomes part of the problem; without, it is returned."""
+    now, path = flags["now"], flags["initial"]
+    if flags["left"] and now is None:
+        raise ModelError("--left needs the time of day; add --now, as in --now 11:00")
+    if path is None:
+        if now is not None:
+            raise ModelError("--now needs the plan that is being driven; add --initial PLAN")
+        return None
+    plan = read_solution(path, problem, encoding=flags["encoding"], columns=plan_columns(flags))
+    if now is None:
+        return plan
+    problem.as_of(from_text(now), plan, left=_left_times(plan, flags))
+    first = min((route.start_time for route in plan.routes), default=0.0)
+    if problem.time_unit and problem.now is not None and problem.now < first:
+        clock = units_of(problem._statement()).clock
+        warn(
+            f"--now {now} was read as {clock(problem.now)}, before the first route leaves at "
+            f"{clock(first)}; write 11:00 for eleven, and 25:00 for one in the next night"
+        )
+    return None
+
+
+def _left_times(plan: Solution, flags: dict[str, Any]) -> dict[Any, Any]:
+    files = left_files(flags)
+    pairs = [pair for file in files for pair in read_left_times(file, flags["encoding"])]
+    pairs += [text.rsplit("=", 1) for text in flags["left"] if text not in files]
+    stop_of = id_matcher(id for route in plan.routes for id in route.stops)
+    left: dict[Any, Any] = {}
+    for stop, cell in pairs:
+        time = from_text(cell)
+        if left.setdefault(stop_of(stop), time) != time:
+            raise ModelError(f"--left has two times for {shown(stop)}; keep one")
+    return left
