@@ -33,6 +33,7 @@ def test_durations_windows_and_distances_say_what_they_are():
     assert durations == ["0 min", "30 s", "1 h 00 min", "2 h 05 min"]
     windows = [(0, math.inf), (480, math.inf), (0, 720), (480, 720)]
     assert list(map(known.window, windows)) == ["", "from 08:00", "by 12:00", "08:00-12:00"]
+    assert units(day="2026-12-21").period(1260, 1500) == "21:00-01:00"
     assert (known.distance(12_345), known.distance(math.inf)) == ("12.3 km", "inf")
 
 

@@ -65,7 +65,11 @@ class Units:
         return f"{date}{moment.hour:02}:{moment.minute:02}"
 
     def period(self, start: float, end: float) -> str:
-        return f"{self.clock(start)}-{self.clock(end)}"
+        """Within 24 hours, the end needs no date of its own: `21:00-01:00`."""
+        span, last = self.span(end - start), self.clock(end)
+        if self.origin and span is not None and span.days == 0:
+            last = last.rpartition(" ")[2]
+        return f"{self.clock(start)}-{last}"
 
     def window(self, window: Window) -> str:
         """`08:00-12:00`, `from 08:00` or `by 12:00`; nothing if any time will do."""

@@ -8,7 +8,14 @@ from vrpbtw.model.amounts import format_amount
 from vrpbtw.model.checks import Id
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.units import Units, units_of
-from vrpbtw.plan.export.facts import crew_of, end_load, partner_of, required_first, stop_of
+from vrpbtw.plan.export.facts import (
+    crew_of,
+    end_load,
+    is_called_off,
+    partner_of,
+    required_first,
+    stop_of,
+)
 from vrpbtw.plan.export.itinerary import has_amount
 from vrpbtw.plan.export.wording import headline, moved_visits
 from vrpbtw.plan.outcome import Outcome, Status
@@ -116,6 +123,8 @@ def _label(snapshot: Snapshot, event: Visit | Reload | Rest, units: Units) -> st
         return f"[break {units.period(event.start, event.end)}]"
     if isinstance(event, Reload):
         return f"[reload at {event.depot} {units.clock(event.start)}]"
+    if is_called_off(snapshot, event):
+        return f"{event.stop} (cancelled)"
     stop = stop_of(snapshot, event.stop)
     label = f"{stop.id}{'*' * (stop.kind == 'backhaul')}{'+' * has_amount(stop.pickup)}"
     if (partner := partner_of(snapshot, stop)) is not None:

@@ -10,7 +10,7 @@ from vrpbtw.model.errors import ModelError, did_you_mean, listed, shown
 from vrpbtw.model.sites import Site, Stop
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.outcome import Outcome
-from vrpbtw.plan.route import Route, calls_in_order
+from vrpbtw.plan.route import Route, Visit, calls_in_order
 from vrpbtw.plan.unserved import Unserved
 
 RouteNames: TypeAlias = Id | Iterable[Id] | None
@@ -29,6 +29,11 @@ def partner_of(snapshot: Snapshot, stop: Stop) -> Stop | None:
     return None if partner is None else snapshot.stops[partner]
 
 
+def is_called_off(snapshot: Snapshot, visit: Visit) -> bool:
+    """Whether its order was cancelled while the vehicle was on its way there."""
+    return visit.stop in snapshot.cancelled and visit.start > (snapshot.now or 0)
+
+
 def name_field(site: Site) -> str | None:
     """The field of `info` that holds the site's name."""
     return _field_among(site.info, _NAME_FIELDS)
@@ -37,7 +42,9 @@ def name_field(site: Site) -> str | None:
 def name_of(site: Site) -> str:
     """What people call a site: the name in its `info`, or else its id."""
     field = name_field(site)
-    return str(site.id if field is None else site.info[field])
+    name, id = "" if field is None else str(site.info[field]), str(site.id)
+    # An id such as "Mill (2)" is a repeated name, numbered.
+    return id if not name or id.startswith(f"{name} (") else name
 
 
 def crew_of(snapshot: Snapshot, route: Route) -> str:

@@ -11,7 +11,14 @@ from vrpbtw.model.sites import Site, Stop
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.units import Units
 from vrpbtw.plan.export.columns import flat
-from vrpbtw.plan.export.facts import end_load, name_field, name_of, partner_of, stop_of
+from vrpbtw.plan.export.facts import (
+    end_load,
+    is_called_off,
+    name_field,
+    name_of,
+    partner_of,
+    stop_of,
+)
 from vrpbtw.plan.report import Violation
 from vrpbtw.plan.route import Reload, Rest, Route, State, Visit, timeline
 
@@ -114,7 +121,7 @@ class Itinerary:
 
     def _visit(self, visit: Visit, number: int) -> Step:
         stop, units = stop_of(self._snapshot, visit.stop), self._units
-        remarks = []
+        is_off, remarks = is_called_off(self._snapshot, visit), []
         if visit.wait and (arrival := units.clock(visit.arrival)) != units.clock(visit.start):
             remarks.append(f"arrives {arrival}")
         if visit.setup:
@@ -128,7 +135,7 @@ class Itinerary:
             site=stop,
             number=number,
             place=name_of(stop),
-            task=task_at(self._snapshot, stop),
+            task="Cancelled: drive on" if is_off else task_at(self._snapshot, stop),
             arrival=visit.arrival,
             start=visit.start,
             end=visit.departure,
@@ -159,8 +166,9 @@ def task_at(snapshot: Snapshot, stop: Stop) -> str:
 def details_of(site: Site) -> dict[str, str]:
     """Its `info`. Where a name from there stands in for the id, the id is among the details."""
     details = filled_fields(site.info)
-    field = name_field(site)
-    if field is None or details.pop(field) == str(site.id):
+    if (field := name_field(site)) is not None:
+        del details[field]
+    if name_of(site) == str(site.id):
         return details
     return {"id" if "id" not in details else "stop id": str(site.id), **details}
 

@@ -19,7 +19,7 @@ from vrpbtw.plan.export.columns import (
     constant,
     with_info,
 )
-from vrpbtw.plan.export.facts import end_load, partner_of, stop_of
+from vrpbtw.plan.export.facts import end_load, is_called_off, partner_of, stop_of
 from vrpbtw.plan.export.layout import known_positions
 from vrpbtw.plan.outcome import Outcome
 from vrpbtw.plan.route import Reload, Rest, Route, Visit, timeline
@@ -78,6 +78,7 @@ def visits(outcome: Outcome) -> Listing:
     optional += _shipments(snapshot)
     if snapshot.now is not None:
         optional += [_field("visit.state", "label"), _field("visit.moved_from", "label")]
+        optional.append(Column("cancelled", "label", lambda r: is_called_off(snapshot, r.visit)))
     rows = [row for route in outcome.routes for row in _visit_rows(snapshot, route)]
     return with_info(Listing(rows, columns, optional), stops, attrgetter("stop"))
 
@@ -227,7 +228,8 @@ def _bounds(window: Window) -> tuple[float | None, float | None]:
 
 
 def _may_be_late(snapshot: Snapshot) -> bool:
-    return any(stop.late_cost is not None for stop in snapshot.stops)
+    """The real times of a day that has begun may have missed a hard window."""
+    return snapshot.now is not None or any(stop.late_cost is not None for stop in snapshot.stops)
 
 
 def _may_reload(outcome: Outcome) -> bool:

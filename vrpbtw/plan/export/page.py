@@ -32,7 +32,7 @@ def dispatcher_page(outcome: Outcome, background: Json | None) -> str:
     snapshot, units = outcome.snapshot, units_of(outcome.snapshot.statement)
     layout, faults = Layout(snapshot), faults_by_route(outcome)
     unserved = required_first(outcome)
-    routes = []
+    routes: list[Json] = []
     for index, route in enumerate(outcome.routes):
         itinerary = Itinerary(snapshot, units, route, faults[index])
         routes.append(
@@ -70,7 +70,7 @@ def dispatcher_page(outcome: Outcome, background: Json | None) -> str:
             for route, visit in moved_visits(outcome)
         ],
         notes=notes_of(outcome),
-        kinds={step["kind"] for route in routes for step in route["steps"]},  # type: ignore[index]
+        kinds={step["kind"] for route in routes for step in route["steps"]},
     )
 
 
@@ -93,7 +93,7 @@ def _step(step: Step, layout: Layout, units: Units) -> Json:
     start, end = units.clock(step.start), units.clock(step.end)
     fields = {
         "number": step.number,
-        "when": start if start == end else f"{start}-{end}",
+        "when": start if start == end else units.period(step.start, step.end),
         "task": step.task,
         "window": step.window,
         "load": step.load,

@@ -28,6 +28,7 @@ class Loading(NamedTuple):
 
     trip: int
     total: str
+    is_done: bool
     stops: list[tuple[int, Stop]]
     """With their numbers on the route. The last to be delivered is first, as it goes in first."""
 
@@ -56,8 +57,9 @@ def sheets_page(outcome: Outcome, names: RouteNames) -> str:
 
 
 def _loadings(snapshot: Snapshot, route: Route) -> list[Loading]:
-    loads = [route.start_load, *(reload.load for reload in route.reloads)]
-    loadings = [Loading(trip, amount_text(load), []) for trip, load in enumerate(loads, 1)]
+    loadings = [Loading(1, amount_text(route.start_load), route.state != "planned", [])]
+    for trip, reload in enumerate(route.reloads, 2):
+        loadings.append(Loading(trip, amount_text(reload.load), reload.state == "done", []))
     for number, visit in reversed(list(enumerate(route.visits, 1))):
         stop = stop_of(snapshot, visit.stop)
         from_depot = stop.kind == "linehaul" and partner_of(snapshot, stop) is None

@@ -46,12 +46,13 @@ def title_of(outcome: Outcome, units: Units) -> str:
 def summary_of(snapshot: Snapshot, route: Route, units: Units) -> RouteSummary:
     shares = load_shares(snapshot, route)
     done = sum(visit.state == "done" for visit in route.visits)
+    late = sum(visit.late > 0 for visit in route.visits)
     remarks = {
         "back": route.state == "done",
         f"{done} of {len(route.visits)} done": route.state == "underway",
         counted(len(route.reloads) + 1, "trip"): route.reloads,
         f"{units.duration(route.overtime)} overtime": route.overtime,
-        f"{units.duration(route.late)} late": route.late,
+        f"{counted(late, 'stop')} late": late,
     }
     return RouteSummary(
         name=str(route.name),

@@ -27,8 +27,8 @@ from vrpbtw.plan.export.wording import faults_of
 from vrpbtw.plan.outcome import Outcome
 from vrpbtw.plan.route import Route
 
-_MOST_LABELLED_STOPS: Final = 100
-_MOST_ROUTES_IN_LEGEND: Final = 24
+_MOST_LABELS: Final = 100
+_MOST_ROUTES_IN_LEGEND: Final = 30
 _AROUND: Final = ((6, 0), (-6, 0), (0, 6), (0, -6), (5, 5), (-5, 5), (5, -5), (-5, -5))
 _ARROWHEAD: Final = ((1, 0), (-1, 0.8), (-0.5, 0), (-1, -0.8), (1, 0))
 _SYMBOLS: Final[Mapping[str, Mapping[str, Any]]] = {
@@ -43,7 +43,7 @@ def draw_routes(outcome: Outcome, names: RouteNames, path: PathLike | None, ax: 
     routes = chosen_routes(outcome, names)
     layout = whole_layout(outcome.snapshot, "a picture of the routes")
     ax = axes_for(ax, path, (10.5, 7.5))
-    is_small = sum(len(route.visits) for route in routes.values()) <= _MOST_LABELLED_STOPS
+    is_small = sum(len(route.visits) for route in routes.values()) <= _MOST_LABELS
     unserved = [entry.stop for entry in outcome.unserved if len(routes) == len(outcome.routes)]
     lines = {index: layout.line(route) for index, route in routes.items()}
     for index, line in lines.items():
@@ -58,13 +58,15 @@ def draw_routes(outcome: Outcome, names: RouteNames, path: PathLike | None, ax: 
     add_legend(ax, keys)
     add_title(ax, outcome, len(routes))
     if is_small:
-        labels = _labels(outcome, layout, routes, unserved[:_MOST_LABELLED_STOPS])
-        place_labels(ax, labels, [label.at for label in labels], _AROUND)
+        labels = _stop_labels(outcome, layout, routes, unserved[:_MOST_LABELS])
+    else:
+        labels = _route_labels(routes, lines)[:_MOST_LABELS]
+    place_labels(ax, labels, [label.at for label in labels], _AROUND)
     return save(ax, path)
 
 
 def _route_keys(outcome: Outcome, routes: Mapping[int, Route]) -> list[Any]:
-    """Beyond a few routes, colours come round again and would name none."""
+    """None if they would not fit beside the picture."""
     if len(routes) > _MOST_ROUTES_IN_LEGEND:
         return []
     units = units_of(outcome.snapshot.statement)
@@ -158,7 +160,19 @@ def _draw_arrows(ax: Any, lines: Mapping[int, list[Point]], stretch: float) -> N
                 ax.scatter(x, y, 90, route_colour(index), marker=head, lw=0, zorder=2.2)
 
 
-def _labels(
+def _route_labels(routes: Mapping[int, Route], lines: Mapping[int, list[Point]]) -> list[Label]:
+    """Each route's name, where it is farthest from its depot."""
+
+    def farthest(line: list[Point]) -> Point:
+        return max(line, key=lambda point: math.dist(point, line[0]))
+
+    return [
+        Label(farthest(lines[index]), [shortened(f"route {route.name}")])
+        for index, route in routes.items()
+    ]
+
+
+def _stop_labels(
     outcome: Outcome, layout: Layout, routes: Mapping[int, Route], unserved: list[Id]
 ) -> list[Label]:
     snapshot, at = outcome.snapshot, layout.positions

@@ -122,7 +122,8 @@ def _draw_visits(
         for opens, closes in stop.windows
         if opens <= axis.last and closes >= axis.first and (opens or closes < math.inf)
     ]
-    bars(windows, "0.8", 1)
+    # In a crowded band, lines of full width would merge into a block.
+    bars(windows, "0.8", min(4 * (levels[-1] - levels[0]) / len(levels), 1) if rows[1:] else 1)
     bars([(y, v.start - v.late, v.start) for y, v, _ in rows if v.late], UNSERVED_COLOUR, 1.5)
     bars([(level, visit.start, visit.departure) for level, visit, _ in rows], colour, 3)
     for kind, marker in MARKERS.items():

@@ -45,12 +45,14 @@ function spreadOut(marks, rings) {
   }
 }
 
-function numberedMarker({ step, at, spot }) {
-  const [x, y] = spot;
+function leader({ step, at, spot }) {
+  return svg("path", { d: `M${pixel(at)}L${pixel(spot)}`, stroke: step.route.colour });
+}
+
+function numberedMarker({ step, spot: [x, y] }) {
   return svg(
     "g",
     { class: `stop ${step.kind} ${step.state ?? ""}`, style: `--colour: ${step.route.colour}` },
-    spot !== at && svg("path", { d: `M${pixel(at)}L${pixel(spot)}` }),
     svg("circle", { cx: x, cy: y, r: step.number > 99 ? 10 : 8.5 }),
     svg("text", { x, y }, String(step.number)),
   );
@@ -121,6 +123,7 @@ function drawPlan(plan, chosen, focus, toScreen, isInView) {
     ...plan.routes.filter((route) => route !== chosen).map(line),
     ...(chosen ? [line(chosen)] : []),
     ...(isCrowded && !chosen ? [] : routes.map(arrows)),
+    ...stops.filter((mark) => mark.spot !== mark.at).map(leader),
     ...dotsOf(stops.filter((mark) => mark.spot !== mark.at || !mark.isNumbered)),
     ...stops.filter((mark) => mark.isNumbered).map(numberedMarker),
     ...symbolsOf(marks),
