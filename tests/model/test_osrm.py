@@ -13,11 +13,9 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
-from vrpbtw import InputWarning, ModelError, Problem, Solution, read_problem
+from vrpbtw import OSRM, InputWarning, ModelError, Problem, Solution, read_matrix, read_problem
 from vrpbtw.model.problem import snapshot_of
 from vrpbtw.model.travel import osrm_server
-from vrpbtw.model.travel.osrm import OSRM
-from vrpbtw.readers.matrices import read_matrix
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -6,8 +6,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from vrpbtw import FormatError, InputWarning, ModelError, Problem, Solution
-from vrpbtw.readers.matrices import matrix_in_workbook, read_matrix
+from vrpbtw import FormatError, InputWarning, ModelError, Problem, Solution, read_matrix
+from vrpbtw.readers.matrices import matrix_in_workbook
 from vrpbtw.readers.sources import open_source
 
 pytestmark = pytest.mark.filterwarnings("error")

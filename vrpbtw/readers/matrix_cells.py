@@ -108,8 +108,8 @@ class Figures:
     def at(self, row: Row, column: int) -> float:
         cell = cell_at(row, column)
         if isinstance(cell, str):
-            is_plain = (cell.replace(".", "", 1) if self._mark == "." else cell).isdecimal()
-            value = float(cell) if is_plain else self._spelt(cell, row, column)
+            is_plain = (cell.replace(self._mark, "", 1) if self._mark else cell).isdecimal()
+            value = float(cell.replace(",", ".")) if is_plain else self._spelt(cell, row, column)
         elif isinstance(cell, int | float | np.number) and not isinstance(cell, bool):
             value = float(cell)
         else:

@@ -1,6 +1,5 @@
 """A matrix with one row for each leg: from, to, and its distance, its duration or both."""
 
-import functools
 import re
 import warnings
 from typing import Final, NamedTuple
@@ -96,14 +95,18 @@ def read_long(
 def _legs(grid: Grid, body: list[Row], heading: Heading) -> tuple[list[Id], np.ndarray]:
     """The ids, and for each row the places of its two ends among them."""
     spellings: dict[str, Id] = {}
+    seen: dict[str, Id] = {}
 
-    @functools.cache
-    def first_spelling(label: Id) -> Id:
-        return spellings.setdefault(as_text(label), label)
+    def id_at(row: Row, column: int) -> Id:
+        """In its first spelling. Each is worked out once, as there may be a million rows."""
+        cell = cell_at(row, column)
+        if (written := repr(getattr(cell, "text", cell))) not in seen:
+            label = label_at(grid, row, column)
+            seen[written] = spellings.setdefault(as_text(label), label)
+        return seen[written]
 
     origins, destinations = (
-        [first_spelling(label_at(grid, row, column)) for row in body]
-        for column in (heading.origin, heading.destination)
+        [id_at(row, column) for row in body] for column in (heading.origin, heading.destination)
     )
     row_of = {id: place for place, id in enumerate(dict.fromkeys(origins))}
     ids, ends = list(row_of), list(dict.fromkeys(destinations))
