@@ -6,10 +6,10 @@ from vrpbtw.model.errors import ModelError
 
 
 def as_load(values: Sequence[float]) -> float | dict[str, float]:
-    """These formats tell dimensions by position, so we name them "load 1", "load 2" and so on."""
+    """These formats tell dimensions by position, so we name them "dim1", "dim2" and so on."""
     if len(values) == 1:
         return values[0]
-    return {f"load {number}": value for number, value in enumerate(values, 1)}
+    return {f"dim{number}": value for number, value in enumerate(values, 1)}
 
 
 def paired_stops(rows: Mapping[int, tuple[float, float, float]]) -> list[tuple[int, int]]:

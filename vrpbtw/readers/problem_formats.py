@@ -8,6 +8,7 @@ from vrpbtw.model.problem import Problem
 from vrpbtw.readers.li_lim import LI_LIM, read_li_lim
 from vrpbtw.readers.options import BenchmarkOptions
 from vrpbtw.readers.solomon import read_solomon
+from vrpbtw.readers.vroom_problem import is_vroom_problem, read_vroom_problem
 from vrpbtw.readers.vrplib import read_vrplib
 
 
@@ -34,5 +35,7 @@ TEXT_FORMATS: Final[tuple[ProblemFormat, ...]] = (
     ProblemFormat("Solomon", _SOLOMON.search, read_solomon),
     ProblemFormat("Li and Lim", LI_LIM.match, read_li_lim, ("rounding", "unlimited_fleet")),
 )
-JSON_FORMATS: Final[tuple[ProblemFormat, ...]] = ()
+JSON_FORMATS: Final[tuple[ProblemFormat, ...]] = (
+    ProblemFormat("VROOM input", is_vroom_problem, read_vroom_problem, ()),
+)
 """Those of other programs."""
