@@ -14,14 +14,15 @@ from vrpbtw.plan.foreign.route_list import read_route_list
 from vrpbtw.plan.foreign.vroom import is_vroom_plan
 from vrpbtw.plan.solution import Solution, solution_from_draft
 from vrpbtw.readers import sol
-from vrpbtw.readers.grids import NoHeadersError, recogniser
+from vrpbtw.readers.grids import recogniser
 from vrpbtw.readers.json_file import is_json, read_json
 from vrpbtw.readers.saved_solution import read_saved_solution
 from vrpbtw.readers.sources import Source, SourceLike, open_source
+from vrpbtw.readers.text import UnknownFormatError
 from vrpbtw.readers.tour import TOUR, read_tour
 
 _FORMATS: Final = (
-    "a plan may be a VRPLIB or SINTEF .sol, an LKH-3 .tour, VROOM's reply, the JSON of "
+    "A plan may be a VRPLIB or SINTEF .sol, an LKH-3 .tour, VROOM's reply, the JSON of "
     "Solution.to_json, a JSON list of routes, or a CSV or xlsx table with 'route' and 'stop'"
 )
 
@@ -49,16 +50,19 @@ def read_solution(
     snapshot = snapshot_of(problem)
     if isinstance(path, dict):
         return _from_json(path, "the plan", snapshot)
-    source = open_source(path, encoding, "the plan")
-    name, text = source.name, source.text
-    if is_json(text, name):
-        return _from_json(read_json(text, name), name, snapshot)
-    if TOUR.search(text):
-        draft = read_tour(text, name, snapshot)
-    elif sol.ROUTE.search(text) or (sol.COST.match(text) and "route" not in text.casefold()):
-        draft = sol.read_sol(text, name, snapshot)
-    else:
-        draft = _from_table(source, snapshot, columns or {}, sheet)
+    try:
+        source = open_source(path, encoding, "the plan")
+        name, text = source.name, source.text
+        if is_json(text, name):
+            return _from_json(read_json(text, name), name, snapshot)
+        if TOUR.search(text):
+            draft = read_tour(text, name, snapshot)
+        elif sol.ROUTE.search(text) or (sol.COST.match(text) and "route" not in text.casefold()):
+            draft = sol.read_sol(text, name, snapshot)
+        else:
+            draft = _from_table(source, snapshot, columns or {}, sheet)
+    except UnknownFormatError as error:
+        raise FormatError(f"{error}. {_FORMATS}") from None
     return solution_from_draft(snapshot, draft)
 
 
@@ -67,10 +71,7 @@ def _from_table(
 ) -> Draft:
     sheets = source.workbook.sheets if source.workbook else ()
     sheet = sheet or next((name for name in sheets if name.casefold() == "visits"), None)
-    try:
-        table = source.table(recogniser(PLAN_COLUMNS, columns), sheet)
-    except NoHeadersError as error:
-        raise FormatError(f"{error}; {_FORMATS}") from None
+    table = source.table(recogniser(PLAN_COLUMNS, columns), sheet)
     return read_route_list(table, snapshot, columns)
 
 
@@ -83,7 +84,7 @@ def _from_json(document: Any, name: str, snapshot: Snapshot) -> Solution:
         elif isinstance(document, list) or (isinstance(document, dict) and _is_plan(document)):
             draft = draft_of_plan(snapshot, document)
         else:
-            raise ModelError(f"it is not a plan; {_FORMATS}")
+            raise ModelError(f"it is not a plan. {_FORMATS}")
         return solution_from_draft(snapshot, draft)
     except ModelError as error:
         raise FormatError(f"{name}: {error}") from None

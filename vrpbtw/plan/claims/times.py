@@ -26,13 +26,12 @@ def false_times(
     snapshot: Snapshot, draft: Draft, found: Audit, scale: float
 ) -> Iterator[Violation]:
     """`scale` is how many of the file's time units make one of the problem's."""
-    broken = {(violation.route, violation.kind) for violation in found.report.violations}
+    restless = {v.route for v in found.report.violations if v.kind is ViolationKind.BREAK}
     for index, route in found.routes.items():
         stated = draft.routes[index].stated.times
         if stated and len(stated.visits) == len(route.visits) and route.distance < math.inf:
-            # A rule that no schedule keeps has its own violation already.
-            excused: set[str] = {kind for at, kind in broken if at == index}
-            for fault in _Timetable(snapshot, route, _scaled(stated, scale), excused).faults():
+            timetable = _Timetable(snapshot, route, _scaled(stated, scale))
+            for fault in timetable.faults(can_rest=index not in restless):
                 yield on_route(index, route, fault)
 
 
@@ -47,12 +46,13 @@ def _scaled(times: StatedTimes, scale: float) -> StatedTimes:
 
 
 class _Timetable:
-    """One route, driven by the times that are stated for it."""
+    """One route, driven by the times that are stated for it.
 
-    def __init__(
-        self, snapshot: Snapshot, route: Route, stated: StatedTimes, excused: set[str]
-    ) -> None:
-        self._snapshot, self._route, self._stated, self._excused = snapshot, route, stated, excused
+    A rule that our own schedule breaks has its violation already, and is not checked again.
+    """
+
+    def __init__(self, snapshot: Snapshot, route: Route, stated: StatedTimes) -> None:
+        self._snapshot, self._route, self._stated = snapshot, route, stated
         self._vehicle = snapshot.vehicles[route.vehicle]
         self._stops = [snapshot.stops[snapshot.site_of[visit.stop]] for visit in route.visits]
         self._slack = (stated.last_digit + 1e-11 * route.end_time) * (1 - 1e-9)
@@ -64,14 +64,14 @@ class _Timetable:
         }
         self._gaps: list[Gap] = []
 
-    def faults(self) -> Iterator[Fault]:
+    def faults(self, can_rest: bool) -> Iterator[Fault]:
         route, stated = self._route, self._stated
         clock = stated.departure
         if route.state == "planned":
             leaving = self._vehicle.leaving
             ready = max(leaving[0], self._releases[0], self._snapshot.now or 0.0)
             yield from self._check(route.start_depot, "it leaves", clock, (ready, math.inf))
-            if ViolationKind.WINDOW not in self._excused:
+            if route.start_time <= leaving[1] + self._slack:
                 yield from self._check(route.start_depot, "it leaves", clock, (0, leaving[1]))
         else:
             fixed = (route.start_time, route.start_time)
@@ -84,7 +84,7 @@ class _Timetable:
             clock = visit.departure if is_fixed else times.start + visit.setup + stop.service
         if stated.end is not None:
             yield from self._end(stated.end, self._drive(len(self._stops), clock, stated.end))
-            if "break" not in self._excused and route.state == "planned":
+            if can_rest and route.state == "planned":
                 unit = self._snapshot.time_unit
                 yield from missed_rests(self._vehicle, self._gaps, stated.rests, self._slack, unit)
 
@@ -96,12 +96,13 @@ class _Timetable:
         self._gaps.append(Gap(clock, until, sum(travels), reloading * len(reloads)))
         busy = clock + sum(travels) + reloading * len(reloads)
         for reload, travel in zip(reloads, travels, strict=False):
-            depot = self._snapshot.statement.depots[
-                self._snapshot.site_of[reload.depot] - len(self._snapshot.stops)
-            ]
+            depot = self._snapshot.depot_at(self._snapshot.site_of[reload.depot])
             clock = max(clock + travel, depot.window[0], self._releases[position]) + reloading
         rests = [rest for rest in self._stated.rests if rest.position == position]
         rested = [rest.start + rest.duration for rest in rests]
+        if position < len(self._stops):
+            # With as_of, a vehicle sets off for a stop that is not yet fixed no sooner than now.
+            clock = max(clock, self._snapshot.now or 0.0)
         return max(clock + travels[-1], busy + sum(rest.duration for rest in rests), *rested)
 
     def _visit(
@@ -126,7 +127,7 @@ class _Timetable:
         if self._route.end_time <= closes + self._slack:
             yield from self._check(depot, "it ends", end, (0, closes))
         longest = self._vehicle.type.max_duration
-        if longest is not None and ViolationKind.DURATION not in self._excused:
+        if longest is not None and self._route.duration <= longest + self._slack:
             within = (0, self._stated.departure + longest)
             yield from self._check(depot, "it ends", end, within, "past its max_duration")
 

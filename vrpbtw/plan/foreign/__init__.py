@@ -6,6 +6,7 @@ from typing import Any, Protocol, TypeAlias
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.tables.table import as_table
 from vrpbtw.plan.draft import Draft, RoutesLike, as_draft
+from vrpbtw.plan.foreign.ids import type_matcher
 from vrpbtw.plan.foreign.pyvrp import is_pyvrp_plan, read_pyvrp
 from vrpbtw.plan.foreign.route_list import read_route_list
 from vrpbtw.plan.foreign.vroom import is_vroom_plan, read_vroom
@@ -33,4 +34,11 @@ def draft_of_plan(snapshot: Snapshot, plan: Any) -> Draft:
         return read_vroom(plan.to_dict(), snapshot)
     if isinstance(plan, Mapping) and is_vroom_plan(plan):
         return read_vroom(dict(plan), snapshot)
+    if isinstance(plan, Mapping):
+        type_of = type_matcher(snapshot)
+        # A number counts routes, unless it is just a type's name.
+        plan = [
+            (type_of(key) if isinstance(key, str) or key in snapshot.vehicles else None, ids)
+            for key, ids in plan.items()
+        ]
     return as_draft(snapshot, plan)

@@ -1,12 +1,12 @@
 """What the columns of a plan's table mean."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Final
 
-from vrpbtw.model.errors import FormatError, InputWarning, listed
-from vrpbtw.model.tables.headers import Vocabulary, interpret, is_harmless, words_of
-from vrpbtw.model.tables.table import Table
+from vrpbtw.model.errors import FormatError, listed
+from vrpbtw.model.tables.headers import Vocabulary, interpret, is_harmless
+from vrpbtw.model.tables.table import Table, warn
+from vrpbtw.model.tables.words import words_of
 
 PLAN_COLUMNS: Final = Vocabulary(
     synonyms={
@@ -72,7 +72,3 @@ def plan_columns(
             f"{' or '.join(absent)}, say so with columns= (--column HEADER=MEANING)"
         )
     return columns
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=5)

@@ -10,10 +10,10 @@ from vrpbtw.model.checks import Id
 from vrpbtw.model.errors import FormatError, listed, shown
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.tables.numerals import readings
-from vrpbtw.model.tables.table import Row, Table, id_in, refuse
+from vrpbtw.model.tables.table import Row, Table, id_in, refuse, warn
 from vrpbtw.plan.draft import Draft, DraftRoute, draft_route
 from vrpbtw.plan.foreign.ids import task_matcher, type_matcher
-from vrpbtw.plan.foreign.plan_columns import plan_columns, warn
+from vrpbtw.plan.foreign.plan_columns import plan_columns
 from vrpbtw.plan.stated import StatedPlan
 
 _RESTS: Final = ("break", "rest", "lunch")
@@ -26,6 +26,10 @@ def read_route_list(table: Table, snapshot: Snapshot, renamed: Mapping[str, str]
     Times and loads are not read: once someone has moved a stop, they are out of date.
     """
     return _RouteList(table, snapshot, renamed).draft()
+
+
+def _text(cell: object) -> str:
+    return unicodedata.normalize("NFKC", str(cell))
 
 
 class _RouteList:
@@ -80,7 +84,7 @@ class _RouteList:
                 for meaning in ("route", "stop")
                 if self._cell(row, meaning) is None and (meaning, kind) != ("stop", "reload")
             ]
-            label = unicodedata.normalize("NFKC", str(self._cell(row, "route")))
+            label = _text(self._cell(row, "route"))
             rows_of.setdefault(label, []).append(row)
         refuse(faults)
         return rows_of
@@ -125,8 +129,11 @@ class _RouteList:
 
     def _without_repeated_depots(self, ids: list[Any]) -> list[Any]:
         """A depot's row that ends one trip and another that starts the next are one reload."""
-        depots = [depot.id for depot in self._snapshot.statement.depots]
-        return [id for at, id in enumerate(ids) if id not in depots or ids[at + 1 : at + 2] != [id]]
+        return [
+            id
+            for at, id in enumerate(ids)
+            if not self._snapshot.is_depot(id) or ids[at + 1 : at + 2] != [id]
+        ]
 
     def _vehicle(self, name: Id, rows: list[Row]) -> Id | None:
         """The type that the likeliest column names, or else the route's own name if it is text."""
@@ -157,7 +164,7 @@ class _RouteList:
     def _common(self, name: Id, rows: list[Row], column: int) -> Id | None:
         """What most of a route's rows say: one moved from another route may be out of date."""
         cells = (id_in(row.cells[column]) for row in rows if row.cells[column] is not None)
-        labels = Counter(cell if type(cell) is int else str(cell) for cell in cells)
+        labels = Counter(cell if type(cell) is int else _text(cell) for cell in cells)
         meant = {label if (known := self._type_of(label)) is None else known for label in labels}
         if len(meant) > 1 and column == self._column.get("vehicle"):
             (first, most), (_, fewer) = labels.most_common(2)

@@ -51,7 +51,7 @@ def read_vroom(document: Json, snapshot: Snapshot) -> Draft:
     if "unassigned" in document:
         tasks = _objects(document["unassigned"], "unassigned")
         unserved = frozenset(as_id(reader.stop(task), "unassigned: the id") for task in tasks)
-    figures = _figures(summary, "summary")
+    figures = reader.figures(summary, "summary")
     contradictions = tuple(_contradictions(figures, entries, routes))
     if all(route.stated.cost for route in routes) and routes:
         # Each route has its own rates, so the total is checked as their sum.
@@ -74,6 +74,7 @@ class _RouteReader:
             str(name).isdecimal() and vehicle.type.count == 1
             for name, vehicle in snapshot.vehicles.items()
         )
+        self._depots = [depot.id for depot in snapshot.statement.depots]
         self.notes: dict[str, None] = {}
 
     def stop(self, task: Json) -> Any:
@@ -81,13 +82,16 @@ class _RouteReader:
 
     def route(self, entry: Json, index: int, key: str) -> DraftRoute:
         where = f"{key}[{index}]"
-        steps = _objects(entry.get("steps"), f"{where}.steps")
+        steps = [
+            step | {"type": str(step.get("type")).strip().casefold()}
+            for step in _objects(entry.get("steps"), f"{where}.steps")
+        ]
         for step in steps:
-            if step.get("type") not in (*_TASKS, "start", "end", "break"):
-                raise ModelError(f"{where} has a step of type {shown(step.get('type'))}; mend it")
+            if step["type"] not in (*_TASKS, "start", "end", "break"):
+                raise ModelError(f"{where} has a step of type {shown(step['type'])}; mend it")
         # VROOM knows no reloads, so a task with a depot's id is an unknown stop.
         ids = [self.stop(step) for step in steps if step["type"] in _TASKS]
-        ids = [qualified_id("task", id) if self._is_depot(id) else id for id in ids]
+        ids = [qualified_id("task", id) if id in self._depots else id for id in ids]
         number, vehicle = entry.get("vehicle"), self._vehicle(entry)
         has_rules = any(
             candidate.type.breaks
@@ -97,12 +101,18 @@ class _RouteReader:
         if not has_rules and any(step["type"] == "break" for step in steps):
             self._note("VROOM's breaks were not checked: the problem gives its vehicles none")
         name = number if type(number) is int else index + 1
-        stated = StatedRoute(times=_times(steps, where), **_figures(entry, where))
+        stated = StatedRoute(times=_times(steps, where), **self.figures(entry, where))
         return attrs.evolve(draft_route(self._snapshot, name, ids, vehicle), stated=stated)
 
-    def _is_depot(self, id: object) -> bool:
-        is_site = isinstance(id, str | int) and id in self._snapshot.site_of
-        return is_site and self._snapshot.stop_index(id) is None
+    def figures(self, record: Json, where: str) -> dict[str, Any]:
+        figures: dict[str, Figure | None] = dict.fromkeys(_KEY_OF_FIGURE)
+        for name, key in _KEY_OF_FIGURE.items():
+            try:
+                if record.get(key) is not None:
+                    figures[name] = Figure(_number(record, key, where), 1.0)
+            except ModelError:
+                self._note(f"the {key} of {where}, {shown(record[key])}, was not checked")
+        return figures
 
     def _vehicle(self, entry: Json) -> Id | None:
         number, label = entry.get("vehicle"), entry.get("description")
@@ -119,13 +129,6 @@ class _RouteReader:
 
     def _note(self, text: str) -> None:
         self.notes[text] = None
-
-
-def _figures(record: Json, where: str) -> dict[str, Any]:
-    return {
-        name: None if record.get(key) is None else Figure(_number(record, key, where), 1.0)
-        for name, key in _KEY_OF_FIGURE.items()
-    }
 
 
 def _contradictions(

@@ -1,0 +1,91 @@
+import io
+
+import pandas as pd
+import pytest
+
+from vrpbtw import FormatError, InputWarning, Problem, read_solution, validate
+
+
+@pytest.fixture
+def problem():
+    made = Problem().add_depot("hub", x=0, y=0)
+    made.add_vehicles("small", capacity=2, info={"driver": "Ana", "plate": "AB 12"})
+    made.add_vehicles("big", capacity=4, reloads=2, info={"driver": "Bo"})
+    for x, id in enumerate("abc", 1):
+        made.add_linehaul(id, x=x, y=0, demand=2)
+    return made
+
+
+def routes(text, problem):
+    plan = read_solution(io.StringIO(text), problem)
+    return [(route.vehicle, route.trips) for route in plan.routes]
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells"),
+    [
+        ("route", "small"),
+        ("route", "SMALL"),
+        ("vehicle", "small"),
+        ("driver", "Ana"),
+        ("route,Truck", "1,small"),
+        ("route,driver", "1,ana"),
+        ("route,driver", "1,small"),
+        ("route,Registration", "1,AB 12"),
+        ("route,vehicle,truck type", "1,no. 5,small"),
+    ],
+)
+def test_the_vehicle_that_a_table_names_is_the_one_checked(problem, headers, cells):
+    text = f"{headers},stop\n{cells},a\n{cells},b\n"
+    assert routes(text, problem) == [("small", (("a", "b"),))]
+
+
+def test_a_driver_whom_no_type_has_is_told(problem):
+    with pytest.warns(InputWarning, match="'driver' was not used, since 'Cy'"):
+        assert routes("route,driver,stop\n1,Cy,a\n1,Cy,b\n", problem) == [("big", (("a", "b"),))]
+
+
+def test_a_row_moved_to_another_route_may_keep_its_old_vehicle(problem):
+    text = "route,vehicle,stop\n1,big,a\n1,small,b\n"
+    with pytest.raises(FormatError, match="give all its rows the same"):
+        routes(text, problem)
+    with pytest.warns(InputWarning, match="'big', which most of its rows have"):
+        assert routes(f"{text}1,big,c\n", problem)[0][0] == "big"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "route,stop\nbig,a\nbig,b\nbig,hub\nbig,c\n",
+        "route,stop\nbig,hub\nbig,a\nbig,b\nbig,hub\nbig,hub\nbig,c\nbig,hub\n",
+        "route,stop,trip,reload\nbig,a,1,\nbig,b,1,\nbig,c,2,hub\n",
+        "route,stop,reload\nbig,a,\nbig,b,\nbig,c,hub\n",
+        "vehicle,trip,sequence,stop\nbig,1,1,a\nbig,1,2,b\nbig,2,1,c\n",
+        "route,seq,stop,kind\nbig,1,a,\nbig,,,break\nbig,2,b,\nbig,,,reload\nbig,3,c,\n",
+    ],
+)
+def test_the_ways_of_writing_a_reload(problem, text):
+    assert routes(text, problem) == [("big", (("a", "b"), ("c",)))]
+
+
+def test_a_stop_that_kept_its_old_trip_is_refused(problem):
+    with pytest.raises(FormatError, match="trip 1 comes after trip 2"):
+        routes("route,stop,trip\nbig,a,1\nbig,c,2\nbig,b,1\n", problem)
+
+
+def test_an_error_cell_is_no_stop(problem):
+    with pytest.raises(FormatError, match="#REF!"):
+        routes("route,stop\n1,#REF!\n", problem)
+
+
+def test_a_dataframe_is_a_plan(problem):
+    frame = pd.DataFrame({"route": [1, 1, 2], "vehicle": ["big", "big", "small"], "stop": [*"abc"]})
+    assert validate(problem, frame).ok
+    assert read_solution(frame, problem).cost == 10
+    assert routes(frame.to_json(orient="records"), problem)[1] == ("small", (("c",),))
+
+
+@pytest.mark.parametrize("text", ["<plan><stop>a</stop></plan>", '{"cities": 3}'])
+def test_an_unknown_format_is_told_what_we_read(problem, text):
+    with pytest.raises(FormatError, match=r"LKH-3 \.tour, VROOM's reply"):
+        routes(text, problem)
