@@ -81,6 +81,26 @@ def test_a_cost_at_unknown_rates_is_not_checked_but_must_add_up():
     assert broken(problem, reply(summary={"cost": 999})) == ["claim"]
 
 
+def test_one_route_shows_the_rates_of_its_whole_type():
+    problem = errand().add_linehaul(8, node=7).add_vehicles("van")
+    second = {"vehicle": 2, "cost": 1300, "steps": [{"type": "job", "id": 8}]}
+    for first, kinds in ((1200, ["claim"]), (1300, [])):
+        plan = reply(cost=first)
+        plan["routes"].append(second)
+        assert broken(problem, plan) == kinds
+
+
+def test_figures_are_not_held_against_a_type_that_we_chose():
+    problem = errand(demand=3)
+    for name, capacity, fixed_cost in (("tiny", 2, 50), ("small", 3, 100), ("big", 9, 500)):
+        rates = {"fixed_cost": fixed_cost, "distance_cost": 0, "driving_cost": 1}
+        problem.add_vehicles(name, capacity=capacity, **rates)
+    report = validate(problem, reply(cost=1700))
+    assert report.ok
+    assert "fit vehicle type 'big'" in report.notes[-1]
+    assert broken(problem, reply(cost=1250)) == ["claim"]
+
+
 def test_vrooms_totals_are_seconds_and_metres():
     problem = errand("minutes", travel=10).add_vehicles("van")
     assert broken(problem, reply(timed(0, 600, 1200), duration=1200, distance=14_000)) == []

@@ -93,6 +93,7 @@ def test_what_cannot_be_read_is_refused_by_name(part, keys, words):
 
 def test_without_matrices_places_are_longitude_then_latitude():
     vehicle, job = {"id": 1, "start": [24.9, 60.1]}, {"id": 1, "location": [25.0, 60.2]}
-    problem = read_problem(io.StringIO(json.dumps({"vehicles": [vehicle], "jobs": [job]})))
+    with pytest.warns(InputWarning, match="routing server"):
+        problem = read_problem({"vehicles": [vehicle], "jobs": [job]})
     assert (problem.depots[0].lat, problem.stops[0].lon, problem.travel) == (60.1, 25.0, None)
     assert problem.vehicles[0].open_route

@@ -1,13 +1,12 @@
 """The vehicles of VROOM's input. Each becomes a type of one, named by its id."""
 
 import math
-import warnings
 from itertools import pairwise
 from typing import Any, Final
 
 from vrpbtw.model.breaks import Break
-from vrpbtw.model.errors import InputWarning
 from vrpbtw.model.json_values import list_of
+from vrpbtw.model.tables.table import warn
 from vrpbtw.model.times import Window, as_window
 from vrpbtw.readers.loads import as_load
 from vrpbtw.readers.vroom_places import Places
@@ -101,9 +100,5 @@ def _breaks(vehicle: Record, shift: Window) -> list[Break]:
         elif windows[0] != shift:
             raise record.fail("service", "is 0, which is not supported; give the break a length")
     if any(one.window[1] + one.duration > later.window[0] for one, later in pairwise(breaks)):
-        warnings.warn(
-            f"{vehicle.where}: its 'breaks' can overlap, and their order is not enforced",
-            InputWarning,
-            stacklevel=6,
-        )
+        warn(f"{vehicle.where}: its 'breaks' can overlap, and their order is not enforced")
     return breaks

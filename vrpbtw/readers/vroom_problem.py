@@ -1,14 +1,14 @@
 """VROOM's input JSON. Each key of its API is read with VROOM's meaning, or refused by name."""
 
 import math
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, Final, NamedTuple
 
 from vrpbtw.model.checks import Id, as_count
-from vrpbtw.model.errors import InputWarning, ModelError, listed, shown
+from vrpbtw.model.errors import ModelError, listed, shown
 from vrpbtw.model.problem import Problem, Settings
+from vrpbtw.model.tables.table import warn
 from vrpbtw.plan.foreign.ids import qualified_id
 from vrpbtw.readers.options import BenchmarkOptions
 from vrpbtw.readers.vroom_fleet import VEHICLE_KEYS, read_vehicle
@@ -55,6 +55,11 @@ def read_vroom_problem(document: Any, source: str, options: BenchmarkOptions) ->
         problem.add_depot(depot, **arguments)
     if travel := places.common_travel():
         problem.set_travel(travel)
+    else:
+        warn(
+            f"{source} has no 'matrices', so VROOM asks a routing server; its times and costs "
+            "hold here only with the same one, as set_travel(OSRM(url)) (--osrm URL)"
+        )
     for vehicle, arguments in zip(vehicles, fleet, strict=True):
         with vehicle.blamed():
             problem.add_vehicles(**arguments)
@@ -73,11 +78,9 @@ def read_vroom_problem(document: Any, source: str, options: BenchmarkOptions) ->
     for pickup, delivery in zip(pairs[::2], pairs[1::2], strict=True):
         problem.add_shipment(pickup, delivery)
     if started := [vehicle.id for vehicle in vehicles if vehicle.get("steps")]:
-        warnings.warn(
+        warn(
             f"{source}: the 'steps' of vehicle {listed(started)} are a plan to start from, and no "
-            "rule; to start from them, read the same file as a plan (--initial)",
-            InputWarning,
-            stacklevel=3,
+            "rule; to start from them, read the same file as a plan (--initial)"
         )
     return problem
 

@@ -1,11 +1,11 @@
 """VRPLIB problems, in the dialects of TSPLIB, CVRPLIB, LKH-3 and PyVRP. Ids are node numbers."""
 
-import warnings
 from typing import Final
 
-from vrpbtw.model.errors import FormatError, InputWarning
+from vrpbtw.model.errors import FormatError
 from vrpbtw.model.limits import MAX_SITES
 from vrpbtw.model.problem import Problem, Settings
+from vrpbtw.model.tables.table import warn
 from vrpbtw.readers.options import BenchmarkOptions
 from vrpbtw.readers.vrplib_fleet import FLEET_NAMES, read_fleet
 from vrpbtw.readers.vrplib_nodes import NODE_NAMES, PAIRED_TYPES, Nodes
@@ -79,7 +79,7 @@ def _check_sections(document: Document, kind: str) -> None:
         if not document.has_end:
             document.require("DEMAND_SECTION")
         message = f"{document.source} has a capacity but no DEMAND_SECTION, so all demands are 0"
-        warnings.warn(message, InputWarning, stacklevel=4)
+        warn(message)
     if not document.has_end and kind not in _ONE_VEHICLE:
         document.require("DEPOT_SECTION")
     for kinds, section in (

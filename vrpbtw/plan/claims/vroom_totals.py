@@ -1,0 +1,136 @@
+"""VROOM's travel time, distance and cost, for one route or for several together.
+
+A route costs its vehicle's fixed cost, plus a rate on travel time (1 a second by default) and one
+on distance (0 by default). Waiting and unassigned jobs cost nothing.
+"""
+
+import math
+from collections.abc import Collection, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from vrpbtw.model.checks import Id
+from vrpbtw.model.fleet import VehicleType
+from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.plan.claims.figures import inexact, legs_of, misstated
+from vrpbtw.plan.route import Route
+from vrpbtw.plan.route_rules import Fault
+from vrpbtw.plan.stated import Stated
+
+
+class _Measure(NamedTuple):
+    """A true figure, and how far VROOM's whole numbers may have moved it; in the problem's unit."""
+
+    value: float
+    leeway: float
+
+    def allows(self, stated: float) -> bool:
+        return abs(stated - self.value) <= self.leeway + 1e-9 * self.value
+
+
+class Drive(NamedTuple):
+    terms: VehicleType
+    distance: _Measure
+    driving: _Measure
+    work: float
+
+
+class Units(NamedTuple):
+    """How many of the reply's units make one of the problem's."""
+
+    distance: float
+    time: float
+
+
+def drive_of(snapshot: Snapshot, route: Route, units: Units) -> Drive:
+    legs = legs_of(snapshot, route)
+
+    def measure(parts: list[float], scale: float) -> _Measure:
+        return _Measure(math.fsum(parts), inexact(parts, scale) / scale)
+
+    return Drive(
+        snapshot.vehicles[route.vehicle].type,
+        measure([leg.distance for leg in legs], units.distance),
+        measure([leg.duration for leg in legs], units.time),
+        math.fsum(visit.departure - visit.start for visit in route.visits),
+    )
+
+
+def _total(measures: Sequence[_Measure]) -> _Measure:
+    return _Measure(*(math.fsum(measure[part] for measure in measures) for part in (0, 1)))
+
+
+def check_driving(stated: Stated, drives: Sequence[Drive], units: Units) -> Fault | None:
+    true = _total([drive.driving for drive in drives])
+    if stated.driving is None or true.allows(stated.driving.value / units.time):
+        return None
+    return misstated("travel time", stated.driving, true.value, units.time)
+
+
+def check_distance(stated: Stated, drives: Sequence[Drive], units: Units) -> Fault | str | None:
+    true = _total([drive.distance for drive in drives])
+    if stated.distance is None or true.allows(stated.distance.value / units.distance):
+        return None
+    is_time = all(drive.distance.value == drive.driving.value for drive in drives)
+    fixed = math.fsum(drive.terms.fixed_cost for drive in drives)
+    is_cost = stated.cost is not None and true.allows(stated.cost.value - fixed)
+    if drives and (is_time or is_cost):
+        kind = "travel times" if is_time else "costs"
+        return f"VROOM's distances were not checked: the problem's distances are its {kind}"
+    return misstated("distance", stated.distance, true.value, units.distance)
+
+
+def check_cost(
+    stated: Stated, drives: Sequence[Drive], units: Units, rated: Collection[Id]
+) -> Fault | str | None:
+    """`rated` are the vehicle types whose rates in VROOM are known."""
+    if stated.cost is None:
+        return None
+    options = [_costs(drive, units) for drive in drives]
+    totals = [_total(costs) for costs in zip(*options, strict=True)] or [_Measure(0, 0)]
+    if any(total.allows(stated.cost.value) for total in totals):
+        return None
+    if all(drive.terms.name in rated for drive in drives):
+        why = " as VROOM counts: fixed costs, and rates on travel time and distance"
+        return misstated("cost", stated.cost, totals[0].value, why=why)
+    least = math.fsum(drive.terms.fixed_cost for drive in drives)
+    if stated.cost.value < least:
+        return misstated("cost", stated.cost, least, why=" in fixed costs alone")
+    return (
+        "VROOM's cost was not checked: it does not follow from VROOM's default rates, and the "
+        "problem gives no others; state per_hour as driving_cost and per_km as distance_cost"
+    )
+
+
+def shows_rates(stated: Stated, drive: Drive, units: Units) -> bool:
+    """Whether a route tells its type's rates in VROOM, which always prices travel time."""
+    terms = drive.terms
+    if terms.driving_cost or terms.time_cost:
+        return True
+    if stated.cost is None:
+        return terms.distance_cost == 1 and drive.distance.value == drive.driving.value
+    return any(cost.allows(stated.cost.value) for cost in _costs(drive, units))
+
+
+def _costs(drive: Drive, units: Units) -> list[_Measure]:
+    """What VROOM may make of a route, the problem's own rates first.
+
+    A rate that the problem leaves at our default may have been left at VROOM's, and a wage may
+    have been paid on task time too, as `per_task_hour`.
+    """
+    terms = drive.terms
+    time_rate = terms.driving_cost + terms.time_cost
+    rates = product(
+        (terms.distance_cost, 0.0 if terms.distance_cost == 1 else terms.distance_cost),
+        (time_rate, time_rate or units.time),
+        (0.0, terms.time_cost),
+    )
+    costs = []
+    for per_distance, per_time, per_work in rates:
+        value, leeway = (
+            per_distance * distance + per_time * driving
+            for distance, driving in zip(drive.distance, drive.driving, strict=True)
+        )
+        parts = (terms.fixed_cost, value, per_work * drive.work)
+        costs.append(_Measure(math.fsum(parts), leeway + inexact(parts, 1)))
+    return costs
