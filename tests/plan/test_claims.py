@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from vrpbtw import Break, Matrix, Problem, read_solution, validate
+from vrpbtw import Break, Matrix, Problem, Solution, read_solution, validate
 
 JOB = {"type": "job", "id": 7}
 
@@ -162,6 +162,14 @@ def test_stated_times_leave_room_for_rests_after_driving():
     assert broken(problem, reply(timed(0, 800, 1400))) == ["claim"]
 
 
+def test_under_as_of_stated_times_are_those_that_happened():
+    problem = errand(service=100).add_vehicles("van")
+    problem.as_of(900, Solution.from_routes(problem, [[7]]), left={7: 850})
+    assert broken(problem, reply(timed(0, 600, 1450))) == []
+    assert broken(problem, reply(timed(0, 600, 1300))) == ["claim"]
+    assert broken(problem, reply(timed(50, 650, 1450))) == ["claim", "claim"]
+
+
 @pytest.fixture
 def triangle():
     """A route through its two stops is 1 + 1 + sqrt(2) long."""
@@ -189,3 +197,10 @@ def test_a_cost_in_a_known_unit_is_checked(triangle, line):
     assert (report.violations, report.notes) == ((), ())
     wrong = read_solution(io.StringIO(f"Route #1: 1 2\n{line.replace('3', '4')}\n"), triangle)
     assert wrong.status == "invalid"
+
+
+def test_a_cost_that_is_the_distance_alone_is_a_note():
+    problem = errand().add_vehicles("van", fixed_cost=500)
+    report = read_solution(io.StringIO("Route #1: 1\nTotal cost: 14000\n"), problem).validate()
+    assert report.ok
+    assert "distance alone" in report.notes[0]

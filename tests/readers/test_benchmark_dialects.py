@@ -57,8 +57,9 @@ def test_the_published_plans_with_reloads_pickups_and_shipments_have_their_costs
 def test_each_kind_of_distance_at_its_scale(kind, scale, length):
     problem = read(f"EDGE_WEIGHT_TYPE : {kind}\nSCALE : {scale}\n{PLACES}{END}")
     assert validate(problem, [[2, 3]]).distance == pytest.approx(length)
-    plan = read_solution(io.StringIO(f"Route #1: 1 2\nCost {round(length * scale)}"), problem)
-    assert plan.validate().ok
+    for cost, is_true in ((length * scale, True), (length * scale + 2, False)):
+        plan = read_solution(io.StringIO(f"Route #1: 1 2\nCost {round(cost)}"), problem)
+        assert plan.validate().ok is is_true
 
 
 def test_a_tsp_on_the_globe_has_one_vehicle():

@@ -1,9 +1,10 @@
 import io
 
+import openpyxl
 import pandas as pd
 import pytest
 
-from vrpbtw import FormatError, InputWarning, Problem, read_solution, validate
+from vrpbtw import FormatError, InputWarning, Problem, Solution, read_solution, validate
 
 
 @pytest.fixture
@@ -32,7 +33,7 @@ def routes(text, problem):
         ("route,driver", "1,ana"),
         ("route,driver", "1,small"),
         ("route,Registration", "1,AB 12"),
-        ("route,vehicle,truck type", "1,no. 5,small"),
+        ("route,vehicle,truck type", "1,AB 12,small"),
     ],
 )
 def test_the_vehicle_that_a_table_names_is_the_one_checked(problem, headers, cells):
@@ -40,9 +41,11 @@ def test_the_vehicle_that_a_table_names_is_the_one_checked(problem, headers, cel
     assert routes(text, problem) == [("small", (("a", "b"),))]
 
 
-def test_a_driver_whom_no_type_has_is_told(problem):
+@pytest.mark.parametrize("route", ["1", "big"])
+def test_a_driver_whom_no_type_has_is_told(problem, route):
+    text = f"route,driver,stop\n{route},Cy,a\n{route},Cy,b\n"
     with pytest.warns(InputWarning, match="'driver' was not used, since 'Cy'"):
-        assert routes("route,driver,stop\n1,Cy,a\n1,Cy,b\n", problem) == [("big", (("a", "b"),))]
+        assert routes(text, problem) == [("big", (("a", "b"),))]
 
 
 def test_a_row_moved_to_another_route_may_keep_its_old_vehicle(problem):
@@ -66,6 +69,25 @@ def test_a_row_moved_to_another_route_may_keep_its_old_vehicle(problem):
 )
 def test_the_ways_of_writing_a_reload(problem, text):
     assert routes(text, problem) == [("big", (("a", "b"), ("c",)))]
+
+
+@pytest.mark.filterwarnings("ignore::vrpbtw.InputWarning")
+def test_a_workbook_is_read_as_the_dispatcher_left_it(problem, tmp_path):
+    problem.add_linehaul("d", x=4, y=0).add_linehaul("e", x=5, y=0)
+    path = tmp_path / "day.xlsx"
+    Solution.from_routes(problem, [("small", ["d"]), ("big", ["a", "b", "hub", "c", "e"])]).to_xlsx(
+        path
+    )
+    book = openpyxl.load_workbook(path)
+    headers, *rows = book["Visits"].rows
+    cells = {
+        row[3].value: {h.value: cell for h, cell in zip(headers, row, strict=True)} for row in rows
+    }
+    cells["a"]["sequence"].value = 2.5
+    cells["d"]["route"].value, cells["d"]["sequence"].value = 2, 9
+    book.save(path)
+    (route,) = read_solution(path, problem).routes
+    assert (route.vehicle, route.trips) == ("big", (("b", "a"), ("c", "e", "d")))
 
 
 def test_a_stop_that_kept_its_old_trip_is_refused(problem):

@@ -14,7 +14,9 @@ from vrpbtw.readers.tokens import Line, lines_of
 ROUTE: Final = re.compile(
     r"^[ \t]*Route[ \t]*#?[ \t]*(\d{1,9})[ \t]*:(.*)$", re.IGNORECASE | re.MULTILINE
 )
-COST: Final = re.compile(r"^[ \t]*Cost\b[ \t]*[:=]?(.*)$", re.IGNORECASE | re.MULTILINE)
+COST: Final = re.compile(
+    r"^[ \t]*(?:Total[ \t]+)?Cost\b[ \t]*[:=]?(.*)$", re.IGNORECASE | re.MULTILINE
+)
 _TYPES: Final = re.compile(r"\s*Vehicle types\s*:(.*)", re.IGNORECASE)
 
 

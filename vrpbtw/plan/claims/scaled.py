@@ -33,7 +33,9 @@ def vrplib_claims(snapshot: Snapshot, draft: Draft, found: Audit) -> Iterator[Fi
         power = nearest_scale(stated.value, true, POWERS_OF_TEN)
         # A few digits would agree with almost anything.
         has_digits = power > 1 or stated.value >= 1000 * stated.last_digit
-        if has_digits and _fits_at(snapshot, found, name, stated, power):
+        if _fits_by_convention(snapshot, found, "distance", stated):
+            yield f"the stated cost, {stated.value:.12g}, is the distance alone, as in CVRPLIB"
+        elif has_digits and _fits_at(snapshot, found, name, stated, power):
             yield (
                 f"the stated {name}, {stated.value:.12g}, was not checked: it is {power:g} times "
                 "the true one, and neither file gives that unit"

@@ -50,16 +50,17 @@ class _RouteList:
         routes = [self._route(label, rows) for label, rows in ordered.items()]
         notes = []
         if reordered := [label for label, rows in ordered.items() if rows != rows_of[label]]:
+            header = table.headers[self._column["sequence"]]
             notes.append(
                 f"{table.source}: the rows of route {listed(reordered)} are not in the order of "
-                "the sequence column, which was followed; delete it to follow the rows instead"
+                f"the sequence column, which was followed; delete {shown(header)} to go by rows"
             )
             warn(notes[0])
         for column, names in self._unmatched.items():
             warn(
                 f"{table.source}: the column {shown(table.headers[column])} was not used, since "
                 f"{listed(names)} is neither the name of a vehicle type nor in the info of just "
-                "one; name the types so, or add a 'vehicle' column"
+                "one; put it in the fleet, or delete the column"
             )
         if all(isinstance(route.name, int) for route in routes):
             routes.sort(key=lambda route: route.name)
@@ -94,24 +95,38 @@ class _RouteList:
         name = int(label) if is_number and label == str(int(label)) else label
         vehicle = self._vehicle(name, rows)
         ids: list[Any] = []
-        trip = None
-        for row in rows:
-            given = self._cell(row, "stop")
-            this_trip = self._number(row, "trip")
-            is_new_trip = trip is not None and this_trip not in (None, trip)
-            if trip is not None and this_trip is not None and this_trip < trip:
-                raise FormatError(
-                    f"{self._table.where(row, self._column['trip'])}: trip {this_trip:g} comes "
-                    f"after trip {trip:g}; give the stop the number of the trip that it is now on"
-                )
-            trip = trip if this_trip is None else this_trip
-            is_marked = "trip" not in self._column and self._cell(row, "reload") is not None
-            if given is None or is_new_trip or is_marked:
-                same_trip = [r for r in rows if self._number(r, "trip") == trip]
-                ids.append(self._reload_depot([row] if is_marked else same_trip, vehicle))
-            if given is not None:
-                ids.append(self._stop_of(self._kind(row), given))
+        for number, trip in enumerate(self._trips(rows, vehicle)):
+            if number:
+                ids.append(self._reload_depot(trip, vehicle))
+            ids += [
+                self._stop_of(self._kind(row), self._cell(row, "stop"))
+                for row in trip
+                if self._cell(row, "stop") is not None
+            ]
         return draft_route(self._snapshot, name, self._without_repeated_depots(ids), vehicle)
+
+    def _trips(self, rows: list[Row], vehicle: Id | None) -> list[list[Row]]:
+        """Split by the trip numbers, or else before each row that tells of a reload."""
+        trips: list[list[Row]] = [[]]
+        present = None
+        for row in rows:
+            # A row from another vehicle's route still has the trip that it had there.
+            is_own = self._type_of(self._cell(row, "vehicle")) in (None, vehicle)
+            number = self._number(row, "trip") if is_own else None
+            if number is not None and present is not None and number < present:
+                raise FormatError(
+                    f"{self._table.where(row, self._column['trip'])}: trip {number:g} comes "
+                    f"after trip {present:g}; give the stop the number of the trip it is now on"
+                )
+            if "trip" in self._column:
+                is_new = present is not None and number not in (None, present)
+            else:
+                is_new = is_own and self._cell(row, "reload") is not None
+            if is_new or self._cell(row, "stop") is None:
+                trips.append([])
+            trips[-1].append(row)
+            present = present if number is None else number
+        return trips
 
     def _reload_depot(self, rows: list[Row], vehicle: Id | None) -> Any:
         for row in rows:
@@ -150,16 +165,19 @@ class _RouteList:
                 f"{self._table.where(rows[0])}: route {shown(name)} names the vehicle types "
                 f"{listed(dict.fromkeys(named.values()))}; the first was taken"
             )
-        if named:
-            return next(iter(named.values()))
         own = self._column.get("vehicle")
-        if own in given and own != self._column["route"]:
+        if named:
+            vehicle = next(iter(named.values()))
+        elif own in given and own != self._column["route"]:
+            # The report calls it unknown.
             return given[own]
-        if isinstance(name, str) and (type := self._type_of(name)) is not None:
-            return type
-        for column in given.keys() - {self._column["route"]}:
-            self._unmatched.setdefault(column, {})[given[column]] = None
-        return None
+        else:
+            vehicle = self._type_of(name) if isinstance(name, str) else None
+        info = () if vehicle is None else self._snapshot.vehicles[vehicle].type.info.values()
+        for column in given.keys() - named.keys() - {self._column["route"]}:
+            if _text(given[column]) not in map(_text, info):
+                self._unmatched.setdefault(column, {})[given[column]] = None
+        return vehicle
 
     def _common(self, name: Id, rows: list[Row], column: int) -> Id | None:
         """What most of a route's rows say: one moved from another route may be out of date."""
