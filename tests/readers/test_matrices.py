@@ -122,7 +122,7 @@ def test_the_sheets_of_an_order_workbook():
     with pytest.raises(FormatError, match=r"'Matrix', row 2, column 3.*no saved result"):
         matrix_in_workbook(workbook(Matrix=[[0, "=1+2", 1], *KM[1:]]))
     with pytest.raises(FormatError, match="does not say whether it holds distances or durations"):
-        matrix_in_workbook(workbook(A=KM, B=MINUTES))
+        matrix_in_workbook(workbook(Tolls=KM, Minutes=MINUTES))
 
 
 @pytest.mark.parametrize(
@@ -155,6 +155,7 @@ def test_a_guess_gets_a_warning(text, words):
         (SQUARE, {"duration_unit": "hours"}, "has its durations in minutes"),
         (SQUARE, {"speed_kmh": 30}, "travel times of its own"),
         (SQUARE, {"ids": ["hub", "shop", "café"]}, "no row for 'shop'"),
+        (",0,1\n0,0,1\n1,2,0\n", {"ids": [1, 2]}, "no row for 2"),
         ("0,1\n2,0\n", {"ids": IDS}, "2 rows for 3 ids"),
         (LONG + "hub,7,1.5,4\n", {}, "line 2: the leg from 'hub' to '7' comes again"),
         (LONG.replace("Time (min)", "miles"), {}, "all hold the distance"),

@@ -60,11 +60,9 @@ def read_matrix(
     assembly = Assembly(ids, duration_unit, distance_unit, speed_kmh)
     mark = checks.optional(checks.as_choice, decimal, (".", ","), "decimal")
     reach = checks.as_number(max_snap_distance, "max_snap_distance", unbounded=True)
-    is_list = isinstance(path, list | tuple) and all(isinstance(p, str | os.PathLike) for p in path)
     parts: list[Part] = []
     provenance = None
-    given: Any
-    for given in path if is_list and path else [path]:  # type: ignore[union-attr]
+    for given in _each_of(path):
         source = (
             Source("the reply")
             if isinstance(given, Mapping)
@@ -90,6 +88,13 @@ def matrix_in_workbook(
     return Assembly(**units).matrix(parts, None) if parts else None
 
 
+def _each_of(given: Any) -> Sequence[Any]:
+    is_several = (
+        isinstance(given, list | tuple) and given and isinstance(given[0], str | os.PathLike)
+    )
+    return given if is_several else [given]
+
+
 def _parts_in(source: Source, sheet: str | None, decimal: DecimalMark | None) -> list[Part]:
     frame, book = source.frame, source.workbook
     if hasattr(frame, "reset_index") and list(frame.index) != list(range(len(frame))):
@@ -108,10 +113,8 @@ def _parts_in(source: Source, sheet: str | None, decimal: DecimalMark | None) ->
 def _parts_on_sheets(
     source: Source, skip: Collection[str], decimal: DecimalMark | None
 ) -> list[Part]:
-    titles = (
-        [title for title in source.workbook.sheets if title not in skip] if source.workbook else []
-    )
-    grids = {title: source.grid(title) for title in titles}
+    titles = source.workbook.sheets if source.workbook else []
+    grids = {title: source.grid(title) for title in titles if title not in skip}
     return [
         part
         for title, grid in grids.items()

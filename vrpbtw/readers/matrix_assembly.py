@@ -55,48 +55,43 @@ class Assembly:
             remedy = "add durations, or give speed_kmh= (--speed); if they are times, give "
             doubt = f"the distances of {source}", f"{remedy}duration_unit= (--duration-unit)"
         elif arguments["duration_unit"] is None:
-            remedy = (
-                "say so in its header, or give their unit with duration_unit= (--duration-unit)"
-            )
+            remedy = "write the unit in the header, or give duration_unit= (--duration-unit)"
             doubt = f"the durations of {tables['duration'].source} have no unit, and", remedy
         provenance = provenance or Provenance(source=source)
         return matrix._with(attrs.evolve(provenance, has_ids=bool(labels), unit_doubt=doubt))
 
     def _by_kind(self, parts: list[Part]) -> dict[Kind, Part]:
         tables: dict[Kind, Part] = {}
-        for part in sorted(
-            parts, key=lambda part: not (part.measure.kind or measure_in(part.stem).kind)
-        ):
-            measure = self._measure(part, len(parts), taken=list(tables))
-            assert measure.kind
-            if measure.kind in tables:
+        for part in parts:
+            kind, unit = self._measure(part, is_alone=len(parts) == 1)
+            if kind in tables:
                 raise FormatError(
-                    f"{tables[measure.kind].source} and {part.source} both seem to hold "
-                    f"{measure.kind}s; name them as in 'km' and 'minutes', or give only one"
+                    f"{tables[kind].source} and {part.source} both seem to hold {kind}s; "
+                    "name them as in 'km' and 'minutes', or give only one"
                 )
-            tables[measure.kind] = part._replace(measure=measure)
+            tables[kind] = part._replace(measure=Measure(kind, unit))
         for kind, unit in self._units.items():
             if unit and kind not in tables:
                 raise FormatError(f"{parts[0].source} holds no {kind}s; drop {kind}_unit")
         return tables
 
-    def _measure(self, part: Part, count: int, taken: list[Kind]) -> Measure:
+    def _measure(self, part: Part, is_alone: bool) -> tuple[Kind, str | None]:
         """The file's content counts most, then the arguments, and then the file's name."""
         kind, unit = part.measure
         by_name = measure_in(part.stem)
         given = [kind for kind, unit in self._units.items() if unit]
-        if kind is None and count == 1 and len(given) == 1:
+        if kind is None and is_alone and len(given) == 1:
             kind = given[0]
-        if not (kind := kind or by_name.kind) and count > 1 and not taken:
+        if not (kind := kind or by_name.kind) and not is_alone:
             raise FormatError(
                 f"{part.source} does not say whether it holds distances or durations; "
                 "write it in the table's corner, as in 'km' or 'minutes'"
             )
-        kind = kind or ("duration" if "distance" in taken else "distance")
+        kind = kind or "distance"
         if unit and self._units[kind] not in (None, unit):
             raise FormatError(f"{part.source} has its {kind}s in {unit}; drop {kind}_unit")
         named = by_name.unit if by_name.kind == kind else None
-        return Measure(kind, unit or self._units[kind] or named)
+        return kind, unit or self._units[kind] or named
 
 
 def _in_order(part: Part, ids: list[Id]) -> Floats:
@@ -106,7 +101,7 @@ def _in_order(part: Part, ids: list[Id]) -> Floats:
         rows = [row_of[id] for id in ids]
         return part.values[np.ix_(rows, rows)]
     # pandas numbers rows without ids from 0.
-    if part.ids and list(map(str, part.ids)) != list(map(str, range(size))):
+    if part.ids and (row_of or list(map(str, part.ids)) != list(map(str, range(size)))):
         id = next(id for id in ids if id not in row_of)
         raise FormatError(
             f"{part.source} has no row for {shown(id)}{did_you_mean(id, part.ids)}; its own ids "
@@ -123,7 +118,8 @@ def _refuse_half(part: Part) -> None:
     """The other half of a triangular table may be empty, or filled with zeros."""
     is_road = part.values > 0
     size = len(is_road)
-    if size > 2 and not (is_road & is_road.T).any() and is_road.sum() > 0.45 * size * (size - 1):
+    less, more = sorted((int(np.triu(is_road).sum()), int(np.tril(is_road).sum())))
+    if size > 2 and less == 0 and more > 0.45 * size * (size - 1):
         raise FormatError(
             f"{part.source} gives each pair in one direction only, and travel is not assumed to be "
             "the same both ways; fill in the other half"

@@ -15,7 +15,8 @@ from vrpbtw.model.sites import Site
 from vrpbtw.model.times import TimeUnit, as_time_unit
 from vrpbtw.model.travel import units
 from vrpbtw.model.travel.base import Floats, Legs, Travel
-from vrpbtw.model.travel.labels import in_order_of, places_of
+from vrpbtw.model.travel.labelled import in_order_of
+from vrpbtw.model.travel.labels import places_of
 from vrpbtw.model.travel.provenance import Provenance
 from vrpbtw.model.travel.units import DistanceUnit
 
