@@ -5,7 +5,17 @@ from collections import Counter
 import pytest
 
 from tests.problems import solve
-from vrpbtw import Callback, Euclidean, GreatCircle, Matrix, ModelError, Problem, Solution, validate
+from vrpbtw import (
+    Callback,
+    Euclidean,
+    GreatCircle,
+    InputWarning,
+    Matrix,
+    ModelError,
+    Problem,
+    Solution,
+    validate,
+)
 
 
 def one_way(travel, start, stop, time_unit=None):
@@ -76,6 +86,11 @@ def test_a_lambda_is_pickled_as_its_answers():
     assert solve(problem).cost == 10
     with pytest.raises(ModelError, match="could not be pickled"):
         solve(problem.add_linehaul(6))
+
+
+def test_distances_that_stand_in_for_minutes_get_a_warning():
+    with pytest.warns(InputWarning, match="distances are taken as travel times in minutes"):
+        one_way(Callback(lambda a, b: 5000), {}, {}, time_unit="minutes")
 
 
 def test_a_bad_answer_names_the_leg():

@@ -14,6 +14,7 @@ from vrpbtw.model.limits import MAX_MAGNITUDE, check_matrix_size
 from vrpbtw.model.sites import Site
 from vrpbtw.model.times import TimeUnit
 from vrpbtw.model.travel.base import Floats, Legs, Travel
+from vrpbtw.model.travel.units import warn_of_unit
 
 LegFunction: TypeAlias = Callable[[Any, Any], SupportsFloat | None]
 
@@ -33,6 +34,7 @@ class Callback(Travel):
         if not callable(distance) or not (duration is None or callable(duration)):
             raise ModelError("Callback: give functions f(from_id, to_id); for tables use Matrix")
         self._functions = [distance] if duration in (None, distance) else [distance, duration]
+        self._is_timed = duration is not None
         self._row_of: dict[Id, int] = {}
         # One table for each function; NaN marks a pair that has not been asked for.
         self._answers = np.empty((len(self._functions), 0, 0))
@@ -52,6 +54,9 @@ class Callback(Travel):
         vars(self).update(state, _lock=threading.RLock())
 
     def _bind(self, sites: Sequence[Site], time_unit: TimeUnit | None) -> Legs:
+        if time_unit and not self._is_timed:
+            what = "the Callback has no duration function, so its distances"
+            warn_of_unit(what, time_unit, "give it one, even if that is the same function")
         with self._lock:
             new_ids = [site.id for site in sites if site.id not in self._row_of]
             check_matrix_size(len(self._row_of) + len(new_ids), "Callback")
