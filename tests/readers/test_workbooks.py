@@ -143,3 +143,8 @@ def test_the_order_workbook_of_the_guide(tmp_path, monkeypatch):
     assert (late.name, late.count, late.shift, late.reloads) == ("VB26 AA6", 1, (960, 1560), 1)
     assert (late.max_distance, late.fixed_cost, late.distance_cost) == (180, 45, 0.4)
     assert validate(problem, [[problem.stops[-1].id]]).distance > 0
+
+
+def test_a_second_row_of_headers_is_told():
+    with pytest.warns(InputWarning, match="row 2 alone, without 'Pickup'"):
+        read_problem(workbook(s=[[None, None, None, "Pickup"], *STOPS]))

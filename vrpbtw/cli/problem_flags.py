@@ -131,9 +131,7 @@ def plan_columns(flags: dict[str, Any]) -> dict[str, str]:
 def assumptions(problem: Problem) -> str:
     """What the numbers were taken to mean."""
     snapshot_of(problem)
-    travels = {
-        id(travel := vehicle.travel or problem.travel): travel for vehicle in problem.vehicles
-    }
+    travels = (vehicle.travel or problem.travel or Euclidean() for vehicle in problem.vehicles)
     times = f"times in {problem.time_unit}" if problem.time_unit else "times as plain numbers"
-    models = "; ".join((travel or Euclidean())._described() for travel in travels.values())
+    models = "; ".join(dict.fromkeys(travel._described() for travel in travels))
     return f"Units: {times}; {models}."

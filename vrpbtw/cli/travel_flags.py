@@ -61,7 +61,7 @@ TRAVEL_FLAGS: Final = (
         "--max-snap-distance",
         type=float,
         metavar="METRES",
-        help=f"With a routing server: the farthest from a road ({DEFAULT_REACH_METRES:g}).",
+        help=f"The farthest that a place may be from a road ({DEFAULT_REACH_METRES:g}).",
     ),
 )
 
@@ -73,7 +73,7 @@ def named_travel(source: Source, flags: dict[str, Any]) -> Travel | None:
         raise ModelError(f"{named[0]} and {named[1]} both give the travel; drop one")
     reach = _given(max_snap_distance=flags["max_snap_distance"])
     if flags["roads"]:
-        return RoadNetwork(read_graphml(flags["roads"]))
+        return RoadNetwork(read_graphml(flags["roads"]), **reach)
     if flags["osrm"]:
         return OSRM(flags["osrm"], **_given(profile=flags["osrm_profile"]), **reach)
     reading = _given(
@@ -98,7 +98,7 @@ def with_travel_flags(
     elif isinstance(named, OSRM):
         used = ("osrm_profile", "max_snap_distance")
     elif named is not None:
-        problem = with_clock(problem, "minutes", None, path)
+        used, problem = ("max_snap_distance",), with_clock(problem, "minutes", None, path)
     elif isinstance(travel, GreatCircle) or (travel is None and problem.depots[0].lat is not None):
         used, base = ("speed", "detour"), travel or GreatCircle(_SPEED_KMH, _DETOUR)
         circle = attrs.evolve(base, **_given(speed_kmh=speed, detour=detour))

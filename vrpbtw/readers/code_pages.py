@@ -21,13 +21,14 @@ def likely_code_page(content: bytes) -> str:
     sample = b" ".join(words[:_MOST_WORDS])
     fits = {page: _fit(sample, page) for page in _LETTER_SCORES}
     best = max(fits, key=fits.__getitem__)
-    if fits[best] >= _PLAUSIBLE and re.search(rb"[\x80-\xff]{2}|[\x80-\xff].[\x80-\xff]", sample):
+    has_runs = bool(re.search(rb"[\x80-\xff].?[\x80-\xff]", sample))
+    if fits[best] >= _PLAUSIBLE and has_runs:
         return best
     if not _NOT_WESTERN.search(content.decode("cp1252", errors="replace")):
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    guess = from_bytes(sample, cp_isolation=[*_LATIN_PAGES, *_LETTER_SCORES]).best()
+    guess = from_bytes(sample, cp_isolation=_LATIN_PAGES + list(_LETTER_SCORES) * has_runs).best()
     return guess.encoding if guess else "cp1252"
 
 
@@ -45,7 +46,8 @@ def _fit(sample: bytes, page: str) -> float:
         cased = "".join(foreign).swapcase() != "".join(foreign)
         is_mixed = re.search("[A-Za-z]" if cased else "[a-z]", word)
         has_odd_case = cased and not (word.islower() or word.isupper() or word.istitle())
-        weight = 0.0 if is_mixed or has_odd_case else 0.9 if cased and word.isupper() else 1.0
+        # Most of the words are names.
+        weight = 0.0 if is_mixed or has_odd_case else 0.9 if cased and not word.istitle() else 1.0
         scores += [weight * _LETTER_SCORES[page](letter) for letter in foreign]
     return sum(scores) / max(len(scores), 1)
 
@@ -53,7 +55,7 @@ def _fit(sample: bytes, page: str) -> float:
 def _in_alphabet(script: str, frequent: str, top: float, letter: str) -> float:
     if letter.lower() in frequent:
         return top
-    return 0.45 if unicodedata.name(letter, "").startswith(script) else 0.0
+    return 0.55 if unicodedata.name(letter, "").startswith(script) else 0.0
 
 
 def _in_first_level(page: str, first: bytes, last: bytes, top: float, letter: str) -> float:
@@ -82,12 +84,12 @@ def _korean(letter: str) -> float:
 
 
 _LETTER_SCORES: Final[dict[str, Callable[[str], float]]] = {
-    "cp1251": partial(_in_alphabet, "CYRILLIC", "оеаинтсрвлкмдпуягзбі", 0.95),
+    "cp1251": partial(_in_alphabet, "CYRILLIC", "оеаинтсрвлкмдпуягзбії", 0.95),
     "gb18030": _chinese,
     "cp949": _korean,
     "cp932": _japanese,
     "cp950": partial(_in_first_level, "cp950", b"\xa4\x40", b"\xc6\x7e", 0.84),
-    "cp1253": partial(_in_alphabet, "GREEK", "αοιετσςνηυρπκμλάέίόήύώδγ", 0.95),
+    "cp1253": partial(_in_alphabet, "GREEK", "αοιετσςνηυρπκμλάέίόήύώδγ", 0.82),
     "cp1255": partial(_in_alphabet, "HEBREW", "יוהלארתבמשנעםדק", 0.92),
     "cp1256": partial(_in_alphabet, "ARABIC", "اليمونرتبةعدسفه", 0.92),
     "cp874": partial(_in_alphabet, "THAI", "านรอกเงมยลวดทสตะปบคหแพิีั่้", 0.9),

@@ -6,7 +6,7 @@ from typing import Any, Final, NamedTuple
 from vrpbtw.model.errors import FormatError, listed, shown
 from vrpbtw.model.limits import MAX_TABLE_COLUMNS
 from vrpbtw.model.tables.headers import Vocabulary, interpret, words_of
-from vrpbtw.model.tables.table import Row, Table, check_row_count, cleaned, refuse
+from vrpbtw.model.tables.table import Row, Table, check_row_count, cleaned, refuse, warn
 from vrpbtw.readers.text import UnknownFormatError
 
 Recogniser = Callable[[str], bool]
@@ -68,6 +68,7 @@ def table_in(grid: Grid, is_header: Recogniser) -> Table:
             "Add a header row, or check that this is the right file"
         )
     top = scores.index(max(scores))
+    _warn_of_upper_headers(rows[max(top - 1, 0) : top + 1], grid, is_header)
     headers = ["" if cell is None else str(cell) for cell in rows[top].cells]
     body = [row for row in rows[top + 1 :] if row.cells != rows[top].cells]
     refuse(
@@ -78,3 +79,14 @@ def table_in(grid: Grid, is_header: Recogniser) -> Table:
     )
     body = [Row(number, cells + [None] * (len(headers) - len(cells))) for number, cells in body]
     return Table(source, headers, body, row_word, grid.point_is_likely)
+
+
+def _warn_of_upper_headers(rows: list[Row], grid: Grid, is_header: Recogniser) -> None:
+    """A "Pickup" over a "kg" would make that column mean something else."""
+    upper, lower = rows[0], rows[-1]
+    groups = [cell for cell in upper.cells[1:] if isinstance(cell, str) and is_header(cell)]
+    if groups and upper.number == lower.number - 1:
+        warn(
+            f"{grid.source}: the headers were read from {grid.row_word} {lower.number} alone, "
+            f"without {listed(groups)} above them; if that matters, join the two in one row"
+        )

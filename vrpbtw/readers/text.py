@@ -68,7 +68,8 @@ def decode(content: bytes | str, source: str, encoding: str | None) -> str:
     text = content if isinstance(content, str) else _decoded(content, source, encoding)
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n")
     if "\0" in text:
-        raise UnknownFormatError(f"{source} is neither text nor an xlsx workbook")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise UnknownFormatError(f"{source} is not text: line {line} has a NUL character")
     if not text.strip():
         raise FormatError(f"{source} is empty; check that it was saved whole")
     return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -75,7 +75,7 @@ def test_breaks(row, expected):
         ({"break": "45 after 4:30"}, "does not say after what"),
         ({"break window": "11:30-13:30"}, "no length"),
         ({"after driving": "4:30"}, "no length"),
-        ({"fixed cost": "$45", "time cost": "€1"}, "one currency"),
+        ({"fixed cost": "$45", "distance cost": "€1"}, "one currency"),
         ({"capacity": "$45"}, "not a number"),
     ],
 )
@@ -116,3 +116,10 @@ def test_lengths_are_converted_to_the_travels_unit():
 def test_a_blank_rate_beside_filled_ones_is_told():
     with pytest.warns(InputWarning, match="'distance cost' is empty for 'van'.*counts as 1"):
         fleet({"name": "van", "count": 2}, {"name": "truck", "count": 1, "distance cost": 0.0007})
+    with pytest.warns(InputWarning, match="each metre costs 1"):
+        van({"cost per hour": 30})
+
+
+def test_start_and_end_are_depots_or_times():
+    assert van({"Start": "6:30", "End": "15:00"}).shift == (390, 900)
+    assert van({"Start": "depot", "End": "depot"}).end == "depot"

@@ -151,3 +151,14 @@ def test_the_builder_takes_datetimes_only_with_a_day():
     ]:
         with pytest.raises(ModelError, match=words):
             read.add_linehaul("a", window=(opens, None))
+
+
+@pytest.mark.parametrize("opens", [1 / 3, 46_377 + 1 / 3])
+def test_time_cells_that_lost_their_format(opens):
+    with pytest.raises(FormatError, match="lost their format"):
+        problem({"lat": 52, "lon": 0, "from": opens})
+
+
+def test_times_that_pandas_put_on_its_day_zero():
+    read = problem({"from": pd.to_datetime("18:00", format="%H:%M"), "to": dt.datetime(1900, 1, 1)})
+    assert (read.day, hours(read.stops[0])) == (None, [(18, 24)])

@@ -9,7 +9,12 @@ from vrpbtw.model.errors import listed, shown
 from vrpbtw.model.recipe import Recipe
 from vrpbtw.model.tables.calendar import Calendar, calendar_of
 from vrpbtw.model.tables.cells import Cells
-from vrpbtw.model.tables.fleet_list import FleetList, Setting, read_fleet_list
+from vrpbtw.model.tables.fleet_list import (
+    FleetList,
+    Setting,
+    read_fleet_list,
+    settle_starts_and_ends,
+)
 from vrpbtw.model.tables.headers import Vocabulary, interpret, read_headers
 from vrpbtw.model.tables.loads import settle_dimensions
 from vrpbtw.model.tables.night import after_midnight, warn_of_night, working_hours
@@ -45,6 +50,7 @@ def recipe_from_tables(
 
     def cells_of(table: Table, vocabulary: Vocabulary, other: Table | None) -> Cells:
         found = read_headers(table, vocabulary, _meant_for(vocabulary, renamed, other), ignored)
+        settle_starts_and_ends(table, found)
         return Cells(without_totals(table, found.headers), found, mark)
 
     stops = as_table(rows, "the table")

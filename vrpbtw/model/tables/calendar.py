@@ -10,6 +10,7 @@ from vrpbtw.model.tables.cells import Cells
 from vrpbtw.model.tables.dates import ORDERS, DateOrder
 from vrpbtw.model.tables.moments import Moment, moment_in, ranges_in, with_unit
 from vrpbtw.model.tables.table import warn
+from vrpbtw.model.tables.vocabularies import TIME_RATES
 from vrpbtw.model.times import TimeUnit
 
 _RANGES: Final = ("window", "break_window")
@@ -18,7 +19,6 @@ _DURATIONS: Final = (
     *("service", "setup", "max_late", "max_duration", "max_driving", "overtime_after"),
     *("reload_time", "rest", "after_driving", "after_work"),
 )
-_RATES: Final = ("time_cost", "driving_cost", "overtime_cost", "late_cost")
 
 
 class Calendar(NamedTuple):
@@ -70,7 +70,9 @@ def _names_units(cells: Cells) -> bool:
         any(header.unit for header in cells.headers.values())
         or any(moment_in(end) or with_unit(end) for end in ends_in(cells, *_DURATIONS, *MOMENTS))
         or any(":" in str(cell) or with_unit(cell) for cell in ends_in(cells, "break"))
-        or any(re.search(r"/|\bper\s", str(cell)) for cell in ends_in(cells, *_RATES))
+        or any(
+            re.search(r"/|\bper\s", str(cell)) for cell in ends_in(cells, "late_cost", *TIME_RATES)
+        )
     )
 
 

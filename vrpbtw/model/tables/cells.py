@@ -10,7 +10,8 @@ from typing import Any, Final
 
 import attrs
 
-from vrpbtw.model.errors import FormatError, listed, shown
+from vrpbtw.model.checks import as_number
+from vrpbtw.model.errors import FormatError, ModelError, listed, shown
 from vrpbtw.model.tables.headers import Columns
 from vrpbtw.model.tables.numerals import DecimalMark, evident_mark, readings, split_currency
 from vrpbtw.model.tables.table import Row, Table, breakage, id_in, warn
@@ -136,20 +137,23 @@ class Cells:
             raise self.fail(row, column, "is neither yes nor no; write one of those")
         return text in _YES
 
-    def count(self, row: Row, column: int, *, yes: float) -> Any:
+    def count(self, row: Row, column: int, *, yes: float) -> float:
         """A number or `unlimited`; or no for 0, and yes for the given value."""
         text = str(row.cells[column]).casefold()
         if text in _YES | _NO and not text.isdecimal():
             return yes if text in _YES else 0
         return self.limit(row, column)
 
-    def limit(self, row: Row, column: int) -> Any:
+    def limit(self, row: Row, column: int) -> float:
         return math.inf if is_unlimited(row.cells[column]) else self.number(row, column)
 
-    def number(self, row: Row, column: int, part: Any = None) -> Any:
+    def number(self, row: Row, column: int, part: Any = None) -> float:
         given = row.cells[column] if part is None else part
         if not isinstance(given, str):
-            return given
+            try:
+                return as_number(given, "it", signed=True, unbounded=True)
+            except ModelError:
+                raise self.fail(row, column, "is not a usable number; write one") from None
         cell = self._numeral(column, given)
         values = readings(cell)
         mark = self._stated_mark or self._column_marks.get(column) or self._table_mark
@@ -169,7 +173,7 @@ class Cells:
             )
         return values[mark or "."]
 
-    def per_unit(self, row: Row, column: int, units: Container[str]) -> tuple[Any, str | None]:
+    def per_unit(self, row: Row, column: int, units: Container[str]) -> tuple[float, str | None]:
         """The cost and the unit of `0.45/km` or `$28 per hour`; no unit for a plain cost."""
         typed = re.fullmatch(r"(.+?)\s*(?:/|\bper\s)\s*(\w+)", str(row.cells[column])[:80])
         if typed and typed[2].lower() in units:

@@ -8,19 +8,22 @@ from typing import Any, Final, NamedTuple
 
 import attrs
 
+from vrpbtw.model.breaks import Break
 from vrpbtw.model.errors import FormatError, shown
 from vrpbtw.model.recipe import Step
 from vrpbtw.model.tables.break_cells import breaks_in
 from vrpbtw.model.tables.cells import Cells
+from vrpbtw.model.tables.headers import Columns
 from vrpbtw.model.tables.loads import amount_in, fitted_capacity
+from vrpbtw.model.tables.moments import moment_in
 from vrpbtw.model.tables.night import after_midnight, working_hours
-from vrpbtw.model.tables.table import Row, id_in, warn
+from vrpbtw.model.tables.table import Row, Table, id_in, warn
 from vrpbtw.model.tables.time_cells import TimeCells
+from vrpbtw.model.tables.vocabularies import TIME_RATES
 from vrpbtw.model.tables.words import METRES_IN, name_key, name_matcher
 from vrpbtw.model.times import TimeUnit
 
 _NAMING: Final = ("name", "plate", "driver")
-_RATES: Final = ("fixed_cost", "distance_cost", "time_cost", "driving_cost", "overtime_cost")
 
 
 class Setting(NamedTuple):
@@ -39,6 +42,16 @@ class FleetList(NamedTuple):
     """The steps' arguments."""
     other_names: dict[str, list[Any]]
     """By the key of a type or a driver that is not their name, the vehicles' names."""
+
+
+def settle_starts_and_ends(table: Table, columns: Columns) -> None:
+    """ "Start" and "End" are depots, unless they hold times and nothing else gives the shift."""
+    meanings = {header.meaning for header in columns.headers.values()}
+    for column, header in columns.headers.items():
+        bound = {"start": "open", "end": "close"}.get(header.meaning)
+        cells = [row.cells[column] for row in table.rows if row.cells[column] is not None]
+        if bound and not meanings & {bound, "window"} and cells and all(map(moment_in, cells)):
+            columns.headers[column] = header._replace(meaning=bound)
 
 
 def read_fleet_list(cells: Cells, times: TimeCells, setting: Setting) -> FleetList:
@@ -64,6 +77,11 @@ def read_fleet_list(cells: Cells, times: TimeCells, setting: Setting) -> FleetLi
             fleet.vehicles.append(given)
             rows.append(row)
     _warn_of_blank_rates(cells, rows, fleet.vehicles)
+    if setting.metres == 1 and cells.in_use(*TIME_RATES) and not cells.in_use("distance_cost"):
+        warn(
+            f"{table.source} gives a cost of time but none of distance, so each metre costs 1; "
+            "give a distance cost too, as 0.45/km or 0"
+        )
     return fleet
 
 
@@ -88,7 +106,7 @@ def _vehicles(cells: Cells, times: TimeCells, row: Row, setting: Setting) -> dic
         {
             **dict.fromkeys(("start", "end"), lambda row, at: depot(cells.id(row, at))),
             **dict.fromkeys(("max_duration", "max_driving", "overtime_after"), times.long_duration),
-            **dict.fromkeys(("time_cost", "driving_cost", "overtime_cost"), times.rate),
+            **dict.fromkeys(TIME_RATES, times.rate),
             **dict.fromkeys(("max_distance", "distance_cost"), partial(_by_length, cells, setting)),
             **dict.fromkeys(("reloads", "trips"), partial(cells.count, yes=math.inf)),
             "count": partial(cells.count, yes=1),
@@ -107,7 +125,7 @@ def _vehicles(cells: Cells, times: TimeCells, row: Row, setting: Setting) -> dic
             del given[name]
     if "trips" in given:
         trips = given.pop("trips")
-        if "reloads" in given or not isinstance(trips, int | float) or trips < 1:
+        if "reloads" in given or trips < 1:
             complaint = "is not usable; give 1 or more trips, or else the number of reloads"
             raise cells.fail(row, cells.columns("trips")[0], complaint)
         given["reloads"] = trips - 1
@@ -122,25 +140,22 @@ def _vehicles(cells: Cells, times: TimeCells, row: Row, setting: Setting) -> dic
     hours = working_hours([given["shift"]])
     given["breaks"] = [
         attrs.evolve(one, window=after_midnight(one.window, hours, setting.time_unit))
-        if getattr(one, "window", None)
+        if isinstance(one, Break) and isinstance(one.window, list)
         else one
         for one in breaks_in(cells, times, row)
     ]
     return given
 
 
-def _by_length(cells: Cells, setting: Setting, row: Row, column: int) -> Any:
+def _by_length(cells: Cells, setting: Setting, row: Row, column: int) -> float:
     """A distance, or a cost for each unit of it, in the unit of the travel."""
     if cells.headers[column].meaning == "distance_cost":
         cost, unit = cells.per_unit(row, column, METRES_IN)
-        scale = _length_unit(cells, setting, column, unit)
-        return cost / scale if isinstance(cost, int | float) else cost
+        return cost / _length_unit(cells, setting, column, unit)
     typed = re.fullmatch(r"(.*\d)\s*([a-z]+)", str(row.cells[column])[:80].lower())
     if typed and typed[2] in METRES_IN:
         return cells.number(row, column, typed[1]) * _length_unit(cells, setting, column, typed[2])
     length = cells.limit(row, column)
-    if not isinstance(length, int | float):
-        return length
     if setting.metres == 1 and length < 2000 and cells.headers[column].metres is None:
         place = cells.table.where(row, column)
         cells.warn(f"{place}: {length:g} was read as metres; for kilometres, write {length:g} km")
@@ -160,7 +175,7 @@ def _length_unit(cells: Cells, setting: Setting, column: int, typed: str | None 
 
 
 def _warn_of_blank_rates(cells: Cells, rows: list[Row], vehicles: list[dict[str, Any]]) -> None:
-    for column in cells.in_use(*_RATES):
+    for column in cells.in_use("fixed_cost", "distance_cost", *TIME_RATES):
         meaning = cells.headers[column].meaning
         names = [
             given["name"]

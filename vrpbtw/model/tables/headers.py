@@ -71,15 +71,16 @@ class Columns(NamedTuple):
 
 def interpret(text: str, vocabulary: Vocabulary) -> Header | None:
     words = words_of(re.sub(r"^\s*[$€£]", "cost ", text[:200])).split()
-    words = [word for word in words if word not in CURRENCIES]
     number = next((word for word in words[1:] if word.isdecimal()), None)
     for order in _orders(words):
-        unnumbered = [word for word in order if word != number]
-        header = _spelt(unnumbered, vocabulary)
-        if number and header and header.meaning in vocabulary.numbered:
-            return header._replace(repeat=int(number))
-        if header := _spelt(order, vocabulary) if number else header:
-            return header._replace(is_bracketed=text.endswith((")", "]")))
+        header = _spelt([word for word in order if word != number], vocabulary) if number else None
+        if number and header and header.meaning in vocabulary.times:
+            return header._replace(
+                repeat=int(number) if header.meaning in vocabulary.numbered else 1
+            )
+        if header := _spelt(order, vocabulary):
+            is_a_price = header.meaning in vocabulary.amounts and re.search("[$€£]", text)
+            return None if is_a_price else header._replace(is_bracketed=text.endswith((")", "]")))
     if vocabulary.amounts and words and words[0] in DIMENSIONS and len(words) <= 2:
         if _NOT_DIMENSIONS & set(words) or "limit" in words or "max" in words:
             return None
@@ -119,21 +120,24 @@ def _qualified(
     header: Header, words: list[str], vocabulary: Vocabulary, needs_unit: bool
 ) -> Header | None:
     """The header with what the rest of its words say, if they fit its meaning."""
-    rest = " ".join(words)
-    unit = rest.removeprefix("per ").removeprefix("in ")
+    is_amount = header.meaning in vocabulary.amounts
+    rest = " ".join(word for word in words if is_amount or word not in CURRENCIES)
+    unit = rest.removeprefix("per ").removeprefix("in ").removesuffix(" per day")
     if not rest or rest in _FORMAT_HINTS:
         return None if needs_unit else header
     if header.meaning in vocabulary.times and unit in TIME_UNITS:
         return header._replace(unit=TIME_UNITS[unit])
     if header.meaning in vocabulary.distances and unit in METRES_IN:
         return header._replace(metres=METRES_IN[unit])
-    if header.meaning not in vocabulary.amounts or _NOT_DIMENSIONS & set(words) or is_remark(rest):
+    if not is_amount or _NOT_DIMENSIONS & set(words):
         return None
-    if needs_unit and words[0] not in DIMENSIONS:
+    if header.meaning in ("delivery", "pickup") and is_remark(rest):
         return None
-    # "weight kg" is kg, as it is without a word before it.
-    dimension = words[-1] if len(words) == 2 and DIMENSIONS.issuperset(words) else rest
-    return header._replace(dimension="" if rest in _AMOUNT_WORDS else dimension)
+    if needs_unit:
+        # "Max weight (kg)" is in kg, as "Weight (kg)" is.
+        is_known = words[0] in DIMENSIONS and len(words) <= 2
+        return header._replace(dimension=words[-1]) if is_known else None
+    return header._replace(dimension="" if rest in _AMOUNT_WORDS else rest)
 
 
 def read_headers(

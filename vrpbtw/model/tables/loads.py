@@ -18,6 +18,8 @@ def amount_in(cells: Cells, row: Row, meaning: str) -> Any:
     for column in cells.filled(row, meaning):
         dimension = cells.headers[column].dimension
         with cells.noting():
+            if isinstance(row.cells[column], Mapping) and not (parts or dimension):
+                return row.cells[column]
             size = read(row, column)
             if parts and ("" in parts) == bool(dimension):
                 plain = next(
@@ -25,7 +27,7 @@ def amount_in(cells: Cells, row: Row, meaning: str) -> Any:
                 )
                 complaint = f"has no dimension, unlike other columns; head it as '{meaning} boxes'"
                 raise cells.fail(row, plain, complaint)
-            parts[dimension] = parts[dimension] + size if dimension in parts else size
+            parts[dimension] = parts.get(dimension, 0) + size
     return parts.get("", parts or None)
 
 

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, Final, NamedTuple, TypeAlias
 
-import numpy as np
-
 from vrpbtw.model.tables.dates import ORDERS, DateReadings, split_date
 from vrpbtw.model.tables.numerals import readings
+from vrpbtw.model.tables.table import cleaned
 from vrpbtw.model.tables.words import TIME_UNITS
 from vrpbtw.model.times import TimeUnit, clock_seconds
 
@@ -44,11 +43,10 @@ def moment_in(cell: Any) -> Moment | None:
     """None for anything else, such as a plain number."""
     if isinstance(cell, str):
         return _typed_moment(cell) if len(cell) < _LONGEST_RANGE else None
-    if isinstance(cell, np.datetime64):
-        cell = cell.astype("datetime64[us]").item()
     if isinstance(cell, dt.datetime | dt.time):
         seconds = cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6
-        if isinstance(cell, dt.time):
+        # pandas and spreadsheets put a time that has no date on their own day zero.
+        if isinstance(cell, dt.time) or cell.year <= 1904:
             return Moment({}, seconds)
         offset = cell.utcoffset()
         dates = dict.fromkeys(ORDERS, cell.date())
@@ -84,12 +82,11 @@ def with_unit(cell: Any) -> tuple[str, TimeUnit] | None:
 
 def ranges_in(cell: Any) -> list[Range] | None:
     """Those of `08:00-12:00; 13:00-17:00`, of a pair, or of a list of pairs; else None."""
-    if isinstance(cell, np.ndarray):
-        cell = cell.tolist()
     if isinstance(cell, list | tuple):
-        pairs = cell if cell and isinstance(cell[0], list | tuple) else [cell]
+        items = list(map(cleaned, cell))
+        pairs = items if items and isinstance(items[0], list | tuple) else [items]
         is_sound = all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs)
-        return [(opens, closes) for opens, closes in pairs] if is_sound else None
+        return [(cleaned(opens), cleaned(closes)) for opens, closes in pairs] if is_sound else None
     if not isinstance(cell, str):
         return None
     found = [one for part in re.split(r"[;|&\n]|\band\b", cell) for one in _ranges(part.strip())]

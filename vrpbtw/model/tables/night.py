@@ -12,6 +12,18 @@ from vrpbtw.model.times import SECONDS_IN, TimeUnit, Window
 _Pair = Sequence[Any]
 
 
+def passes_midnight(opens_second: float, closes_second: float, is_marked_am: bool) -> bool:
+    """22:00-02:00 does, but 9:00-5:00 and 17:00-08:00 are more likely mistakes."""
+    opens, closes = opens_second / 3600, closes_second / 3600
+    if opens >= 24 or closes == 0:
+        return opens < 24
+    if closes >= opens:
+        return False
+    if opens < 13:
+        return is_marked_am and closes <= 5
+    return closes <= 7 or closes + 24 - opens <= 12
+
+
 def working_hours(*groups: Iterable[_Pair | None]) -> Window:
     """When some depot is open and some vehicle at work, given the hours of each group."""
     begins, ends = 0.0, math.inf

@@ -19,7 +19,11 @@ _FAR_ON_A_PLANE: Final = 200
 def warn_of_strays(source: str, sites: Sequence[Mapping[str, Any]]) -> None:
     """`sites` are the builder's arguments."""
     for axes, find in ((("lat", "lon"), _on_the_globe), (("x", "y"), _on_a_plane)):
-        placed = [site for site in sites if all(_is_number(site.get(axis)) for axis in axes)]
+        placed = [
+            site
+            for site in sites
+            if all(abs(site.get(axis, np.inf)) < MAX_MAGNITUDE for axis in axes)
+        ]
         if len(placed) < 2:
             continue
         points = np.array([[site[axis] for axis in axes] for site in placed], dtype=float)
@@ -64,7 +68,3 @@ def _km(points: Any, middle: Any) -> Any:
     north, east = (points - middle).T
     east = (east + 180) % 360 - 180
     return _KM_PER_DEGREE * np.hypot(north, east * np.cos(np.radians(middle[0])))
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and abs(value) < MAX_MAGNITUDE

@@ -96,8 +96,10 @@ def cleaned(cell: Any) -> Any:
     """A cell without its padding; None for every kind of empty."""
     if isinstance(cell, str) and not isinstance(cell, UnworkedFormula):
         return cell.strip(" \t\r\n\xa0\u200b\ufeff") or None
-    if isinstance(cell, np.integer | np.floating) and not isinstance(cell, np.timedelta64):
-        cell = cell.item()
+    if isinstance(cell, np.datetime64 | np.timedelta64):
+        cell = cell.astype(f"{cell.dtype.kind}8[us]")
+    if isinstance(cell, np.generic | np.ndarray):
+        cell = cell.tolist()
     is_nan = isinstance(cell, float) and math.isnan(cell)
     return None if is_nan or type(cell).__name__ in ("NAType", "NaTType") else cell
 

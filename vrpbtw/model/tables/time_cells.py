@@ -5,7 +5,7 @@ import math
 import re
 from typing import Any, Final
 
-from vrpbtw.model.errors import shown
+from vrpbtw.model.errors import FormatError, shown
 from vrpbtw.model.tables.calendar import MOMENTS, Calendar, days_of, ends_in
 from vrpbtw.model.tables.cells import Cells, is_unlimited
 from vrpbtw.model.tables.moments import (
@@ -16,6 +16,7 @@ from vrpbtw.model.tables.moments import (
     ranges_in,
     with_unit,
 )
+from vrpbtw.model.tables.night import passes_midnight
 from vrpbtw.model.tables.numerals import readings
 from vrpbtw.model.tables.table import Row, warn
 from vrpbtw.model.tables.words import TIME_UNITS
@@ -24,7 +25,6 @@ from vrpbtw.model.times import SECONDS_IN, TimeUnit, format_duration
 _Written = tuple[int, Any]
 """A column, and its cell or a part of that."""
 
-_HOUR: Final = 3600
 _BOUNDS: Final = ("open", "close", "window")
 
 
@@ -38,18 +38,14 @@ class TimeCells:
         # A spreadsheet and pandas both hold a date alone as its midnight.
         self._has_whole_days = not any(moment.seconds for moment in moments if moment.dates)
         self._plain_unit: TimeUnit | None = None
-        if calendar.is_by_the_clock and not self._has_clocks and self._look_like_hours():
-            self._plain_unit = "hours"
-            warn(
-                f"{cells.table.source}: times such as {shown(written[0])} were read as hours of "
-                "the day; write them as 07:00 to be sure"
-            )
+        if calendar.is_by_the_clock and not self._has_clocks:
+            self._plain_unit = self._unit_of_plain_times(written)
         dates = filter(None, map(moment_in, ends_in(cells, "date")))
         self.has_several_days = any(
             day > (calendar.day or day) for day in days_of(dates, calendar.order)
         )
 
-    def duration(self, row: Row, column: int, part: Any = None) -> Any:
+    def duration(self, row: Row, column: int, part: Any = None) -> float:
         cell = row.cells[column] if part is None else part
         moment = moment_in(cell)
         if moment is None:
@@ -58,7 +54,7 @@ class TimeCells:
             raise self._cells.fail(row, column, "is a date; give a length of time, such as 0:30")
         return self._in_unit(row, column, moment.seconds, "seconds")
 
-    def long_duration(self, row: Row, column: int, part: Any = None) -> Any:
+    def long_duration(self, row: Row, column: int, part: Any = None) -> float:
         """A limit on a working day, where a bare 8 is seldom meant as minutes."""
         cell = row.cells[column] if part is None else part
         if is_unlimited(cell):
@@ -66,22 +62,20 @@ class TimeCells:
         length, unit = self.duration(row, column, cell), self._calendar.unit
         is_bare = not (moment_in(cell) or with_unit(cell) or self._cells.headers[column].unit)
         is_by_the_clock = self._calendar.is_by_the_clock and unit in ("minutes", "seconds")
-        if is_bare and is_by_the_clock and isinstance(length, int | float) and 0 < length <= 24:
+        if is_bare and is_by_the_clock and 0 < length <= 24:
             warn(
                 f"{self._cells.table.where(row, column)}: {length:g} was read as "
                 f"{format_duration(length, unit)}; for hours, write {length:g} h"
             )
         return length
 
-    def rate(self, row: Row, column: int) -> Any:
+    def rate(self, row: Row, column: int) -> float:
         """A cost for each time unit."""
         cost, typed = self._cells.per_unit(row, column, TIME_UNITS)
         unit = TIME_UNITS[typed] if typed else self._cells.headers[column].unit
-        if unit is None or not isinstance(cost, int | float):
-            return cost
-        return cost / self._in_unit(row, column, 1, unit)
+        return cost / self._in_unit(row, column, 1, unit) if unit else cost
 
-    def release(self, row: Row, column: int) -> Any:
+    def release(self, row: Row, column: int) -> float:
         time = self._moment(row, (column, row.cells[column]), self._date(row))
         return max(time, 0.0) if moment_in(row.cells[column]) else time
 
@@ -133,8 +127,6 @@ class TimeCells:
         if last[1] is None:
             return [opens, None]
         closes = self._moment(row, last, date)
-        if not all(isinstance(time, int | float) for time in (opens or 0, closes)):
-            return [opens, closes]
         midnight = self._midnight(date) if date else 0
         since, until = ((time or 0) * self._unit_seconds - midnight for time in (opens, closes))
         if end and end.dates:
@@ -142,7 +134,7 @@ class TimeCells:
             is_a_day_later = end.seconds is None or is_whole_day or since > until == 0
         else:
             is_clock = bool(end or self._plain_unit)
-            is_a_day_later = is_clock and _passes_midnight(since, until, has_half(last[1]))
+            is_a_day_later = is_clock and passes_midnight(since, until, has_half(last[1]))
         closes += DAY_SECONDS / self._unit_seconds if is_a_day_later else 0
         if end and closes < 0:
             day = self._calendar.day
@@ -155,7 +147,7 @@ class TimeCells:
             raise self._cells.fail(row, last[0], complaint)
         return [opens, closes]
 
-    def _moment(self, row: Row, written: _Written, date: dt.date | None) -> Any:
+    def _moment(self, row: Row, written: _Written, date: dt.date | None) -> float:
         (column, cell), cells = written, self._cells
         moment = moment_in(cell)
         if moment is not None:
@@ -171,19 +163,15 @@ class TimeCells:
         is_from_python = isinstance(row.cells[column], list | tuple)
         if self._has_clocks and not (has_unit or is_from_python) and time != 0:
             raise cells.fail(row, column, "is a plain number among clock times; write it as 08:30")
-        if date and isinstance(time, int | float):
-            return time + self._midnight(date) / self._unit_seconds
-        return time
+        return time + self._midnight(date) / self._unit_seconds if date else time
 
-    def _plain(self, row: Row, column: int, cell: Any, default: TimeUnit | None) -> Any:
+    def _plain(self, row: Row, column: int, cell: Any, default: TimeUnit | None) -> float:
         cell, unit = with_unit(cell) or (cell, self._cells.headers[column].unit or default)
         if isinstance(cell, str) and not readings(cell):
             complaint = "is not a time; write a number, or a time such as 08:30"
             raise self._cells.fail(row, column, complaint)
         number = self._cells.number(row, column, cell)
-        if unit is None or not isinstance(number, int | float):
-            return number
-        return self._in_unit(row, column, number, unit)
+        return self._in_unit(row, column, number, unit) if unit else number
 
     def _in_unit(self, row: Row, column: int, time: float, unit: TimeUnit) -> float:
         if self._calendar.unit is None:
@@ -196,7 +184,8 @@ class TimeCells:
         for column in self._cells.filled(row, "date"):
             moment, day = moment_in(row.cells[column]), self._calendar.day
             if moment is None or not moment.dates:
-                raise self._cells.fail(row, column, "is not a date; write it as 2026-12-21")
+                complaint = "is not a date; write it as 2026-12-21, or format the cell as a date"
+                raise self._cells.fail(row, column, complaint)
             if moment.seconds:
                 complaint = "has a time of day; give that in a column 'from' or 'until'"
                 raise self._cells.fail(row, column, complaint)
@@ -222,25 +211,24 @@ class TimeCells:
         """In seconds from the start of the problem's day."""
         return (date - (self._calendar.day or date)).days * DAY_SECONDS
 
-    def _look_like_hours(self) -> bool:
-        cells = self._cells
-        if self._calendar.unit not in ("minutes", "seconds"):
-            return False
+    def _unit_of_plain_times(self, written: list[Any]) -> TimeUnit | None:
+        cells, source = self._cells, self._cells.table.source
         if any(cells.headers[column].unit for column in cells.columns(*MOMENTS)):
-            return False
-        numbers = [min(readings(str(end)).values(), default=0) for end in ends_in(cells, *MOMENTS)]
-        return 0 < max(numbers, default=0) <= 24
-
-
-def _passes_midnight(opens: float, closes: float, is_marked_am: bool) -> bool:
-    """22:00-02:00 does, but 9:00-5:00 and 17:00-08:00 are more likely mistakes."""
-    if closes == 0:
-        return opens < DAY_SECONDS
-    if not closes < opens < DAY_SECONDS:
-        return False
-    is_evening, is_small_hours = opens >= 13 * _HOUR, closes <= 5 * _HOUR
-    is_a_night = closes + DAY_SECONDS - opens <= 14 * _HOUR and closes <= 7 * _HOUR
-    is_short = closes + DAY_SECONDS - opens <= 12 * _HOUR
-    return (is_evening and (is_small_hours or is_a_night or is_short)) or (
-        is_small_hours and is_marked_am
-    )
+            return None
+        numbers = [min(readings(str(end)).values(), default=0.0) for end in written]
+        latest = max(numbers, default=0)
+        # A spreadsheet counts in days, from 1900 if there is a date.
+        if any(number % 1 for number in numbers) and (
+            latest <= 1 or 40_000 < min(numbers) < 60_000
+        ):
+            raise FormatError(
+                f"{source}: times such as {latest:g} look like time cells that lost their format; "
+                "format them as times, or name their unit in the header"
+            )
+        if 0 < latest <= 24 and self._calendar.unit in ("minutes", "seconds"):
+            warn(
+                f"{source}: times such as {latest:g} were read as hours of the day; write them "
+                "as 07:00"
+            )
+            return "hours"
+        return None

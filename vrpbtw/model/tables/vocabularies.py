@@ -16,7 +16,8 @@ STOP_COLUMNS: Final = Vocabulary(
         "lat": "lat, latitude",
         "lon": "lon, lng, long, longitude",
         "node": "node, node id",
-        "demand": "demand, quantity, qty, load, amount, size, units, total *, no of *, "
+        "demand": "demand, quantity, qty, load, amount, size, units, order quantity, order qty, "
+        "total *, no of *, "
         "number of *, gross *, ordered *",
         "delivery": "delivery, deliveries, deliver, linehaul, drop, drop off, delivered, "
         "to deliver, out *, full *",
@@ -33,10 +34,10 @@ STOP_COLUMNS: Final = Vocabulary(
         "latest start, latest arrival, due, due date, due time, deadline, to, time to, until, "
         "end, end time, window end, window close, window to, tw end, tw close, tw late, "
         "time window end, time window to, slot end, slot to, deliver by, delivery by, "
-        "deliver until, delivery until, deliver before, latest delivery, not after",
+        "deliver until, delivery until, delivery to, deliver before, latest delivery, not after",
         "window": "window, windows, tw, time window, time windows, hours, opening hours, "
         "delivery window, time slot, slot, delivery slot, delivery time slot, delivery hours, "
-        "delivery time window",
+        "delivery time window, delivery time",
         "service": "service, service time, service duration, duration, dwell, dwell time, "
         "stop time, unload time, unloading time, unload, unloading, time on site",
         "setup": "setup, setup time, parking time",
@@ -59,6 +60,7 @@ STOP_COLUMNS: Final = Vocabulary(
 UNIQUE_IDS: Final = ("id", "stop id", "stop", "order", "job")
 """The id headers, or their first words, under which a repeat is a mistake."""
 
+TIME_RATES: Final = ("time_cost", "driving_cost", "overtime_cost")
 _BREAKS: Final = ("break", "break_window", "break_open", "break_close")
 
 FLEET_COLUMNS: Final = Vocabulary(
@@ -105,8 +107,9 @@ FLEET_COLUMNS: Final = Vocabulary(
         "skills": "skills, skill, equipment",
     },
     times=(
-        *("open", "close", "window", "max_duration", "max_driving", "time_cost", "driving_cost"),
-        *("overtime_after", "overtime_cost", "reload_time", "rest", "after_driving", "after_work"),
+        *("open", "close", "window", "max_duration", "max_driving", "overtime_after"),
+        *("reload_time", "rest", "after_driving", "after_work"),
+        *TIME_RATES,
         *_BREAKS,
     ),
     distances=("max_distance", "distance_cost"),

@@ -40,7 +40,8 @@ _REMARKS: Final = word_set(
     "zipcode postcode postal post code note notes comment comments remark remarks description info "
     "phone telephone tel mobile cell fax email e mail contact company customer client cust name "
     "label reference ref invoice url website colour color plate registration driver line number no "
-    "full person instructions unnamed index account acct acc po product sku rep make model"
+    "full person instructions unnamed index account acct acc po product sku rep make model "
+    "value price"
 )
 _QUALIFIERS: Final = word_set(
     "delivery pickup order sales purchase site special id nr num ship to of the and main"
