@@ -89,7 +89,7 @@ _LETTER_SCORES: Final[dict[str, Callable[[str], float]]] = {
     "cp949": _korean,
     "cp932": _japanese,
     "cp950": partial(_in_first_level, "cp950", b"\xa4\x40", b"\xc6\x7e", 0.84),
-    "cp1253": partial(_in_alphabet, "GREEK", "αοιετσςνηυρπκμλάέίόήύώδγ", 0.82),
+    "cp1253": partial(_in_alphabet, "GREEK", "αοιετσςνηυρπκμλάέίόήύώδγφθ", 0.84),
     "cp1255": partial(_in_alphabet, "HEBREW", "יוהלארתבמשנעםדק", 0.92),
     "cp1256": partial(_in_alphabet, "ARABIC", "اليمونرتبةعدسفه", 0.92),
     "cp874": partial(_in_alphabet, "THAI", "านรอกเงมยลวดทสตะปบคหแพิีั่้", 0.9),
