@@ -27,6 +27,42 @@ def assert_judged_alike(spec, routes):
             assert (route.cost, route.start_time, route.duration) == pytest.approx(facts), order
 
 
+def in_other_units(spec, factor, epoch):
+    """The same day with times that are no whole numbers, on a clock that starts at `epoch`."""
+    durations = ("service", "setup", "max_late", "duration", "after_driving", "after_work")
+    durations += ("max_duration", "reload_time", "max_driving", "overtime_after")
+
+    def moment(time):
+        return epoch + factor * time if isinstance(time, int) else [*map(moment, time)]
+
+    def converted(key, value):
+        if value is None or key == "distance":
+            return value
+        if key in ("window", "shift", "release"):
+            return moment(value)
+        if isinstance(value, dict):
+            return {k: converted(key if key == "duration" else k, v) for k, v in value.items()}
+        if key in ("time_cost", "driving_cost", "overtime_cost", "late_cost"):
+            return value / factor
+        if key == "breaks":
+            return [converted(key, one) for one in value]
+        return value * factor if key in durations else value
+
+    depots = {id: moment(hours or (0, 9999)) for id, hours in spec["depots"].items()}
+    return converted(None, spec) | {"depots": depots}
+
+
+def assert_units_do_not_matter(spec, routes, factor, epoch):
+    problems = build(spec), build(in_other_units(spec, factor, epoch))
+    for route in routes:
+        whole, other = (Solution.from_routes(problem, [route]) for problem in problems)
+        assert other.status is whole.status, route
+        if whole.status is not Status.INVALID:
+            assert other.cost == pytest.approx(whole.cost, abs=1e-3), route
+            departure = (other.routes[0].start_time - epoch) / factor
+            assert departure == pytest.approx(whole.routes[0].start_time, abs=1e-3), route
+
+
 def assert_reasons_are_true(spec):
     snapshot = snapshot_of(build(spec))
     possible = {id for _, order in all_routes(spec) for id in order}
@@ -49,6 +85,13 @@ def test_rules_in_any_combination(first):
     for seed in range(first, first + 20):
         spec = day_spec(seed)
         assert_judged_alike(spec, some_routes(spec, seed, 4))
+
+
+@pytest.mark.parametrize(("factor", "epoch"), [(0.1, 0), (60.7, 1_800_000_000)])
+def test_rounding_changes_no_verdict(factor, epoch):
+    for seed in range(60):
+        spec = day_spec(seed, basics={"windows", "mixed", "time_cost", "duration"})
+        assert_units_do_not_matter(spec, some_routes(spec, seed, 3), factor, epoch)
 
 
 def test_no_stop_that_can_be_served_is_called_impossible():

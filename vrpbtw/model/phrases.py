@@ -11,7 +11,13 @@ class Phrases(NamedTuple):
     units: Units
 
     def time(self, time: float) -> str:
-        return format_time(time, self.units.time_unit)
+        return format_time(self.units.to_minute(time), self.units.time_unit)
+
+    def times(self, time: float, limit: float) -> tuple[str, str]:
+        """With their seconds, if they would otherwise read the same."""
+        if self.time(time) != self.time(limit):
+            return self.time(time), self.time(limit)
+        return format_time(time, self.units.time_unit), format_time(limit, self.units.time_unit)
 
     def duration(self, duration: float) -> str:
         return format_duration(duration, self.units.time_unit)

@@ -154,16 +154,15 @@ class Prospect:
     def _too_late(self, stop: Stop, way: Way) -> Iterator[Obstacle]:
         if exceeds(way.arrival, stop.latest_start):
             closes = "it closes at" if stop.late_cost is None else "it cannot be served later than"
-            text = (
-                f"the earliest arrival is {self._say.time(way.arrival)} "
-                f"and {closes} {self._say.time(stop.latest_start)}"
-            )
+            arrival, allowed = self._say.times(way.arrival, stop.latest_start)
+            text = f"the earliest arrival is {arrival} and {closes} {allowed}"
             yield Obstacle(6, way.arrival - stop.latest_start, Reason.WINDOW, text)
         end, latest = self._soonest_end(stop, way), self.vehicle.ending[1]
         if exceeds(end, latest):
+            finish, allowed = self._say.times(end, latest)
             text = (
-                f"after serving it a vehicle finishes at {self._say.time(end)} at the earliest, "
-                f"and must finish by {self._say.time(latest)}"
+                f"after serving it a vehicle finishes at {finish} at the earliest, "
+                f"and must finish by {allowed}"
             )
             yield Obstacle(7, end - latest, Reason.WINDOW, text)
 

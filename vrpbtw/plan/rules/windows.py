@@ -37,10 +37,9 @@ def _late(run: Run) -> Iterator[Fault]:
     kind = ViolationKind.WINDOW
 
     def text(event: str, time: float, closes: float) -> tuple[float, str]:
-        return time - closes, (
-            f"{event} at {run.say.time(time)}, {run.say.duration(time - closes)} "
-            f"after the latest allowed, {run.say.time(closes)}"
-        )
+        actual, allowed = run.say.times(time, closes)
+        excess = run.say.duration(time - closes)
+        return time - closes, f"{event} at {actual}, {excess} after the latest allowed, {allowed}"
 
     if run.underway is None and exceeds(route.start_time, vehicle.leaving[1]):
         leaving = text("it leaves", route.start_time, vehicle.leaving[1])

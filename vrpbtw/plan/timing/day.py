@@ -52,6 +52,8 @@ class Halt(NamedTuple):
     """Those taken within it, in order."""
     at_least: float
     """The length that makes it a long rest; 0 if it need not be one."""
+    may_come_first: bool = True
+    """Whether the counters would let it be taken at the start of its leg instead."""
 
 
 class Timing(NamedTuple):

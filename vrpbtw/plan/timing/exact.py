@@ -55,7 +55,7 @@ def exact_timing(day: Day) -> Timing | None:
         if len(labels) > 1:
             labels = undominated(labels, _NOISE * min(label.clock.floor for label in labels))
     choices = [choice for label in labels for choice in _choices(day, label)]
-    return _timing(_best(day, choices)) if choices else None
+    return _timing(day, rule, _best(day, choices)) if choices else None
 
 
 def _departures(day: Day, rule: RestRule) -> Iterator[Label]:
@@ -155,8 +155,17 @@ def _best(day: Day, choices: list[_Choice]) -> _Choice:
     return min(choices, key=lambda choice: (choice.label.rests, choice.label.starts))
 
 
-def _timing(choice: _Choice) -> Timing:
+def _timing(day: Day, rule: RestRule, choice: _Choice) -> Timing:
     halts: dict[int, list[Halt]] = {}
-    for call, left, halt in choice.label.trail:
-        halts.setdefault(call, []).append(halt._replace(left=left.at(choice.departure)))
+    driving = [*accumulate(call.travel for call in day.calls)]
+    work = [*accumulate((call.work for call in day.calls), initial=0.0)]
+    driving_by_next_rest, work_by_next_rest = driving[-1], work[-1]
+    for index, left, halt in reversed(choice.label.trail):
+        halt = halt._replace(left=left.at(choice.departure))
+        if halt.at_least:
+            driven = driving_by_next_rest - (driving[index] - day.calls[index].travel)
+            worked = driven + work_by_next_rest - work[index]
+            halt = halt._replace(may_come_first=driven <= rule.driving and worked <= rule.work)
+            driving_by_next_rest, work_by_next_rest = driving[index] - halt.left, work[index]
+        halts.setdefault(index, []).insert(0, halt)
     return Timing(choice.departure, halts)

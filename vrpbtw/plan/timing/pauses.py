@@ -31,7 +31,7 @@ def drive(clock: float, call: Call, halts: Sequence[Halt]) -> Drive:
     for halt in halts:
         if not exceeds(halt.left, 0.0, clock + left):
             halt = halt._replace(left=0.0)
-        elif not exceeds(left, halt.left, clock) or _may_come_first(halt, clock):
+        elif not exceeds(left, halt.left, clock) or _is_better_first(halt, clock):
             halt = halt._replace(left=left)
         clock, left = clock + (left - halt.left), halt.left
         if left == 0 and arrival is None:
@@ -41,9 +41,9 @@ def drive(clock: float, call: Call, halts: Sequence[Halt]) -> Drive:
     return Drive(pauses, clock + left if arrival is None else arrival, clock + left)
 
 
-def _may_come_first(halt: Halt, clock: float) -> bool:
+def _is_better_first(halt: Halt, clock: float) -> bool:
     """Where it costs nothing, a driver would sooner take a break at a stop than by the road."""
-    return not halt.at_least and all(one.opens <= clock for one in halt.breaks)
+    return halt.may_come_first and all(one.opens <= clock for one in halt.breaks)
 
 
 def _pauses(halt: Halt, begins: float, call: Call) -> Iterator[Pause]:

@@ -1,0 +1,137 @@
+"""Follows a day from plan to plan, and objects to whatever could not have happened.
+
+It imports nothing from the package: plans are the `routes` of their JSON, and travel is a
+straight line at speed 1.
+"""
+
+import math
+
+SLACK = 1e-6
+
+
+class Dispatch:
+    def __init__(self, places, capacity):
+        self.places, self.capacity = places, capacity
+        self.loaded = {}
+        """For each trip that has begun: what it took from the depot for each stop."""
+        self.known = {}
+        """Every order that there has been."""
+
+    def take_orders(self, orders, shipments):
+        self.orders, self.shipments = orders, shipments
+        self.known |= {id: dict(order) for id, order in orders.items()}
+
+    def check(self, old_plan, new_plan, now, left):
+        old, new = ({route["name"]: route for route in plan} for plan in (old_plan, new_plan))
+        assert len(new) == len(new_plan), "two routes share a name"
+        for name, route in old.items():
+            if route["start_time"] <= now:
+                assert name in new, "a route that has left is gone"
+                self._check_past(route, new[name], now, left)
+                self._note_loading(route, new[name], now)
+        for name, route in new.items():
+            has_left = name in old and old[name]["start_time"] <= now
+            assert has_left or route["start_time"] >= now - SLACK, "it leaves in the past"
+            self._check_future(old[name] if has_left else None, route, now)
+            self._check_goods(route, new, now)
+
+    def _check_past(self, old, new, now, left):
+        assert (new["vehicle"], new["start_time"]) == (old["vehicle"], old["start_time"])
+        slips_from = min(
+            (
+                v["start"]
+                for v in old["visits"]
+                if left.get(v["stop"], v["departure"]) != v["departure"]
+            ),
+            default=math.inf,
+        )
+        free = old["start_time"]
+        for at, (was, call) in enumerate(zip(calls(old), [*calls(new), None], strict=False)):
+            sets_off = max([free, *(r["end"] for r in old["breaks"] if r["start"] == free)])
+            is_fixed = was["start"] <= now or ("stop" in was and (sets_off < now or at == 0))
+            if was["start"] > slips_from or not is_fixed:
+                break
+            assert site(call) == site(was), "the past has changed"
+            departure = left.get(was.get("stop"), was["departure"])
+            assert (call["arrival"], call["start"]) == (was["arrival"], was["start"])
+            assert call["departure"] == departure
+            free = was["departure"]
+        for stop, time in left.items():
+            if stop in old["stops"]:
+                at = old["stops"].index(stop)
+                assert new["stops"][: at + 1] == old["stops"][: at + 1]
+                assert new["visits"][at]["departure"] == time
+        taken = [(r["start"], r["end"]) for r in new["breaks"]]
+        for rest in old["breaks"]:
+            assert rest["start"] > min(now, slips_from) or (rest["start"], rest["end"]) in taken
+
+    def _note_loading(self, old, new, now):
+        begun = sum(
+            reload["start"] <= now for reload in new["reloads"] if reload["state"] != "planned"
+        )
+        for trip in range(begun + 1):
+            goods = {
+                visit["stop"]: self.known[visit["stop"]]["demand"]
+                for visit in old["visits"]
+                if visit["trip"] == trip and self._comes_from_depot(visit["stop"])
+            }
+            self.loaded.setdefault((old["name"], trip), goods)
+
+    def _check_future(self, old, new, now):
+        """Whatever sets off before now is what the old plan had next."""
+        here, free = new["start_depot"], new["start_time"]
+        planned = [*map(site, calls(old)), old["end_depot"]] if old else []
+        for at, call in enumerate(calls(new)):
+            travel = math.dist(self.places[here], self.places[site(call)])
+            assert call["arrival"] >= free + travel - SLACK, "it drives too fast"
+            if call["arrival"] - travel < now - SLACK:
+                assert list(map(site, calls(new)[: at + 1])) == planned[: at + 1], "a new drive"
+            if call["state"] == "planned":
+                assert call["start"] >= now - SLACK, "something new starts in the past"
+                if "stop" in call:
+                    opens, closes = self.orders[call["stop"]]["window"]
+                    assert opens - SLACK <= call["start"] <= closes + SLACK
+            here, free = site(call), call["departure"]
+
+    def _check_goods(self, route, plan, now):
+        for trip in range(len(route["reloads"]) + 1):
+            visits = [visit for visit in route["visits"] if visit["trip"] == trip]
+            stops = [visit["stop"] for visit in visits]
+            wanted = {id: self.known[id]["demand"] for id in stops if self._comes_from_depot(id)}
+            goods = self.loaded.get((route["name"], trip), wanted)
+            assert wanted.keys() <= goods.keys(), "it delivers what it never loaded"
+            if goods is wanted:
+                assert not self._on_the_road(plan, now) & goods.keys(), "goods change vehicles"
+            load = sum(goods.values())
+            for at, visit in enumerate(visits):
+                order = self.known[visit["stop"]]
+                if visit["stop"] in self.shipments and visit["state"] == "planned":
+                    assert self.shipments[visit["stop"]] in stops[at:], "it is never delivered"
+                if order.get("source") is not None:
+                    assert order["source"] in stops[:at], "it was never collected"
+                load += order["demand"] * (1 if order["kind"] == "backhaul" else -1)
+                assert visit["state"] != "planned" or load <= self.capacity, "it is overloaded"
+
+    def _on_the_road(self, plan, now):
+        goods = set()
+        for (name, trip), loaded in self.loaded.items():
+            ends = [reload["arrival"] for reload in plan[name]["reloads"]] + [
+                plan[name]["end_time"]
+            ]
+            if ends[trip] > now:
+                goods |= loaded.keys()
+        return goods
+
+    def _comes_from_depot(self, id):
+        return self.known[id]["kind"] == "linehaul" and self.known[id].get("source") is None
+
+
+def calls(route):
+    found = list(route["visits"])
+    for reload in reversed(route["reloads"]):
+        found.insert(reload["position"], reload)
+    return found
+
+
+def site(call):
+    return call and call.get("stop", call.get("depot"))
