@@ -50,7 +50,7 @@ def apply_old_plan(problem: Problem, flags: dict[str, Any]) -> Solution | None:
         if now is not None:
             raise ModelError("--now needs the plan that is being driven; add --initial PLAN")
         return None
-    plan = read_solution(path, problem, encoding=flags["encoding"], columns=plan_columns(flags))
+    plan = read_solution(path, problem, columns=plan_columns(flags))
     if now is None:
         return plan
     problem.as_of(from_text(now), plan, left=_left_times(plan, flags))
