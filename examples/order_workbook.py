@@ -30,7 +30,7 @@ orders.append([])
 orders.append(
     [
         *("Customer", "Account no", "Address", "Phone", "Latitude", "Longitude", "Delivery date"),
-        *("Time slot", "Crates", "Kegs", "Empty crates", "Service (min)", "Notes"),
+        *("Time slot", "Crates", "Kegs", "Empty crates", "Service (min)", "Notes", "Goods ready"),
     ]
 )
 orders.append(["Depot", None, "1 Quay Road", None, *places["Depot"], DAY, "06:00-26:00"])
@@ -49,6 +49,7 @@ for number, name in enumerate(customers + draw.sample(customers, 16)):
             *(*places[name], DAY, draw.choice(SLOTS if number % 9 else LATE_SLOTS)),
             *(amount or None for amount in loads[-1]),
             *(draw.choice([8, 10, 15]), draw.choice([None, None, "Cellar hatch, ring first"])),
+            "21.12.2026 15:30" if number % 10 and not number % 9 else None,
         ]
     )
 orders.append(["Total", *[None] * 7, *map(sum, zip(*loads, strict=True))])

@@ -142,6 +142,7 @@ def test_the_order_workbook_of_the_guide(tmp_path, monkeypatch):
     late = problem.vehicles[-1]
     assert (late.name, late.count, late.shift, late.reloads) == ("VB26 AA6", 1, (960, 1560), 1)
     assert (late.max_distance, late.fixed_cost, late.distance_cost) == (180, 45, 0.4)
+    assert {stop.release for stop in problem.stops} == {None, 930}
     assert validate(problem, [[problem.stops[-1].id]]).distance > 0
 
 

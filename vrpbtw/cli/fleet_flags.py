@@ -19,7 +19,8 @@ from vrpbtw.model.tables.headers import Columns, Header
 from vrpbtw.model.tables.night import after_midnight, warn_of_night, working_hours
 from vrpbtw.model.tables.table import Row, Table, cleaned, refuse
 from vrpbtw.model.tables.time_cells import TimeCells
-from vrpbtw.model.tables.words import METRES_IN, words_of
+from vrpbtw.model.tables.words import words_of
+from vrpbtw.model.travel.units import METRES_IN, DistanceUnit
 from vrpbtw.readers.problem_travel import with_clock
 
 _FOR_VEHICLES: Final = {
@@ -139,15 +140,15 @@ def _complete_stops(problem: Problem, cells: Cells, times: TimeCells) -> None:
 
 
 def _add_vehicles(
-    problem: Problem, cells: Cells, times: TimeCells, length_unit: str | None
+    problem: Problem, cells: Cells, times: TimeCells, length_unit: DistanceUnit | None
 ) -> None:
     amounts = [amount for stop in problem.stops for amount in (stop.demand, stop.pickup)]
     dimensions = {
         name: None for amount in amounts if isinstance(amount, Mapping) for name in amount
     }
-    metres = (problem.travel._metres if problem.travel else None) or METRES_IN.get(
-        length_unit or ""
-    )
+    metres = problem.travel._metres if problem.travel else None
+    if metres is None and length_unit:
+        metres = METRES_IN[length_unit]
     setting = Setting([depot.id for depot in problem.depots], dimensions, problem.time_unit, metres)
     steps = read_fleet_list(cells, times, setting).steps
     follow(Recipe({}, steps, cells.faults()), problem)

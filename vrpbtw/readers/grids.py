@@ -5,8 +5,9 @@ from typing import Any, Final, NamedTuple
 
 from vrpbtw.model.errors import FormatError, listed, shown
 from vrpbtw.model.limits import MAX_TABLE_COLUMNS
-from vrpbtw.model.tables.headers import Vocabulary, interpret, words_of
+from vrpbtw.model.tables.headers import Vocabulary, interpret
 from vrpbtw.model.tables.table import Row, Table, check_row_count, cleaned, refuse, warn
+from vrpbtw.model.tables.words import words_of
 from vrpbtw.readers.text import UnknownFormatError
 
 Recogniser = Callable[[str], bool]

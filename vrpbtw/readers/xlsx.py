@@ -62,12 +62,12 @@ class Workbook:
             cut = (row[:MAX_TABLE_COLUMNS] for row in rows)
             return [list({cell.strip(): 0 for cell in row if isinstance(cell, str)}) for row in cut]
 
-    def score(self, title: str, is_header: Recogniser) -> int:
-        """The most known headers in one of the sheet's first rows."""
-        return max((header_score(row, is_header) for row in self.top_rows(title)), default=0)
-
     def best_sheet(self, is_header: Recogniser) -> str:
-        scores = {title: self.score(title, is_header) for title in self.sheets}
+        """The one with the most known headers in one of its first rows."""
+        scores = {
+            title: max((header_score(row, is_header) for row in self.top_rows(title)), default=0)
+            for title in self.sheets
+        }
         best = [title for title, score in scores.items() if score == max(scores.values())]
         if len(best) > 1 and scores[best[0]]:
             raise FormatError(

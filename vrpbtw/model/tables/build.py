@@ -24,12 +24,12 @@ from vrpbtw.model.tables.table import Table, as_table, warn
 from vrpbtw.model.tables.time_cells import TimeCells
 from vrpbtw.model.tables.totals import without_totals
 from vrpbtw.model.tables.vocabularies import FLEET_COLUMNS, STOP_COLUMNS
-from vrpbtw.model.tables.words import METRES_IN, name_key, name_matcher, words_of
+from vrpbtw.model.tables.words import name_key, name_matcher, words_of
 from vrpbtw.model.times import as_day, as_time_unit
 from vrpbtw.model.travel.base import Travel
 from vrpbtw.model.travel.euclidean import Euclidean
 from vrpbtw.model.travel.matrix import Matrix
-from vrpbtw.model.travel.units import DistanceUnit, as_distance_unit
+from vrpbtw.model.travel.units import METRES_IN, DistanceUnit, as_distance_unit
 
 
 def recipe_from_tables(
@@ -105,11 +105,11 @@ def _match_names(stop_list: StopList, fleet: FleetList) -> None:
     """A stop may spell a vehicle or a skill in another case or form, or name a type or driver."""
     names = {str(given["name"]) for given in fleet.vehicles}
     vehicle = name_matcher(given["name"] for given in fleet.vehicles)
-    skills: dict[str, Any] = {}
+    known = [skill for given in fleet.vehicles for skill in given.get("skills", ())]
+    skills = {name_key(skill): skill for skill in reversed(known)}
     for given in fleet.vehicles + stop_list.stops:
         if "skills" in given:
-            given["skills"] = [skills.setdefault(name_key(one), one) for one in given["skills"]]
-    for given in stop_list.stops:
+            given["skills"] = [skills.get(name_key(one), one) for one in given["skills"]]
         if "vehicles" in given:
             given["vehicles"] = [
                 name

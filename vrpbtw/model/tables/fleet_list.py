@@ -20,7 +20,7 @@ from vrpbtw.model.tables.night import after_midnight, working_hours
 from vrpbtw.model.tables.table import Row, Table, id_in, warn
 from vrpbtw.model.tables.time_cells import TimeCells
 from vrpbtw.model.tables.vocabularies import TIME_RATES
-from vrpbtw.model.tables.words import METRES_IN, name_key, name_matcher
+from vrpbtw.model.tables.words import LENGTH_UNITS, name_key, name_matcher
 from vrpbtw.model.times import TimeUnit
 
 _NAMING: Final = ("name", "plate", "driver")
@@ -150,10 +150,10 @@ def _vehicles(cells: Cells, times: TimeCells, row: Row, setting: Setting) -> dic
 def _by_length(cells: Cells, setting: Setting, row: Row, column: int) -> float:
     """A distance, or a cost for each unit of it, in the unit of the travel."""
     if cells.headers[column].meaning == "distance_cost":
-        cost, unit = cells.per_unit(row, column, METRES_IN)
+        cost, unit = cells.per_unit(row, column, LENGTH_UNITS)
         return cost / _length_unit(cells, setting, column, unit)
     typed = re.fullmatch(r"(.*\d)\s*([a-z]+)", str(row.cells[column])[:80].lower())
-    if typed and typed[2] in METRES_IN:
+    if typed and typed[2] in LENGTH_UNITS:
         return cells.number(row, column, typed[1]) * _length_unit(cells, setting, column, typed[2])
     length = cells.limit(row, column)
     if setting.metres == 1 and length < 2000 and cells.headers[column].metres is None:
@@ -164,7 +164,7 @@ def _by_length(cells: Cells, setting: Setting, row: Row, column: int) -> float:
 
 def _length_unit(cells: Cells, setting: Setting, column: int, typed: str | None = None) -> float:
     """The column's unit of length, in units of the travel's distances."""
-    metres = METRES_IN[typed] if typed else cells.headers[column].metres
+    metres = LENGTH_UNITS[typed] if typed else cells.headers[column].metres
     if metres is not None and setting.metres is None:
         cells.warn(
             f"{cells.table.source}: the unit of the problem's distances is not known, so it was "

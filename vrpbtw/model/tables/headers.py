@@ -10,7 +10,7 @@ from vrpbtw.model.tables.table import Table
 from vrpbtw.model.tables.words import (
     CURRENCIES,
     DIMENSIONS,
-    METRES_IN,
+    LENGTH_UNITS,
     TIME_UNITS,
     is_remark,
     word_set,
@@ -93,7 +93,7 @@ def _orders(words: list[str]) -> Iterator[list[str]]:
     """As written; and with a leading unit last, so that "crate capacity" is "capacity crates"."""
     yield words
     for first in (words[0], f"{words[0]}s", f"{words[0]}es") if len(words) > 1 else ():
-        if first in DIMENSIONS or first in METRES_IN or first in TIME_UNITS:
+        if first in DIMENSIONS or first in LENGTH_UNITS or first in TIME_UNITS:
             yield [*words[1:], first]
 
 
@@ -127,8 +127,8 @@ def _qualified(
         return None if needs_unit else header
     if header.meaning in vocabulary.times and unit in TIME_UNITS:
         return header._replace(unit=TIME_UNITS[unit])
-    if header.meaning in vocabulary.distances and unit in METRES_IN:
-        return header._replace(metres=METRES_IN[unit])
+    if header.meaning in vocabulary.distances and unit in LENGTH_UNITS:
+        return header._replace(metres=LENGTH_UNITS[unit])
     if not is_amount or _NOT_DIMENSIONS & set(words):
         return None
     if header.meaning in ("delivery", "pickup") and is_remark(rest):

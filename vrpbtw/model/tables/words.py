@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Final
 
 from vrpbtw.model.times import TimeUnit
+from vrpbtw.model.travel.units import METRES_IN
 
 
 def word_set(text: str) -> frozenset[str]:
@@ -17,11 +18,12 @@ TIME_UNITS: Final[Mapping[str, TimeUnit]] = {
     **dict.fromkeys(word_set("min mins minute minutes"), "minutes"),
     **dict.fromkeys(word_set("h hr hrs hour hours hourly"), "hours"),
 }
-METRES_IN: Final[Mapping[str, float]] = {
-    **dict.fromkeys(word_set("m metre metres meter meters"), 1.0),
-    **dict.fromkeys(word_set("km kms kilometre kilometres kilometer kilometers"), 1000.0),
-    **dict.fromkeys(word_set("mi mile miles mileage"), 1609.344),
+LENGTH_UNITS: Final[Mapping[str, float]] = {
+    **dict.fromkeys(word_set("m metre metres meter meters"), METRES_IN["m"]),
+    **dict.fromkeys(word_set("km kms kilometre kilometres kilometer kilometers"), METRES_IN["km"]),
+    **dict.fromkeys(word_set("mi mile miles mileage"), METRES_IN["mi"]),
 }
+"""By its spelling, the metres in each."""
 CURRENCIES: Final = word_set(
     "usd eur gbp chf cad aud nzd sek nok dkk pln czk huf inr jpy cny brl zar euro euros kr zł"
 )
