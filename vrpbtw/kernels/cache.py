@@ -11,20 +11,50 @@ import hashlib
 import pickle
 import sys
 import uuid
+import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache
-from numba.core.serialize import dumps
 
 
+def _or_without_cache(use: Callable[..., Any]) -> Callable[..., Any]:
+    """The cache rests on Numba's internals, and only saves time, so no fault of it is fatal."""
+
+    def attempt(*arguments: Any, **named: Any) -> Any:
+        try:
+            return use(*arguments, **named)
+        except Exception:
+            _warn_once()
+            return None
+
+    return attempt
+
+
+@functools.cache
+def _warn_once() -> None:
+    warnings.warn(
+        f"the compile cache does not work with Numba {numba.__version__}, so each process "
+        "compiles the search again; upgrade vrpbtw, or install an earlier Numba",
+        RuntimeWarning,
+        stacklevel=1,
+    )
+
+
+@_or_without_cache
 def attach_cache(dispatcher: Any) -> None:
+    from numba.core.caching import FunctionCache
+
     try:
         cache = FunctionCache(dispatcher.py_func)
     except RuntimeError:
         return  # No folder is writable, so each process compiles for itself.
+    if not hasattr(cache, "_cache_file"):
+        raise AttributeError("Numba's own index would be used, and could give outdated code")
     cache._cache_file = _CheckedFile(Path(cache.cache_path), dispatcher.py_func.__name__)
+    cache.load_overload = _or_without_cache(cache.load_overload)
+    cache.save_overload = _or_without_cache(cache.save_overload)
     dispatcher._cache = cache
 
 
@@ -58,6 +88,8 @@ class _CheckedFile:
         return compiled if saved_key == key else None
 
     def save(self, key: Any, compiled: Any) -> None:
+        from numba.core.serialize import dumps
+
         payload = dumps((key, compiled))
         draft = self._folder / f"{uuid.uuid4().hex}.tmp"
         # A full disk only costs the next process a compilation.
