@@ -96,9 +96,7 @@ def test_every_public_name_has_a_docstring():
     assert [name for name in vrpbtw.__all__ if not getattr(vrpbtw, name).__doc__] == []
 
 
-@pytest.mark.parametrize(
-    ("module", "method"), [("folium", "to_html"), ("matplotlib.pyplot", "plot")]
-)
+@pytest.mark.parametrize(("module", "method"), [("matplotlib.pyplot", "plot")])
 def test_a_missing_extra_says_how_to_install_it(module, method, monkeypatch):
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(vrpbtw.MissingExtraError, match=r'pip install "\.\[plot\]"'):

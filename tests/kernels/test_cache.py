@@ -24,7 +24,7 @@ def outer(x):
 def kernels(tmp_path):
     folder = tmp_path / "vrpbtw" / "kernels"
     folder.mkdir(parents=True)
-    for name in ("jit.py", "cache.py"):
+    for name in ("jit.py", "cache.py", "linking.py"):
         shutil.copy(Path(vrpbtw.__file__).parent / "kernels" / name, folder)
     (folder.parent / "__init__.py").touch()
     (folder / "inner.py").write_text(INNER.format(1))
@@ -77,3 +77,20 @@ def test_a_read_only_install_caches_elsewhere_or_not_at_all(kernels, tmp_path):
     assert run(kernels, **home) == ["42", "0"]
     (tmp_path / "home").unlink()
     assert [run(kernels, **home), run(kernels, **home)] == [["42", "0"], ["42", "1"]]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "import numba.core.ccallback; del caching.FunctionCache",
+        "caching.FunctionCache.__init__ = lambda self, function: None",
+        "caching.FunctionCache._index_key = lambda self, signature, codegen: signature",
+    ],
+)
+def test_kernels_run_without_the_cache_once_numbas_internals_move(kernels, change):
+    script = f"import numba.core.caching as caching; {change}; {SCRIPT}"
+    done = subprocess.run(
+        [sys.executable, "-B", "-c", script], cwd=kernels.parents[1], capture_output=True, text=True
+    )
+    assert done.stdout.split() == ["42", "0"]
+    assert done.stderr.count("RuntimeWarning: the compile cache does not work") == 1

@@ -4,6 +4,7 @@ import pytest
 
 from tests.oracle.brute_force import all_routes, optimum
 from tests.oracle.tiny import build, tiny_spec
+from tests.oracle.tiny_days import day_spec
 from tests.problems import line_problem, scattered, solve
 from vrpbtw import Problem, Solution, Status, prove, read_problem
 from vrpbtw.engine.partition import master
@@ -21,7 +22,7 @@ def poor_plan(spec, routes):
     plan, served = [], set()
     for (name, order), _ in sorted(routes.items(), key=lambda entry: -entry[1] / len(entry[0][1])):
         count = spec["vehicles"][name]["count"]
-        if not served & set(order) and (
+        if not served & set(order) - set(spec["depots"]) and (
             count is None or count > sum(other == name for other, _ in plan)
         ):
             plan.append((name, order))
@@ -129,3 +130,19 @@ def test_a_huge_fixed_cost_hides_no_detour(without_search):
     result = prove(Solution.from_routes(problem, [[second, first, *rest]]))
     assert result.lower_bound <= best.cost + 1e-6
     assert result.distance == pytest.approx(best.distance)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_under_the_rules_of_a_working_day_the_bound_is_true(seed, without_search):
+    spec = {**day_spec(500 + seed, most_stops=3), "locks": []}
+    routes = all_routes(spec)
+    missing, best = optimum(spec, routes)
+    start = Solution.from_routes(build(spec), poor_plan(spec, routes))
+    result = prove(start)
+    assert result.status is not Status.INVALID
+    if len(result.validate().violations) == missing:
+        assert (result.lower_bound or 0) <= best + 1e-9
+    if result.status is Status.OPTIMAL:
+        assert result.cost == pytest.approx(best)
+    elif start.status is Status.FEASIBLE:
+        assert "stops at this bound" in result.proof_note

@@ -10,10 +10,9 @@ import numpy as np
 from vrpbtw.colony.loop import Size, Source, tallied
 from vrpbtw.colony.params import EABCAParams
 from vrpbtw.engine.clock import Budget
-from vrpbtw.engine.packing import NEVER
 from vrpbtw.engine.prepared import Prepared, prepared_toy
 from vrpbtw.engine.tours import Plan, Tours
-from vrpbtw.kernels.instance import Floats, Indices
+from vrpbtw.kernels.instance import NEVER, Floats, Indices
 from vrpbtw.kernels.paper.construction import construct
 from vrpbtw.kernels.paper.layout import PaperInstance, new_layout
 from vrpbtw.kernels.paper.neighbourhood import OPERATORS, search_each
@@ -126,10 +125,10 @@ def _features_beyond_paper(snapshot: Snapshot) -> Iterator[str]:
         yield "several vehicle types"
     if vehicle.count is not None and vehicle.count < len(snapshot.stops):
         yield f"a limited fleet (count={vehicle.count}; give count=None, or unlimited_fleet=True)"
-    for term in ("max_duration", "max_distance", "max_stops"):
+    for term in ("max_duration", "max_distance", "max_stops", "max_driving"):
         if getattr(vehicle, term) is not None:
             yield term
-    for term in ("fixed_cost", "time_cost"):
+    for term in ("fixed_cost", "time_cost", "driving_cost", "overtime_cost", "breaks", "reloads"):
         if getattr(vehicle, term):
             yield term
     if statement.precedence == "mixed":
@@ -142,6 +141,17 @@ def _features_beyond_paper(snapshot: Snapshot) -> Iterator[str]:
         yield "several load dimensions"
     if any(stop.penalty is not None for stop in snapshot.stops):
         yield "optional stops (penalty)"
+    if any(map(any, snapshot.pickups)):
+        yield "pickup"
+    for term in ("release", "setup"):
+        if any(getattr(stop, term) for stop in snapshot.stops):
+            yield term
+    if any(stop.late_cost is not None for stop in snapshot.stops):
+        yield "soft windows (late_cost)"
+    if snapshot.shipments:
+        yield "shipments"
+    if snapshot.now is not None:
+        yield "as_of"
     if len(snapshot.sites) > MOST_STOPS:
         yield f"more than {MOST_STOPS:,} stops and depots"
 

@@ -1,7 +1,6 @@
 """One solve from beginning to end. Importing this module imports Numba."""
 
 import contextlib
-import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -20,7 +19,9 @@ from vrpbtw.engine.answer import answer, judged, shortfall, tried_once_more
 from vrpbtw.engine.clock import Budget
 from vrpbtw.engine.prepared import Prepared, prepare
 from vrpbtw.engine.repair import repaired
+from vrpbtw.engine.underway import old_draft
 from vrpbtw.model.amounts import format_number
+from vrpbtw.model.routes import calls_of
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.solution import Solution, Status, solution_from_draft
@@ -31,7 +32,7 @@ _FINISHING_SECONDS_PER_STOP = 40e-6
 
 def load_kernels(params: EABCAParams, budget: Budget, is_shown: bool) -> None:
     warm_up = warm_up_paper if params.foraging == "paper" else warm_up_annealing
-    display.compile_once(warm_up, "the search, which takes about 20 s", budget, is_shown)
+    display.compile_once(warm_up, "the search, which takes about a minute", budget, is_shown)
 
 
 def search(
@@ -45,15 +46,15 @@ def search(
 ) -> Solution:
     if params.foraging == "paper":
         check_features(snapshot, executor)
+    if initial is None and snapshot.now is not None:
+        initial = old_draft(snapshot)
     plans_to_check = 1 if initial is None else 2
     finishing = 0.002 + _FINISHING_SECONDS_PER_STOP * len(snapshot.stops) * plans_to_check
     budget.reserve = min(finishing, budget.limit / 4)
     prepared = prepare(snapshot, budget.part(budget.remaining() / 3).is_over)
     if not len(prepared.members):
         return _with_stats(answer(prepared, prepared.packed.locked_tours()), Stats(), budget)
-    left_out = [stop for stop in snapshot.stops if stop.id in prepared.impossible]
-    lost_cost = math.fsum(stop.penalty or 0.0 for stop in left_out)
-    lost_stops = sum(stop.penalty is None for stop in left_out)
+    lost_stops, lost_cost = prepared.beyond_reach
 
     def with_impossible(progress: Progress) -> Progress:
         unserved = min(progress.unserved + lost_stops, len(snapshot.stops))
@@ -111,7 +112,7 @@ def _no_worse_than(initial: Draft, solution: Solution, prepared: Prepared) -> So
     given = solution_from_draft(prepared.packed.snapshot, initial)
     if given.status is Status.INVALID or shortfall(given) >= shortfall(solution):
         return solution
-    routes = [(route.vehicle, list(route.stops)) for route in given.routes]
+    routes = [(route.vehicle, calls_of(route)) for route in given.routes]
     return judged(prepared, routes, tried_once_more(prepared, prepared.packed.tours(routes))[1])
 
 

@@ -11,7 +11,8 @@ from vrpbtw.engine import display
 from vrpbtw.engine.clock import Budget
 from vrpbtw.model.errors import ModelError, shown
 from vrpbtw.model.problem import Problem, snapshot_of
-from vrpbtw.plan.draft import RoutesLike, as_draft
+from vrpbtw.plan.draft import Draft, as_draft
+from vrpbtw.plan.foreign import PlanLike, draft_of_plan
 from vrpbtw.plan.solution import Solution
 from vrpbtw.plan.stats import Progress, Stats
 
@@ -38,7 +39,7 @@ class EABCASolver:
         self,
         problem: Problem,
         *,
-        initial: Solution | RoutesLike | None = None,
+        initial: Solution | PlanLike | None = None,
         on_iteration: Callable[[Progress], object] | None = None,
         progress: bool | None = None,
         executor: Executor | None = None,
@@ -60,8 +61,10 @@ class EABCASolver:
         snapshot = snapshot_of(problem)
         if not snapshot.stops:
             return Solution.from_routes(problem, [])
-        routes = initial.routes if isinstance(initial, Solution) else initial
-        draft = None if routes is None else as_draft(snapshot, routes)
+        if isinstance(initial, Solution):
+            draft: Draft | None = as_draft(snapshot, initial.routes)
+        else:
+            draft = None if initial is None else draft_of_plan(snapshot, initial)
         is_shown = display.is_wanted(progress)
         with budget.starting_up():
             from vrpbtw.colony.search import load_kernels, search

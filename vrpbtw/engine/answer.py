@@ -5,15 +5,12 @@ import math
 from vrpbtw.engine.filling import complete
 from vrpbtw.engine.locks import lock_error
 from vrpbtw.engine.prepared import Prepared
+from vrpbtw.engine.reasons import why_left_out
 from vrpbtw.engine.tours import Plan, Tours
-from vrpbtw.model.amounts import format_amount, format_number
 from vrpbtw.model.checks import Id
-from vrpbtw.model.sites import Stop
-from vrpbtw.model.snapshot import Snapshot
-from vrpbtw.model.times import ALWAYS, format_time
+from vrpbtw.model.routes import calls_of
 from vrpbtw.plan.draft import as_draft
 from vrpbtw.plan.solution import Solution, Status, solution_from_draft
-from vrpbtw.plan.unserved import Reason, Unserved
 
 
 def answer(prepared: Prepared, tours: Tours) -> Solution:
@@ -24,16 +21,16 @@ def answer(prepared: Prepared, tours: Tours) -> Solution:
         return solution
     snapshot = prepared.packed.snapshot
     at_fault = {violation.route for violation in solution.validate().violations}
-    routes = [
-        (r.vehicle, list(r.stops)) for at, r in enumerate(solution.routes) if at not in at_fault
-    ]
+    kept = (route for at, route in enumerate(solution.routes) if at not in at_fault)
+    routes = [(route.vehicle, calls_of(route)) for route in kept]
     served = {id for _, ids in routes for id in ids}
     for lock in snapshot.statement.locks:
         if lock.stops[0] not in served:
             for fault in prepared.lock_faults[lock]:
                 raise lock_error(lock, fault)
             routes.append((lock.vehicle, list(lock.stops)))
-    return judged(prepared, routes, added_costs)
+    # The way through the arrays brings back the fixed part of a route that was dropped.
+    return judged(prepared, prepared.packed.routes(prepared.packed.tours(routes)), added_costs)
 
 
 def judged(
@@ -46,7 +43,7 @@ def judged(
     served = {id for _, ids in routes for id in ids}
     reasons = {
         stop.id: prepared.impossible.get(stop.id)
-        or _why_left_out(snapshot, stop, added_costs.get(stop.id, math.inf))
+        or why_left_out(snapshot, stop, added_costs.get(stop.id, math.inf))
         for stop in snapshot.stops
         if stop.id not in served
     }
@@ -56,14 +53,14 @@ def judged(
 def shortfall(solution: Solution) -> tuple[int, float]:
     """The required stops left out, and the cost: the lower, the better the plan."""
     snapshot = solution._snapshot
-    left_out = (snapshot.stops[snapshot.site_of[entry.stop]] for entry in solution.unserved)
-    return sum(stop.penalty is None for stop in left_out), solution.cost
+    left_out = (snapshot.site_of[entry.stop] for entry in solution.unserved)
+    return sum(snapshot.penalties[site] is None for site in left_out), solution.cost
 
 
 def tried_once_more(prepared: Prepared, tours: Tours) -> tuple[Plan, dict[Id, float]]:
     """The plan after trying to insert each stop that is left out, and what each would add."""
     plan, added_costs = complete(prepared.instance, prepared.whole(tours))
-    return plan, dict(zip(prepared.packed.index_of, added_costs.tolist(), strict=True))
+    return plan, dict(zip(prepared.packed.index_of, added_costs.tolist(), strict=False))
 
 
 def _with_all_that_fits(prepared: Prepared, tours: Tours) -> tuple[Tours, dict[Id, float]]:
@@ -74,32 +71,3 @@ def _with_all_that_fits(prepared: Prepared, tours: Tours) -> tuple[Tours, dict[I
             return tours, added_costs
         tours = plan.tours
     return tours, {}
-
-
-def _why_left_out(snapshot: Snapshot, stop: Stop, added_cost: float) -> Unserved:
-    if stop.penalty is not None and added_cost < math.inf:
-        text = (
-            f"{stop} is cheaper to skip: its penalty is {format_number(stop.penalty)}, "
-            f"and serving it would add {format_number(added_cost)}"
-        )
-        return Unserved(stop.id, Reason.CHEAPER_TO_SKIP, text)
-    needs = [f"demand {format_amount(stop.demand)}"] if stop.demand else []
-    if stop.windows != (ALWAYS,):
-        opens, closes = (
-            format_time(time, snapshot.time_unit)
-            for time in (stop.windows[0][0], stop.windows[-1][1])
-        )
-        needs.append(
-            f"open {opens} to {closes}" if stop.windows[-1][1] < math.inf else f"open from {opens}"
-        )
-    counts = [v.type.count for v in snapshot.vehicles.values() if v.may_serve(stop)]
-    if None in counts:
-        outlook = "it cannot have a route of its own, and fits on no other route that was found"
-    else:
-        total = sum(count or 0 for count in counts)
-        outlook = (
-            f"no room was found on the {total} vehicle{'s' * (total != 1)} that may serve it; "
-            "add a vehicle, or search longer"
-        )
-    terms = f" ({', '.join(needs)})" if needs else ""
-    return Unserved(stop.id, Reason.NO_ROOM, f"{stop}{terms} is left out: {outlook}")

@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 
 from vrpbtw.engine.tours import Plan, Tours
 from vrpbtw.kernels import loading
-from vrpbtw.kernels.bee import NO_ROUTE, TOUR, Bee, new_bee
-from vrpbtw.kernels.instance import Floats, Indices, Instance, Records
+from vrpbtw.kernels.bee import NO_ROUTE, TOUR, Bee, PlanCopy, new_bee
+from vrpbtw.kernels.instance import Floats, Indices, Instance
 
 # Trying every leg for every stop is worth about this many steps.
 _MOST_THOROUGH_STEPS: Final = 20_000_000
+_MOST_CAREFUL_STEPS: Final = 500_000
+_TYPICAL_ROUTE: Final = 20
 _STOPS_AT_A_TIME: Final = 1000
 
 
@@ -32,7 +34,7 @@ def load(
     """A bee with the region's tours, trimmed until they keep the rules."""
     bee = new_bee(instance, region.members, region.free, seed, pool_size)
     bee.working.overloading["leeway"] = leeway
-    loading.load_tours(instance, bee, region.tours.records, region.tours.stops)
+    loading.load_tours(instance, bee, *region.tours)
     return bee
 
 
@@ -48,18 +50,28 @@ def place(instance: Instance, bee: Bee, stops: Indices, keys: Floats | None = No
         np.lexsort((-sites["remoteness"] if keys is None else keys, is_optional, must_wait))
     ]
     order = order[bee.working.nodes["route"][order] == NO_ROUTE]
-    steps_per_leg = 100 if instance.rules["has_several_windows"][0] else 1
-    is_thorough = len(order) * len(bee.members) * steps_per_leg <= _MOST_THOROUGH_STEPS
+    legs = len(order) * len(bee.members)
+    is_thorough = legs <= _MOST_THOROUGH_STEPS
+    # A trial works a whole route out, and is needed only where prices are estimates.
+    longest = max(int(bee.working.routes["size"].max()), min(len(order), _TYPICAL_ROUTE))
+    is_careful = (
+        bool(instance.rules["tracks_duration"][0]) and legs * longest <= _MOST_CAREFUL_STEPS
+    )
     added_costs = np.full(len(instance.sites), math.inf)
     for first in range(0, len(order), _STOPS_AT_A_TIME):
         loading.place_stops(
-            instance, bee, order[first : first + _STOPS_AT_A_TIME], is_thorough, added_costs
+            instance,
+            bee,
+            order[first : first + _STOPS_AT_A_TIME],
+            is_thorough,
+            is_careful,
+            added_costs,
         )
     return added_costs
 
 
 def complete(instance: Instance, region: Region, keys: Floats | None = None) -> tuple[Plan, Floats]:
-    """Load the region and place its other members: the plan, and the added_costs of `place`."""
+    """Load the region and place its other members: the plan, and the added costs of `place`."""
     bee = load(instance, region)
     added_costs = place(instance, bee, region.members, keys)
     loading.begin(instance, bee)
@@ -68,16 +80,18 @@ def complete(instance: Instance, region: Region, keys: Floats | None = None) -> 
 
 def kept_plan(bee: Bee) -> Plan:
     state = bee.move.state[0]
-    return Plan(_tours(bee, *bee.kept), int(state["missing"]), float(state["cost"]))
+    return Plan(_tours(bee, bee.kept), int(state["missing"]), float(state["cost"]))
 
 
 def best_plan(bee: Bee) -> Plan:
     """Until the bee has had a plan without overloads, it is empty and misses more than any."""
     state = bee.move.state[0]
-    return Plan(_tours(bee, *bee.best), int(state["best_missing"]), float(state["best_cost"]))
+    return Plan(_tours(bee, bee.best), int(state["best_missing"]), float(state["best_cost"]))
 
 
-def _tours(bee: Bee, nodes: Records, routes: Records) -> Tours:
-    routes = routes[: bee.move.state["route_limit"][0]]
-    records, stops = np.zeros(len(routes), TOUR), np.zeros(routes["size"].sum(), np.uint32)
-    return Tours(records[: loading.write_tours(nodes, routes, records, stops)], stops)
+def _tours(bee: Bee, plan: PlanCopy) -> Tours:
+    routes = plan.routes[: bee.move.state["route_limit"][0]]
+    records = np.zeros(len(routes), TOUR)
+    stops, reloads = np.zeros((2, routes["size"].sum()), np.uint32)
+    count = loading.write_tours(plan._replace(routes=routes), records, stops, reloads)
+    return Tours(records[:count], stops, reloads)

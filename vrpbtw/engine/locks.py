@@ -1,15 +1,20 @@
 """Checking that locks can be kept."""
 
 from collections.abc import Iterator
+from typing import Final
 
 import attrs
 
+from vrpbtw.engine.underway import further_ids
 from vrpbtw.model.errors import ModelError, listed, shown
 from vrpbtw.model.fleet import Lock
+from vrpbtw.model.past.underway import Underway
 from vrpbtw.model.snapshot import Snapshot, Vehicle
 from vrpbtw.plan.report import ViolationKind
 from vrpbtw.plan.route_rules import Fault, route_faults
 from vrpbtw.plan.schedule import schedule_route
+
+_NO_RELOAD_MENDS: Final = (ViolationKind.VEHICLE, ViolationKind.STOPS)
 
 
 def checked_locks(snapshot: Snapshot) -> dict[Lock, list[Fault]]:
@@ -20,28 +25,38 @@ def checked_locks(snapshot: Snapshot) -> dict[Lock, list[Fault]]:
     faults = {}
     for lock in snapshot.statement.locks:
         vehicle = snapshot.vehicles[lock.vehicle]
-        faults[lock] = _faults(snapshot, vehicle, lock)
+        underway = next((one for one in snapshot.underway if one.fixed[0] == lock.stops[0]), None)
+        faults[lock] = _faults(snapshot, vehicle, lock, underway)
         if faults[lock]:
-            for fault in _beyond_mending(snapshot, vehicle, lock, faults[lock]):
+            for fault in _beyond_mending(snapshot, vehicle, lock, underway, faults[lock]):
                 raise lock_error(lock, fault)
     return faults
 
 
 def _beyond_mending(
-    snapshot: Snapshot, vehicle: Vehicle, lock: Lock, faults: list[Fault]
+    snapshot: Snapshot, vehicle: Vehicle, lock: Lock, underway: Underway | None, faults: list[Fault]
 ) -> Iterator[Fault]:
+    if vehicle.reload_sites:
+        # Reloads between the locked stops change their loads, their order and their times.
+        yield from (fault for fault in faults if fault.kind in _NO_RELOAD_MENDS)
+        return
+    mendable = {ViolationKind.SHIPMENT, ViolationKind.BACKHAUL_ONLY}
     is_mixed = snapshot.statement.precedence == "mixed"
     # No further stop changes what comes before the way home.
     outbound = attrs.evolve(vehicle, end=None, ending=(0.0, vehicle.ending[1]))
-    for fault in _faults(snapshot, outbound, lock):
-        if not (fault.kind is ViolationKind.BACKHAUL_ONLY and is_mixed):
+    for fault in _faults(snapshot, outbound, lock, underway):
+        if fault.kind not in (mendable if is_mixed else {ViolationKind.SHIPMENT}):
             yield fault
     if vehicle.ending[0] > vehicle.ending[1] or vehicle.legs.shortcut == (0, 0):
-        yield from (fault for fault in faults if fault.kind is not ViolationKind.BACKHAUL_ONLY)
+        yield from (fault for fault in faults if fault.kind not in mendable)
 
 
-def _faults(snapshot: Snapshot, vehicle: Vehicle, lock: Lock) -> list[Fault]:
-    return list(route_faults(snapshot, vehicle, schedule_route(snapshot, vehicle, lock.stops, 1)))
+def _faults(
+    snapshot: Snapshot, vehicle: Vehicle, lock: Lock, underway: Underway | None
+) -> list[Fault]:
+    ids = lock.stops if underway is None else further_ids(snapshot, underway, lock.stops)
+    route = schedule_route(snapshot, vehicle, ids, 1, underway)
+    return list(route_faults(snapshot, vehicle, route, underway))
 
 
 def lock_error(lock: Lock, fault: Fault) -> ModelError:

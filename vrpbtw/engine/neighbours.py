@@ -6,7 +6,7 @@ from typing import Final, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpbtw.kernels.instance import Floats, Indices, Records, Travel
+from vrpbtw.kernels.instance import SIDE, Floats, Indices, Records, Travel
 from vrpbtw.model.travel.base import Legs
 from vrpbtw.model.travel.coordinates import CoordinateLegs
 
@@ -16,6 +16,7 @@ _CANDIDATES: Final = 200
 _TURN_FACTOR: Final = 2
 _FORBIDDEN_FACTOR: Final = 20
 _LANDMARKS: Final = 3
+_LARGEST_FLOAT32: Final = 1e38
 _ROWS_AT_A_TIME: Final = 256
 
 _Block: TypeAlias = tuple[NDArray[np.intp], NDArray[np.intp], list[Floats], list[Floats]]
@@ -52,7 +53,7 @@ def local_order(points: Floats) -> NDArray[np.intp]:
 
 def neighbourhoods(
     legs: CoordinateLegs | None, travel: Travel, sites: Records
-) -> tuple[Indices, Indices, Floats]:
+) -> tuple[Indices, Records, Floats]:
     """`Instance.neighbours`, `Instance.sides`, and the mean distance and duration to a near stop.
 
     `legs` is needed only where there are no tables.
@@ -62,7 +63,7 @@ def neighbourhoods(
     """
     count = len(sites)
     neighbours = np.empty((count, min(NEIGHBOURS, count)), np.uint32)
-    sides = np.empty((count, min(SIDES, 2 * count - 1)), np.uint32)
+    sides = np.empty((count, min(SIDES, 2 * count - 1)), SIDE)
     blocks = _tabulated(travel, count) if legs is None else _computed(legs, travel.points[:count])
     near_legs = []
     for rows, others, outward, inward in blocks:
@@ -77,7 +78,11 @@ def neighbourhoods(
             is_itself[..., np.newaxis], np.inf, np.stack([goes_after, goes_before], axis=2)
         )
         chosen = _least(by_side.reshape(len(rows), -1), sides.shape[1])
-        sides[rows] = 2 * np.take_along_axis(others, chosen // 2, axis=1) + chosen % 2
+        nearest, is_before = chosen // 2, chosen % 2
+        sides["code"][rows] = 2 * np.take_along_axis(others, nearest, axis=1) + is_before
+        for name, there, back in zip(("distance", "duration"), outward, inward, strict=True):
+            ways = (np.take_along_axis(way, nearest, axis=1) for way in (there, back))
+            sides[name][rows] = np.minimum(np.where(is_before, *ways), _LARGEST_FLOAT32)
     near = np.vstack(near_legs)
     near = near[np.isfinite(near[:, 0])]
     return neighbours, sides, near.mean(axis=0) if len(near) else np.zeros(2)
@@ -104,8 +109,12 @@ def _tabulated(travel: Travel, count: int) -> Iterator[_Block]:
     for first in range(0, count, _ROWS_AT_A_TIME):
         rows = np.arange(first, min(first + _ROWS_AT_A_TIME, count))
         block = slice(first, first + len(rows))
-        outward = [table[:, block, :count].min(axis=0) for table in travel[1:]]
-        inward = [table[:, :count, block].min(axis=0).T for table in travel[1:]]
+        outward = [
+            table[:, block, :count].min(axis=0) for table in (travel.distance, travel.duration)
+        ]
+        inward = [
+            table[:, :count, block].min(axis=0).T for table in (travel.distance, travel.duration)
+        ]
         spans = np.minimum(outward[0], inward[0])
         spans[rows - first, rows] = -1.0
         others = np.argpartition(spans, min(_CANDIDATES, count) - 1, axis=1)[:, :_CANDIDATES]

@@ -2,27 +2,22 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Final
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
+from vrpbtw.engine import packed_fleet, packed_stops
 from vrpbtw.engine.neighbours import embed, local_order, neighbourhoods
+from vrpbtw.engine.packed_rules import near_leg_cost, note_rules
+from vrpbtw.engine.packed_stops import SLACK, upper
 from vrpbtw.engine.tours import Tours
 from vrpbtw.engine.travel_arrays import pack_travel
-from vrpbtw.kernels.instance import RULES, SITE, VEHICLE, Floats, Instance, Records
+from vrpbtw.engine.underway import fleet_of, further_ids, note_underway
+from vrpbtw.kernels.instance import NEVER, RULES, Floats, Instance
 from vrpbtw.model.checks import Id
 from vrpbtw.model.sites import Stop
 from vrpbtw.model.snapshot import Snapshot, Vehicle
-from vrpbtw.model.tolerance import TOLERANCE
 from vrpbtw.model.travel.coordinates import CoordinateLegs
-
-# The search takes under half of the tolerance, so that the validator, which adds the same numbers
-# in another order, accepts whatever the search does.
-_SLACK: Final = 1 + 0.4 * TOLERANCE
-NEVER: Final = 1e150
-"""Stands for no closing time. It is finite because infinity marks a missed window."""
 
 
 @attrs.frozen
@@ -34,167 +29,113 @@ class Packed:
     stops: list[Stop]
     """In the arrays' order."""
     index_of: dict[Id, int]
+    """For the stops, and then the depots."""
     points: Floats
     """[stop, axis]: near points for near stops."""
     spacing: float
     """What it typically costs to drive from a stop to its fifth nearest."""
 
-    @property
-    def vehicle_names(self) -> list[Id]:
-        return list(self.snapshot.vehicles)
-
     def tours(self, routes: Iterable[tuple[Id, Sequence[Id]]]) -> Tours:
-        type_of = {name: index for index, name in enumerate(self.vehicle_names)}
-        return Tours.of((type_of[name], [self.index_of[id] for id in ids]) for name, ids in routes)
+        """From vehicle types and ids, with a depot's id for each reload; without fixed parts."""
+        snapshot = self.snapshot
+        type_of = {name: index for index, name in enumerate(snapshot.vehicles)}
+        underway_from = {one.fixed[0]: index for index, one in enumerate(snapshot.underway)}
+        pairs = []
+        for name, ids in routes:
+            vehicle = type_of[name]
+            if ids and (index := underway_from.get(ids[0])) is not None:
+                vehicle = len(type_of) + index
+                ids = further_ids(snapshot, snapshot.underway[index], ids)
+            pairs.append((vehicle, [self.index_of[id] for id in ids]))
+        return Tours.of(pairs, first_depot=len(self.stops))
 
     def locked_tours(self) -> Tours:
         return self.tours((lock.vehicle, lock.stops) for lock in self.snapshot.statement.locks)
 
     def routes(self, tours: Tours) -> list[tuple[Id, list[Id]]]:
-        names = self.vehicle_names
-        return [
-            (names[vehicle], [self.stops[stop].id for stop in stops])
-            for vehicle, stops in tours.routes()
-        ]
+        """The way back. Every route that is under way is among them, with its fixed part."""
+        names, ids = list(self.snapshot.vehicles), list(self.index_of)
+        underway = [(one.vehicle, one.fixed) for one in self.snapshot.underway]
+        fresh = []
+        for vehicle, sites in tours.routes():
+            if vehicle < len(names):
+                fresh.append((names[vehicle], [ids[site] for site in sites]))
+            else:
+                underway[vehicle - len(names)][1].extend(ids[site] for site in sites)
+        return underway + fresh
 
 
 def pack(snapshot: Snapshot, must_tabulate: bool = False) -> Packed:
     """The problem must have a stop."""
-    fleet = list(snapshot.vehicles.values())
+    fleet = fleet_of(snapshot)
     stop_count, site_count = len(snapshot.stops), len(snapshot.sites)
-    points = embed(fleet[0].legs, stop_count)
-    order = local_order(points)
-    stops = [snapshot.stops[index] for index in order]
-    keys = np.random.default_rng(0).integers(2**64, size=stop_count + len(fleet), dtype=np.uint64)
-
-    vehicles = _vehicle_records(fleet, stop_count, open_end=site_count)
-    vehicles["key"] = keys[stop_count:]
-    site_order = np.concatenate([order, np.arange(stop_count, site_count)])
-    travel = pack_travel([vehicle.legs for vehicle in fleet], site_order, vehicles, must_tabulate)
-    demands, capacities = _binding_loads(snapshot, fleet, order)
-    vehicles["capacity"] = capacities[:, 0]
-    sites, windows = _site_records(snapshot, stops)
-    sites["key"], sites["demand"] = keys[:stop_count], demands[:, 0]
-    sites["remoteness"] = _remoteness(fleet, stop_count)[order]
-    allowed = _allowed(stops, fleet)
-    upgrades = _upgrades(vehicles, capacities, allowed)
-    vehicles["top_capacity"] = np.maximum(
-        capacities[:, 0], np.where(upgrades, capacities[:, 0], 0).max(axis=1)
-    )
     legs = fleet[0].legs
+    points = embed(legs, stop_count)
+    order = local_order(points)
+    site_order = np.concatenate([order, np.arange(stop_count, site_count)])
+    stops = [snapshot.stops[index] for index in order]
+
+    terms = packed_stops.term_records(snapshot, order)
+    sites, windows = packed_stops.site_records(snapshot, order, terms)
+    vehicles = packed_fleet.vehicle_records(fleet, stop_count, open_end=site_count)
+    keys = np.random.default_rng(0).integers(2**64, size=stop_count + len(fleet), dtype=np.uint64)
+    sites["key"], vehicles["key"] = keys[:stop_count], keys[stop_count:]
+    sites["remoteness"] = _remoteness(list(snapshot.vehicles.values()), stop_count)[order]
+    travel = pack_travel([vehicle.legs for vehicle in fleet], site_order, vehicles, must_tabulate)
     computed = legs if isinstance(legs, CoordinateLegs) and not len(travel.distance) else None
     neighbours, sides, near_leg = neighbourhoods(computed, travel, sites)
 
-    rules = _rules(
-        snapshot, sites, vehicles, windows, demands, has_gaps=bool(np.isinf(travel.distance).any())
-    )
-    rules["restricts_vehicles"], rules["has_upgrades"] = not allowed.all(), upgrades.any()
-    rules["has_fleet_rules"] |= rules["restricts_vehicles"] | rules["has_upgrades"]
-    instance = Instance(
-        rules,
-        sites,
-        vehicles,
-        travel,
-        windows,
-        neighbours,
-        sides,
-        demands,
-        capacities,
-        allowed,
-        upgrades,
-    )
-    index_of = {stop.id: index for index, stop in enumerate(stops)}
-    spacing = near_leg @ [vehicles[rate].mean() for rate in ("distance_cost", "time_cost")]
-    return Packed(snapshot, instance, stops, index_of, points[order], float(spacing))
+    allowed = packed_fleet.allowed_vehicles(stops, fleet)
+    start_loads = note_underway(snapshot, np.argsort(site_order), vehicles, terms, allowed)
+    demands = packed_stops.stop_demands(snapshot, order, sites, terms)
+    capacities = np.array([vehicle.capacity for vehicle in fleet]) * SLACK
+    demands, capacities, start_loads = _binding(demands, capacities, start_loads)
+    own_side = demands[np.arange(stop_count), sites["is_backhaul"].astype(np.intp), 0]
+    sites["demand"] = np.where(terms["is_free"] | terms["is_aboard"], 0.0, own_side)
+    rests, depots = packed_fleet.rest_records(fleet, vehicles), packed_fleet.reload_sites(fleet)
+    upgrades = packed_fleet.vehicle_upgrades(vehicles, capacities, depots, allowed)
+    vehicles["capacity"] = capacities[:, 0]
+    for top, own in (("top_capacity", "capacity"), ("top_duration", "max_duration")):
+        vehicles[top] = np.maximum(vehicles[own], np.where(upgrades, vehicles[own], 0).max(axis=1))
+    vehicles["top_capacity"][vehicles["reload_site_count"] > 0] = math.inf
 
-
-def _rules(
-    snapshot: Snapshot,
-    sites: Records,
-    vehicles: Records,
-    windows: Floats,
-    demands: Floats,
-    *,
-    has_gaps: bool,
-) -> Records:
-    rules = np.zeros(1, RULES)
-    rules["stop_count"], rules["mean_demand"] = len(sites), demands[:, 0].mean()
-    rules["distance_cost"] = vehicles["distance_cost"].mean()
-    rules["needs_linehaul"] = not snapshot.statement.backhaul_only_routes
-    rules["has_windows"] = (windows != (0, NEVER)).any() or (vehicles["ends_by"] < NEVER).any()
-    rules["has_several_windows"] = len(windows) > len(sites)
-    rules["has_optional_stops"] = (sites["penalty"] < math.inf).any()
-    rules["tracks_duration"] = (
-        vehicles["time_cost"].any() or (vehicles["max_duration"] < NEVER).any()
-    )
-    is_mixed = snapshot.statement.precedence == "mixed" and 0 < sites["is_backhaul"].sum() < len(
-        sites
-    )
-    rules["tracks_peaks"] = demands.shape[1] > 1 or is_mixed
-    rules["is_irregular"] = has_gaps
-    rules["is_detailed"] = has_gaps | rules["tracks_duration"] | rules["tracks_peaks"]
-    has_limits = (vehicles["max_distance"] < NEVER).any() or (
-        vehicles["max_stops"] < len(sites)
-    ).any()
-    rules["has_fleet_rules"] = rules["is_detailed"] | has_limits
-    return rules
-
-
-def _upper(limit: float | None) -> float:
-    return NEVER if limit is None else min(limit * _SLACK, NEVER)
-
-
-def _vehicle_records(fleet: list[Vehicle], stop_count: int, open_end: int) -> Records:
-    records = np.zeros(len(fleet), VEHICLE)
-    for record, vehicle in zip(records, fleet, strict=True):
-        terms = vehicle.type
-        record["leaves_from"], record["leaves_by"] = vehicle.leaving[0], _upper(vehicle.leaving[1])
-        record["ends_from"], record["ends_by"] = vehicle.ending[0], _upper(vehicle.ending[1])
-        record["max_duration"] = _upper(terms.max_duration)
-        record["max_distance"] = _upper(terms.max_distance)
-        record["fixed_cost"], record["distance_cost"] = terms.fixed_cost, terms.distance_cost
-        record["time_cost"] = terms.time_cost
-        record["start"] = vehicle.start
-        record["end"] = open_end if vehicle.end is None else vehicle.end
-        for name, limit in (("max_stops", terms.max_stops), ("count", terms.count)):
-            record[name] = stop_count if limit is None else min(limit, stop_count)
-    can_work = (records["leaves_from"] <= records["leaves_by"]) & (records["max_stops"] > 0)
-    records["count"] *= can_work & (records["ends_from"] <= records["ends_by"])
-    return records
-
-
-def _site_records(snapshot: Snapshot, stops: list[Stop]) -> tuple[Records, Floats]:
-    locked = {id for lock in snapshot.statement.locks for id in lock.stops}
-    windows = np.array(
-        [(opens, _upper(closes)) for stop in stops for opens, closes in stop.windows]
-    )
-    counts = np.array([len(stop.windows) for stop in stops])
-    ends = np.cumsum(counts)
-    sites = np.zeros(len(stops), SITE)
-    sites["first_window"], sites["window_count"] = ends - counts, counts
-    sites["opens"], sites["closes"] = windows[ends - counts, 0], windows[ends - 1, 1]
-    sites["has_window"] = (sites["opens"] > 0) | (sites["closes"] < NEVER)
-    sites["service"] = [stop.service for stop in stops]
-    sites["penalty"] = [math.inf if stop.penalty is None else stop.penalty for stop in stops]
-    sites["is_backhaul"] = [stop.kind == "backhaul" for stop in stops]
-    sites["rank"] = sites["is_backhaul"] & (snapshot.statement.precedence == "strict")
-    sites["locked"] = [stop.id in locked for stop in stops]
-    return sites, windows
-
-
-def _binding_loads(
-    snapshot: Snapshot, fleet: list[Vehicle], order: NDArray[np.intp]
-) -> tuple[Floats, Floats]:
-    """Demands and capacities, the tightest dimension first, without those that cannot bind."""
-    demands = np.array(snapshot.demands)[order]
-    capacities = np.array([vehicle.capacity for vehicle in fleet]) * _SLACK
-    totals, smallest = demands.sum(axis=0), capacities.min(axis=0)
-    tightest_first = np.argsort(smallest / np.maximum(totals, 1 / NEVER), kind="stable")
-    kept = [
-        dimension for dimension in tightest_first if totals[dimension] > smallest[dimension] / 2
+    depot_hours = np.zeros((site_count, 2))
+    depot_hours[stop_count:] = [
+        (d.window[0], upper(d.window[1])) for d in snapshot.statement.depots
     ]
-    columns = kept or [0]
-    return np.ascontiguousarray(demands[:, columns]), np.ascontiguousarray(capacities[:, columns])
+    places = np.array(snapshot.places)[site_order] if terms["setup"].any() else site_order
+    instance = Instance(
+        rules=np.zeros(1, RULES),
+        sites=sites,
+        vehicles=vehicles,
+        travel=travel,
+        windows=windows,
+        neighbours=neighbours,
+        sides=sides,
+        demands=demands,
+        capacities=capacities,
+        alone=np.full(allowed.shape, math.inf),
+        allowed=allowed,
+        upgrades=upgrades,
+        terms=terms,
+        places=places.astype(np.uint32),
+        depot_hours=depot_hours,
+        reload_sites=depots,
+        rests=rests,
+        start_loads=start_loads,
+    )
+    note_rules(instance, near_leg, needs_linehaul=not snapshot.statement.backhaul_only_routes)
+    index_of = {snapshot.sites[site].id: index for index, site in enumerate(site_order.tolist())}
+    spacing = near_leg_cost(instance, near_leg)
+    return Packed(snapshot, instance, stops, index_of, points[order], spacing)
+
+
+def _binding(demands: Floats, capacities: Floats, start_loads: Floats) -> list[Floats]:
+    """The three in only the dimensions that can bind, and scaled to be alike."""
+    kept = packed_stops.binding_dimensions(demands, capacities, start_loads)
+    scales = packed_stops.dimension_scales(demands[..., kept])
+    amounts = (demands, capacities, start_loads)
+    return [np.ascontiguousarray(amount[..., kept] * scales) for amount in amounts]
 
 
 def _remoteness(fleet: list[Vehicle], stop_count: int) -> Floats:
@@ -202,26 +143,3 @@ def _remoteness(fleet: list[Vehicle], stop_count: int) -> Floats:
     distances = [legs.outward(start)[0][:stop_count] for start, legs in starts.items()]
     remoteness: Floats = np.minimum(np.min(distances, axis=0), NEVER)
     return remoteness
-
-
-def _allowed(stops: list[Stop], fleet: list[Vehicle]) -> NDArray[np.bool_]:
-    examples = {(stop.skills, stop.vehicles): stop for stop in stops}
-    rows = {
-        needs: [vehicle.may_serve(stop) for vehicle in fleet] for needs, stop in examples.items()
-    }
-    return np.array([rows[stop.skills, stop.vehicles] for stop in stops], dtype=np.bool_)
-
-
-def _upgrades(
-    vehicles: Records, capacities: Floats, allowed: NDArray[np.bool_]
-) -> NDArray[np.bool_]:
-    upgrades = ~np.eye(len(vehicles), dtype=np.bool_)
-    for same in ("start", "end", "table", "leaves_from", "leaves_by", "ends_from", "ends_by"):
-        upgrades &= vehicles[same][:, np.newaxis] == vehicles[same]
-    limits = [vehicles[name] for name in ("max_duration", "max_distance", "max_stops")]
-    for limit in (*limits, *capacities.T):
-        upgrades &= limit[:, np.newaxis] <= limit
-    if upgrades.any() and not allowed.all():
-        serves = allowed.astype(np.float32)
-        upgrades &= serves.T @ (1 - serves) == 0
-    return upgrades

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import Final
 
 import attrs
 import numpy as np
@@ -12,7 +11,9 @@ from vrpbtw.engine.filling import Region, complete
 from vrpbtw.engine.locks import checked_locks
 from vrpbtw.engine.packing import Packed, pack
 from vrpbtw.engine.tours import Plan, Tours
+from vrpbtw.engine.underway import cost_if_idle
 from vrpbtw.kernels import loading
+from vrpbtw.kernels.bee import new_bee
 from vrpbtw.kernels.instance import Floats, Indices, Instance
 from vrpbtw.model.checks import Id
 from vrpbtw.model.fleet import Lock
@@ -22,16 +23,13 @@ from vrpbtw.plan.impossible import Obstacles
 from vrpbtw.plan.route_rules import Fault
 from vrpbtw.plan.unserved import Unserved
 
-# So few stops can afford the slow moves that irregular problems need.
-_TINY: Final = 12
-
 
 @attrs.frozen
 class Prepared:
     packed: Packed
     impossible: dict[Id, Unserved]
     members: Indices
-    """All other stops."""
+    """All other stops, but for those that are fixed in the past."""
     lock_faults: dict[Lock, list[Fault]]
     """The rules that each lock breaks if no further stop follows it."""
 
@@ -43,6 +41,15 @@ class Prepared:
     def fleet(self) -> NDArray[np.int64]:
         counts: NDArray[np.int64] = self.instance.vehicles["count"].copy()
         return counts
+
+    @property
+    def beyond_reach(self) -> tuple[int, float]:
+        """What no plan can change: the required stops that are impossible, and a cost."""
+        snapshot = self.packed.snapshot
+        penalties = [snapshot.penalties[snapshot.site_of[id]] for id in self.impossible]
+        costs = [penalty for penalty in penalties if penalty is not None]
+        idle = [cost_if_idle(snapshot, underway) for underway in snapshot.underway]
+        return len(penalties) - len(costs), math.fsum(costs + idle)
 
     def whole(self, tours: Tours) -> Region:
         return Region(tours, self.members, self.fleet)
@@ -58,21 +65,23 @@ def prepare(
     lock_faults = checked_locks(snapshot)
     packed = pack(snapshot, must_tabulate)
     instance, sites = packed.instance, packed.instance.sites
-    cheapest = np.full(len(sites), math.inf)
-    loading.price_alone(instance, cheapest)
-    sites["cheapest_alone"] = cheapest
+    everyone = np.arange(len(sites), dtype=np.uint32)
+    no_fleet = np.zeros(len(instance.vehicles), np.int64)
+    loading.price_alone(instance, new_bee(instance, everyone, no_fleet, seed=0))
+    cheapest = sites["cheapest_alone"] = instance.alone.min(axis=1)
     obstacles = Obstacles(snapshot, is_hurried)
     impossible: dict[Id, Unserved] = {}
-    needs_company = len(sites) <= _TINY or any(lock_faults.values())
-    for index in np.flatnonzero(np.isinf(cheapest) & ~sites["locked"]).tolist():
+    needs_company = any(lock_faults.values())
+    is_open = np.array([snapshot.site_of[stop.id] not in snapshot.done for stop in packed.stops])
+    for index in np.flatnonzero(np.isinf(cheapest) & ~sites["locked"] & is_open).tolist():
         stop = packed.stops[index]
         if (verdict := obstacles.verdict(stop)) is not None:
             impossible[stop.id] = verdict
         elif not obstacles.fits_alone(stop):
             needs_company = True
     instance.rules["is_irregular"] |= needs_company
-    members = [index for index, stop in enumerate(packed.stops) if stop.id not in impossible]
-    return Prepared(packed, impossible, np.array(members, np.uint32), lock_faults)
+    is_open[[packed.index_of[id] for id in impossible]] = False
+    return Prepared(packed, impossible, np.flatnonzero(is_open).astype(np.uint32), lock_faults)
 
 
 def prepared_toy() -> Prepared:

@@ -5,6 +5,8 @@ from collections import Counter
 from vrpbtw.engine.prepared import Prepared
 from vrpbtw.engine.tours import Plan
 from vrpbtw.model.checks import Id
+from vrpbtw.model.routes import calls_of
+from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.audit import audit
 from vrpbtw.plan.draft import Draft
 
@@ -12,28 +14,37 @@ from vrpbtw.plan.draft import Draft
 def repaired(prepared: Prepared, draft: Draft) -> Plan:
     """The old routes without what no longer fits, and with the other stops inserted."""
     snapshot = prepared.packed.snapshot
-    locks = snapshot.statement.locks
-    lock_from = {lock.stops[0]: lock for lock in locks}
-    taken = {*prepared.impossible, *(id for lock in locks for id in lock.stops)}
-    in_use = Counter(lock.vehicle for lock in locks)
-    locked_routes = {lock: list(lock.stops) for lock in locks}
-    fleet = dict(zip(snapshot.vehicles, prepared.fleet.tolist(), strict=True))
-    routes: list[tuple[Id, list[Id]]] = []
-    for route in sorted(
-        audit(snapshot, draft).routes.values(), key=lambda route: -len(route.visits)
-    ):
-        ids = list(dict.fromkeys(visit.stop for visit in route.visits))
-        loose = [id for id in ids if id not in taken]
-        lock = next((lock_from.pop(id) for id in ids if id in lock_from), None)
-        if lock is not None:
-            locked_routes[lock] += loose
-        elif loose and in_use[route.vehicle] < fleet[route.vehicle]:
-            in_use[route.vehicle] += 1
-            routes.append((route.vehicle, loose))
-        else:
-            continue
-        taken.update(loose)
-    tours = prepared.packed.tours(
-        [*((lock.vehicle, ids) for lock, ids in locked_routes.items()), *routes]
+    # The stops that a route must begin with, by the first of them.
+    heads = {one.fixed[0]: (one.vehicle, one.fixed) for one in snapshot.underway}
+    for lock in snapshot.statement.locks:
+        fixed = heads.get(lock.stops[0], (None, []))[1]
+        heads[lock.stops[0]] = lock.vehicle, [*fixed, *(id for id in lock.stops if id not in fixed)]
+    taken = {*prepared.impossible, *(id for _, ids in heads.values() for id in ids)}
+    free = Counter(dict(zip(snapshot.vehicles, prepared.fleet.tolist(), strict=False)))
+    free.subtract(
+        name for name, ids in heads.values() if snapshot.site_of[ids[0]] not in snapshot.done
     )
-    return prepared.completed(tours)
+    routes: list[tuple[Id, list[Id]]] = []
+    old_routes = audit(snapshot, draft).routes.values()
+    for route in sorted(old_routes, key=lambda route: -len(route.visits)):
+        ids = [id for id in calls_of(route) if id in snapshot.site_of]
+        name, head = next((heads.pop(id) for id in ids if id in heads), (route.vehicle, []))
+        kept, rest = _beginning_with(snapshot, head, ids)
+        if not head and (free[name] <= 0 or taken.issuperset(ids)):
+            continue
+        free[name] -= not head
+        for id in rest:
+            if snapshot.is_depot(id) or id not in taken:
+                kept.append(id)
+                taken.add(id)
+        routes.append((name, kept))
+    return prepared.completed(prepared.packed.tours([*heads.values(), *routes]))
+
+
+def _beginning_with(snapshot: Snapshot, head: list[Id], ids: list[Id]) -> tuple[list[Id], list[Id]]:
+    """The head, with the route's reloads in it if the route does begin so; and the other ids."""
+    wanted = [id for id in head if not snapshot.is_depot(id)]
+    places = [place for place, id in enumerate(ids) if not snapshot.is_depot(id)][: len(wanted)]
+    if wanted and [ids[place] for place in places] == wanted:
+        return ids[: places[-1] + 1], ids[places[-1] + 1 :]
+    return list(head), ids

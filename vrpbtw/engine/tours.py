@@ -1,5 +1,6 @@
 """Routes and plans as the search holds them: flat arrays that kernels read and write."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, Self
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpbtw.kernels.bee import TOUR
-from vrpbtw.kernels.instance import Indices, Records
+from vrpbtw.kernels.instance import NO_RELOAD, Indices, Records
 
 
 class Tours(NamedTuple):
@@ -15,28 +16,40 @@ class Tours(NamedTuple):
 
     records: Records
     stops: Indices
+    reloads: Indices
+    """For each of `stops`: the depot at which the vehicle reloads just before, or `NO_RELOAD`."""
 
     @classmethod
-    def of(cls, routes: Iterable[tuple[int, Sequence[int]]]) -> Self:
-        """From `(vehicle, stops)` pairs; costs and keys stay unset until a bee loads them."""
-        pairs = [pair for pair in routes if len(pair[1])]
+    def of(cls, routes: Iterable[tuple[int, Sequence[int]]], first_depot: float = math.inf) -> Self:
+        """From `(vehicle, sites)` pairs; costs and keys stay unset until a bee loads them."""
+        pairs = [(vehicle, list(sites)) for vehicle, sites in routes]
+        for _, sites in pairs:
+            while sites and sites[-1] >= first_depot:
+                sites.pop()
+        pairs = [pair for pair in pairs if pair[1]]
         records = np.zeros(len(pairs), TOUR)
         records["vehicle"] = [vehicle for vehicle, _ in pairs]
-        records["size"] = [len(stops) for _, stops in pairs]
-        stops = np.array([stop for _, stops in pairs for stop in stops], np.uint32)
-        return cls(_laid_end_to_end(records), stops)
+        records["size"] = [sum(site < first_depot for site in sites) for _, sites in pairs]
+        calls = np.array([site for _, sites in pairs for site in sites], np.uint32)
+        is_stop = calls < first_depot
+        reloads = np.roll(np.where(is_stop, NO_RELOAD, calls), 1).astype(np.uint32)
+        return cls(_laid_end_to_end(records), calls[is_stop], reloads[is_stop])
 
     @classmethod
     def cut(cls, stops: Indices, sizes: Indices) -> Self:
         """Consecutive routes of the first vehicle type."""
         records = np.zeros(len(sizes), TOUR)
         records["size"] = sizes
-        return cls(_laid_end_to_end(records), stops)
+        return cls(_laid_end_to_end(records), stops, np.zeros_like(stops))
 
     @classmethod
     def joined(cls, parts: Sequence["Tours"]) -> Self:
-        records = np.concatenate([part.records for part in parts], dtype=TOUR)
-        return cls(_laid_end_to_end(records), np.concatenate([part.stops for part in parts]))
+        records, stops, reloads = zip(*parts, strict=True)
+        return cls(
+            _laid_end_to_end(np.concatenate(records, dtype=TOUR)),
+            np.concatenate(stops),
+            np.concatenate(reloads),
+        )
 
     @property
     def mean_size(self) -> float:
@@ -47,12 +60,18 @@ class Tours(NamedTuple):
         records = self.records[chosen]
         old_firsts = records["first"].copy()
         shift = np.repeat(old_firsts - _laid_end_to_end(records)["first"], records["size"])
-        return Tours(records, self.stops[np.arange(len(shift)) + shift])
+        places = np.arange(len(shift)) + shift
+        return Tours(records, self.stops[places], self.reloads[places])
 
     def routes(self) -> Iterator[tuple[int, list[int]]]:
-        stops = self.stops.tolist()
+        """Each one's vehicle and sites, with a depot for each reload."""
+        stops, reloads = self.stops.tolist(), self.reloads.tolist()
         for vehicle, first, size in self.records[["vehicle", "first", "size"]].tolist():
-            yield vehicle, stops[first : first + size]
+            sites = stops[first : first + size]
+            for place in reversed(range(size)) if any(reloads[first : first + size]) else ():
+                if reloads[first + place]:
+                    sites.insert(place, reloads[first + place])
+            yield vehicle, sites
 
 
 class Plan(NamedTuple):
@@ -68,7 +87,7 @@ class Plan(NamedTuple):
 
     def beats(self, other: "Plan") -> bool:
         """Serving more required stops always beats a lower cost; rounding noise beats nothing."""
-        return (self.missing, self.cost * (1 + 1e-12)) < (other.missing, other.cost)
+        return (self.missing, self.cost + 1e-12 * abs(self.cost)) < (other.missing, other.cost)
 
     def signature(self) -> frozenset[tuple[int, tuple[int, ...]]]:
         """Equal for two plans just when they have the same routes."""

@@ -6,7 +6,7 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpbtw.kernels.instance import Floats, Records, Travel
+from vrpbtw.kernels.instance import Records, Travel
 from vrpbtw.model.limits import check_matrix_size
 from vrpbtw.model.travel.base import Legs
 from vrpbtw.model.travel.coordinates import CoordinateLegs
@@ -32,20 +32,15 @@ def pack_travel(
                 vehicle["steps"], vehicle["lift"] = legs.steps, legs.lift
             if isinstance(legs, GreatCircleLegs):
                 vehicle["diameter"] = legs.diameter
-        no_tables = np.zeros((0, 0, 0))
-        return Travel(computed[0].points[order], no_tables, no_tables)
+        return Travel(computed[0].points[order], np.zeros((0, 0, 0, 1)))
 
     check_matrix_size(len(order), "the problem")
-    distances, durations = zip(*(legs.matrices() for legs in models), strict=True)
-    distance = _stacked(distances, order)
-    are_equal = all(first is second for first, second in zip(distances, durations, strict=True))
-    return Travel(np.zeros((0, 0)), distance, distance if are_equal else _stacked(durations, order))
-
-
-def _stacked(tables: Sequence[Floats], order: NDArray[np.intp]) -> Floats:
-    """The tables in the new order, with a last row and column of zeros for the open end."""
-    stack = np.zeros((len(tables), len(order) + 1, len(order) + 1))
-    for layer, table in zip(stack, tables, strict=True):
-        for row, site in enumerate(order):
-            layer[row, :-1] = table[site].take(order)
-    return stack
+    pairs = [legs.matrices() for legs in models]
+    measures = 1 if all(distance is duration for distance, duration in pairs) else 2
+    # The last row and column, of zeros, are the open end's.
+    tables = np.zeros((len(models), len(order) + 1, len(order) + 1, measures))
+    for layer, pair in zip(tables, pairs, strict=True):
+        for measure, table in enumerate(pair[:measures]):
+            for row, site in enumerate(order):
+                layer[row, :-1, measure] = table[site].take(order)
+    return Travel(np.zeros((0, 0)), tables)

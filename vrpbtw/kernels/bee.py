@@ -10,8 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpbtw.kernels.instance import Floats, Indices, Instance, Records, record_type
+from vrpbtw.kernels.route.labels import Timetables, new_timetables
 
 NO_ROUTE: Final = 0
+NO_NODE: Final = -1
+NO_VEHICLE: Final = -1
 
 NODE: Final = record_type(
     next=np.uint32,
@@ -19,42 +22,67 @@ NODE: Final = record_type(
     route=np.uint32,
     site=np.uint32,
     distance=np.float64,  # of the leg to the next node
-    travel=np.float64,  # the duration of that leg
+    travel=np.float64,  # the duration of that leg, with the setup, reload and rest of its `DETAIL`
+    busy=np.float64,  # the time from the start through this node's service, without waiting
     earliest_departure=np.float64,  # infinite once the route has missed a window
     latest_arrival=np.float64,  # that still lets the rest of the route keep its windows
     listed_in=np.uint32,  # the last search for a place that listed that leg
-    rank=np.int8,  # its site's; 0 for a start and 1 for an end
+    rank=np.int8,  # the least that the next stop may have
+    rank_in=np.int8,  # the most that the stop before may have
     locked=np.bool_,
     is_member=np.bool_,  # a stop that this bee may move
+)
+
+# A reload is no node, but a detour on a leg. So is a rest, until the route is scheduled again.
+DETAIL: Final = record_type(
+    setup=np.float64,  # done at this node
+    driving=np.float64,  # on the whole leg to the next node
+    driving_to_reload=np.float64,
+    leave_by=np.float64,  # to reach the reload in time
+    arrives_from=np.float64,  # at the next node, after waiting for the depot and the goods
+    rest=np.float64,  # that the last schedule took on this leg
+    rest_at=np.float64,  # about when, on the clock of `earliest_departure`
+    latest_on_time=np.float64,  # the latest arrival that adds no lateness
+    release_before=np.float64,  # the latest of its trip's stops up to this one
+    release_after=np.float64,  # and from this one on
+    latest_release=np.float64,  # that its trip can bear up to this node
+    since_loading=np.float64,  # as `busy`, but from the beginning of its trip
+    reload=np.uint32,  # the depot that the leg calls at
+    trip=np.uint32,
 )
 
 ROUTE: Final = record_type(
     linehaul_load=np.float64,  # in the first dimension
     backhaul_load=np.float64,
-    overload=np.float64,  # by how much the two loads pass the capacity
     top_capacity=np.float64,  # of its vehicle or any upgrade
+    excess_load=np.float64,  # summed over dimensions and trips
+    overload=np.float64,  # that, plus its weighted overrun of `max_duration`
     distance=np.float64,
+    driving=np.float64,
+    busy=np.float64,
+    earliest_end=np.float64,
+    latest_start=np.float64,
     duration=np.float64,
+    lateness=np.float64,  # its cost
     cost=np.float64,
     key=np.uint64,
+    index=np.uint32,
     vehicle=np.uint32,
     size=np.int32,  # 0 for a vacant route
-    linehauls=np.int32,
+    reloads=np.int32,
     locked_size=np.int32,
     start=np.uint32,  # nodes
     end=np.uint32,
     anchor=np.uint32,  # the last locked node, or the start
     junction=np.uint32,  # the last node of rank 0
     cut=np.uint32,  # the node before the string that this move removed
-    has_several_windows=np.bool_,  # one of its stops has several windows
+    has_peaks=np.bool_,  # `WorkingPlan.peaks` is up to date for it
     is_sound=np.bool_,  # it kept every rule when it was last worked out in full
+    is_sound_so_far=np.bool_,  # it would be sound if its shipments were whole
     is_touched=np.bool_,  # by this move
     is_ruined=np.bool_,  # this move has cut a string from it
     is_outdated=np.bool_,  # in the best plan: the kept plan has changed it since
 )
-
-# A stretch of route takes `duration` at least, which it does if begun from `earliest` to `latest`.
-SEGMENT: Final = record_type(duration=np.float64, earliest=np.float64, latest=np.float64)
 
 STATE: Final = record_type(
     random=np.uint64,
@@ -64,6 +92,7 @@ STATE: Final = record_type(
     best_cost=np.float64,
     best_missing=np.int64,
     search=np.uint32,  # counts the searches for a place
+    move=np.int64,  # counts the moves
     route_limit=np.int64,  # no route from this one on has been used
     first_vacant=np.int64,  # no route before this one is vacant
     pending_count=np.int64,
@@ -81,7 +110,26 @@ OVERLOADING: Final = record_type(
     leeway=np.float64, price=np.float64, target=np.float64, rate=np.float64
 )
 
-# A route outside a plan; its stops are `size` entries of a flat array, from `first` on.
+EFFORT: Final = record_type(
+    is_careful=np.bool_,  # places are priced by trial, and every change is scheduled exactly
+    mark=np.int64,  # counts the checks of shipments
+)
+
+# A leg by the node that it leaves, and how far its nearer end is from the stop; 0 if unknown.
+LISTED_LEG: Final = record_type(after=np.uint32, distance=np.float32, duration=np.float32)
+
+# Where a stop could go, and with it the other stop of its shipment.
+PLACE: Final = record_type(
+    cost=np.float64,
+    after=np.int64,  # the node to follow, or NO_NODE for a new route
+    partner_after=np.int64,  # NO_NODE if the stop goes alone
+    vehicle=np.int64,  # the route's own or an upgrade; NO_VEHICLE if there is no place
+    reload_in=np.uint32,  # the depots to call at just before and just after
+    reload_out=np.uint32,
+)
+
+# A route outside a plan. Its stops are `size` entries of a flat array, from `first` on; a second
+# array has, for each, the depot at which the vehicle reloads just before.
 TOUR: Final = record_type(
     cost=np.float64, key=np.uint64, first=np.int64, size=np.int64, vehicle=np.int64
 )
@@ -93,28 +141,45 @@ OPERATORS: Final = (
     "vehicle change",
     "graft",
     "route split",
+    "route removal",
+    "group insertion",
+    "road walk",
+    "reload change",
+    "trip exchange",
 )
-STRING_REMOVAL, TAIL_SWAP, REVERSAL, VEHICLE_CHANGE, GRAFT, ROUTE_SPLIT = range(len(OPERATORS))
+STRING_REMOVAL, TAIL_SWAP, REVERSAL, VEHICLE_CHANGE, GRAFT, ROUTE_SPLIT = range(6)
+ROUTE_REMOVAL, GROUP_INSERTION, ROAD_WALK, RELOAD_CHANGE, TRIP_EXCHANGE = range(6, len(OPERATORS))
 
 
 class PlanCopy(NamedTuple):
     nodes: Records
     routes: Records
+    details: Records
+    """[node]; empty unless the problem `has_details`."""
+    loads: Floats
+    """[route, side, dimension]: the sums of `Instance.demands`, if it `has_load_rules`."""
 
 
 class WorkingPlan(NamedTuple):
-    """The plan that moves change, with what only it needs."""
+    """The plan that moves change: the fields of a copy, and what only it needs."""
 
     nodes: Records
     routes: Records
+    details: Records
+    loads: Floats
     overloading: Records
     """One record."""
+    effort: Records
+    """One record."""
     free: NDArray[np.int64]
-    """[vehicle]: how many are not in use."""
-    segments: Records
-    """[node, 0 from the start to the node | 1 from the node to the end]"""
+    """[vehicle]: how many are not in use; last, how many more routes there may be in all."""
     peaks: Floats
-    """[node, 0 up to the leg that leaves the node | 1 from that leg on, dimension]: most load."""
+    """[node, part, dimension]; see `route/loads.py`."""
+    marks: NDArray[np.int64]
+    """[stop]: the last check of shipments that passed it."""
+    timetables: Timetables
+    spare: PlanCopy
+    """Holds a route during a trial."""
 
 
 class Move(NamedTuple):
@@ -122,16 +187,21 @@ class Move(NamedTuple):
     """One record."""
     pending: Indices
     """The stops that this move tries to place."""
+    pending_in: NDArray[np.int64]
+    """[stop]: the last move in which it was pending."""
     sort_keys: Floats
     touched: Indices
     """The routes that this move has changed."""
-    legs: Indices
+    legs: Records
     """Where the stop in hand might go."""
+    places: Records
+    """The best place found for it, and the one that is being priced."""
 
 
 class Pool(NamedTuple):
     tours: Records
     stops: Indices
+    reloads: Indices
     slots: Indices
     """A hash table of 1 + the tour's index; its size is a power of two."""
 
@@ -159,38 +229,48 @@ def new_bee(
 ) -> Bee:
     """A bee with no routes yet, which may move `members` and use the `free` vehicles."""
     rules = instance.rules[0]
-    stops = int(rules["stop_count"])
+    stops, dimensions = int(rules["stop_count"]), instance.capacities.shape[1]
     route_count = 2 + min(len(members), int(free.sum()))
     node_count = stops + 2 * route_count
-    nodes = np.zeros(node_count, NODE)
-    nodes["site"][:stops] = np.arange(stops)
-    nodes["rank"][:stops] = instance.sites["rank"][:stops]
-    nodes["locked"][:stops] = instance.sites["locked"][:stops]
-    nodes["is_member"][members] = True
     state = np.zeros(1, STATE)
-    state["random"], state["route_limit"], state["first_vacant"] = seed, 1, 1
+    state["random"], state["route_limit"], state["first_vacant"], state["move"] = seed, 1, 1, 1
 
     def indices(count: int) -> Indices:
         return np.zeros(count, np.uint32)
 
     def plan() -> PlanCopy:
-        return PlanCopy(np.zeros(node_count, NODE), np.zeros(route_count, ROUTE))
+        return PlanCopy(
+            np.zeros(node_count, NODE),
+            np.zeros(route_count, ROUTE),
+            np.zeros(node_count * rules["has_details"], DETAIL),
+            np.zeros((route_count * rules["has_load_rules"], 2, dimensions)),
+        )
 
+    working = WorkingPlan(
+        *plan(),
+        overloading=np.zeros(1, OVERLOADING),
+        effort=np.zeros(1, EFFORT),
+        free=np.append(free, route_count).astype(np.int64),
+        peaks=np.zeros((node_count * rules["tracks_peaks"], 4, dimensions)),
+        marks=np.zeros(stops, np.int64),
+        timetables=new_timetables(bool(rules["needs_schedule"])),
+        spare=plan(),
+    )
+    nodes = working.nodes
+    nodes["site"][:stops] = np.arange(stops)
+    nodes["rank"][:stops] = nodes["rank_in"][:stops] = instance.sites["rank"]
+    nodes["locked"][:stops] = instance.sites["locked"]
+    nodes["is_member"][members] = True
     return Bee(
-        working=WorkingPlan(
-            nodes=nodes,
-            routes=np.zeros(route_count, ROUTE),
-            overloading=np.zeros(1, OVERLOADING),
-            free=free.astype(np.int64),
-            segments=np.zeros((node_count * rules["tracks_duration"], 2), SEGMENT),
-            peaks=np.zeros((node_count * rules["tracks_peaks"], 2, instance.demands.shape[1])),
-        ),
+        working=working,
         move=Move(
             state=state,
             pending=indices(len(members) + 1),
+            pending_in=np.zeros(stops, np.int64),
             sort_keys=np.zeros(len(members) + 1),
             touched=indices(route_count),
-            legs=indices(node_count + 1),
+            legs=np.zeros(node_count + 1, LISTED_LEG),
+            places=np.zeros(2, PLACE),
         ),
         kept=plan(),
         best=plan(),
@@ -201,6 +281,7 @@ def new_bee(
         pool=Pool(
             tours=np.zeros(pool_size, TOUR),
             stops=indices(pool_size * 24),
+            reloads=indices(pool_size * 24),
             slots=indices(1 << (2 * pool_size).bit_length()),
         ),
         tallies=np.zeros((len(OPERATORS), 2), np.int64),

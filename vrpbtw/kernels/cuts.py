@@ -4,10 +4,10 @@ A route pays a cut's toll for every second visit to its three stops, and forgets
 it leaves the cut's memory.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba import extending, types
 from numpy.typing import NDArray
 
 from vrpbtw.kernels.instance import Floats, Indices, Records
@@ -25,11 +25,19 @@ class Cuts(NamedTuple):
     tolls: Floats
 
 
+@extending.intrinsic  # type: ignore[untyped-decorator]
+def _trailing_zeros(typing_context: Any, bits: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(types.boolean, False))
+
+    return types.int64(types.uint64), emit
+
+
 @inlined
 def tolls_of(cuts: Cuts, word: int, bits: int) -> float:
     total, rest = 0.0, np.uint64(bits)
     while rest:
-        total += cuts.tolls[64 * word + np.int64(trailing_zeros(rest))]
+        total += cuts.tolls[64 * word + _trailing_zeros(rest)]
         rest &= rest - np.uint64(1)
     return total
 

@@ -15,6 +15,11 @@ Floats: TypeAlias = NDArray[np.float64]
 # Unsigned, because Numba tests every signed index for being negative.
 Indices: TypeAlias = NDArray[np.uint32]
 
+NEVER: Final = 1e150
+"""Stands for no limit. It is finite because infinity marks a missed window."""
+NO_RELOAD: Final = 0
+"""In place of a depot's site. Site 0 is a stop."""
+
 
 def record_type(**fields: type) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)
@@ -22,11 +27,11 @@ def record_type(**fields: type) -> np.dtype[np.void]:
 
 SITE: Final = record_type(
     opens=np.float64,  # of the first window
-    closes=np.float64,  # of the last window
+    closes=np.float64,  # of the last window, plus any lateness that is allowed
     service=np.float64,
-    demand=np.float64,  # in the first dimension
+    demand=np.float64,  # in the first dimension, if it comes from a depot or goes to one
     penalty=np.float64,  # infinite for a required stop
-    cheapest_alone=np.float64,  # the least cost of a route with only this stop
+    cheapest_alone=np.float64,  # the least of its `Instance.alone`
     remoteness=np.float64,  # the distance from the nearest start depot
     key=np.uint64,  # random; a route's key is the sum of its stops' and its vehicle's
     first_window=np.uint32,  # its rows of `Instance.windows`
@@ -37,18 +42,52 @@ SITE: Final = record_type(
     locked=np.bool_,
 )
 
+# What only a stop of a problem with `has_details` can have.
+TERMS: Final = record_type(
+    setup=np.float64,
+    release=np.float64,
+    late_from=np.float64,
+    late_cost=np.float64,
+    partner=np.uint32,  # the other stop of its shipment, or itself
+    is_free=np.bool_,  # of precedence, as a shipment's stops are
+    is_aboard=np.bool_,  # its goods are on a vehicle that is under way
+    needs_loading=np.bool_,  # its goods are at the depot
+)
+
+# One way to rest: it begins by `closes`, and lasts until `not_over_before` at least.
+REST: Final = record_type(
+    duration=np.float64,
+    closes=np.float64,
+    not_over_before=np.float64,
+    breaks=np.int64,  # bit k: it holds the vehicle's k-th timed break
+    is_long=np.bool_,  # it sets the driving and the work since the last long rest to 0
+)
+
 VEHICLE: Final = record_type(
     capacity=np.float64,  # in the first dimension
     top_capacity=np.float64,  # the same, of this type or any upgrade
+    top_duration=np.float64,  # the longest `max_duration` of the same
     leaves_from=np.float64,
     leaves_by=np.float64,
     ends_from=np.float64,
     ends_by=np.float64,
     max_duration=np.float64,
     max_distance=np.float64,
+    max_driving=np.float64,
     fixed_cost=np.float64,
     distance_cost=np.float64,
     time_cost=np.float64,
+    driving_cost=np.float64,
+    overtime_after=np.float64,
+    overtime_cost=np.float64,
+    reload_time=np.float64,
+    long_rest=np.float64,  # its duration
+    driving_between_rests=np.float64,  # the most
+    work_between_rests=np.float64,  # the most, driving included
+    # A vehicle that is under way starts from where it is, and its limits are what it has left.
+    driven=np.float64,  # since its last long rest
+    worked=np.float64,
+    rested=np.float64,  # in the rest that it is taking
     # Without tables, a straight line s is the distance floor(s * steps + lift) / steps if
     # steps > 0, or diameter * asin(s / 2) if diameter > 0, or else s.
     steps=np.float64,
@@ -58,35 +97,76 @@ VEHICLE: Final = record_type(
     key=np.uint64,
     count=np.int64,
     max_stops=np.int64,
-    table=np.uint32,  # its layer of `Travel.distance` and `Travel.duration`
+    max_reloads=np.int64,
+    reload_site_count=np.int64,
+    first_rest=np.int64,  # its rows of `Instance.rests`, which begin with one for each timed break
+    rest_count=np.int64,
+    timed_break_count=np.int64,
+    table=np.uint32,  # its layer of `Travel.tables`
     start=np.uint32,  # sites
     end=np.uint32,
+    is_underway=np.bool_,
+    must_reload=np.bool_,  # before any further stop
+    has_delivered=np.bool_,  # on its present trip
+    start_rank=np.int8,
 )
 
 RULES: Final = record_type(
     stop_count=np.int64,
-    needs_linehaul=np.bool_,  # backhaul-only routes are forbidden
-    has_windows=np.bool_,  # some time is bounded from above
-    has_several_windows=np.bool_,  # some stop has several windows
-    restricts_vehicles=np.bool_,
-    tracks_duration=np.bool_,  # some vehicle has a limit or a cost on it
-    tracks_peaks=np.bool_,  # loads have several dimensions, or rise and fall
-    has_upgrades=np.bool_,
-    has_fleet_rules=np.bool_,  # any rule beyond windows, precedence and one capacity
-    distance_cost=np.float64,  # of a typical vehicle
-    mean_demand=np.float64,
+    mean_demand=np.float64,  # the unit of overloads
+    overrun_weight=np.float64,  # the overload that a time unit over `max_duration` counts as
+    travel_cost=np.float64,  # of a unit of distance and its time, for a typical vehicle
+    least_time_cost=np.float64,  # of any vehicle
+    careful_share=np.float64,  # of the moves, which price by trial instead of by estimate
+    needs_linehaul=np.bool_,  # backhaul-only trips are forbidden
+    has_windows=np.bool_,  # some time is bounded
+    has_several_windows=np.bool_,  # some stop has
     has_optional_stops=np.bool_,
+    has_gaps=np.bool_,  # some leg has no road
     is_irregular=np.bool_,  # some stop may fit only next to a certain other
-    is_detailed=np.bool_,  # each change needs the whole route worked out again
+    restricts_vehicles=np.bool_,
+    has_upgrades=np.bool_,
+    tracks_duration=np.bool_,  # some limit, cost or break depends on it
+    tracks_peaks=np.bool_,  # loads rise and fall
+    has_load_rules=np.bool_,  # they do, or have several dimensions
+    has_fleet_rules=np.bool_,  # any rule beyond windows, precedence and one capacity
+    has_breaks=np.bool_,
+    has_reloads=np.bool_,
+    has_releases=np.bool_,
+    has_lateness=np.bool_,
+    has_shipments=np.bool_,
+    has_vehicles_underway=np.bool_,
+    needs_schedule=np.bool_,  # only `cheapest_schedule` knows a route's true times
+    has_details=np.bool_,  # one of the last seven, or setups: nodes have `DETAIL` records
+    is_entangled=np.bool_,  # a change reaches so far that its route is worked out again
+    trials_pairs=np.bool_,  # windows and loads alone cannot tell whether a shipment fits
+)
+
+
+# Beside which neighbour a stop could go, and the leg between the two.
+SIDE: Final = record_type(
+    code=np.uint32,  # 2 * neighbour, + 1 if the stop goes before it
+    distance=np.float32,
+    duration=np.float32,
 )
 
 
 class Travel(NamedTuple):
     points: Floats
     """[site, axis]; used when there are no tables."""
-    distance: Floats
-    """[table, from site, to site]; infinite where there is no road."""
-    duration: Floats
+    tables: Floats
+    """[table, from site, to site, 0 distance | last duration]; infinite where there is no road.
+
+    The two lie side by side, so that one read from memory fetches both.
+    """
+
+    @property
+    def distance(self) -> Floats:
+        return self.tables[..., 0]
+
+    @property
+    def duration(self) -> Floats:
+        return self.tables[..., -1]
 
 
 class Instance(NamedTuple):
@@ -100,13 +180,29 @@ class Instance(NamedTuple):
     """[window, 0 opens | 1 closes]"""
     neighbours: Indices
     """[stop, k]: the stop itself, then the others from the nearest on."""
-    sides: Indices
-    """[stop, k]: where it fits best: 2 * neighbour, + 1 if it goes before that neighbour."""
+    sides: Records
+    """[stop, k]: from the nearest on."""
     demands: Floats
-    """[site, dimension]"""
+    """[stop, 0 on board before it | 1 change of what is on board after it, dimension]
+
+    Each dimension is scaled by a power of two, so that all have about the same mean.
+    """
     capacities: Floats
     """[vehicle, dimension]"""
+    alone: Floats
+    """[stop, vehicle]: the cost of a route with only this stop, or its shipment; else infinite."""
     allowed: NDArray[np.bool_]
     """[stop, vehicle]"""
     upgrades: NDArray[np.bool_]
     """[vehicle, other]: the other can drive any route of the vehicle, at the same times."""
+    terms: Records
+    """[stop]"""
+    places: Indices
+    """[site]: equal for sites between which there is no setup."""
+    depot_hours: Floats
+    """[site, 0 opens | 1 closes]: when a reload may begin."""
+    reload_sites: Indices
+    """[vehicle, k]: `NO_RELOAD`, then its `reload_site_count` depots."""
+    rests: Records
+    start_loads: Floats
+    """[vehicle, dimension]: on board of one that is under way."""

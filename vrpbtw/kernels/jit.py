@@ -13,10 +13,19 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # tuple of arrays pays two atomic operations for each array.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
+try:
+    from vrpbtw.kernels.linking import KernelCompiler, register_routine
+except (ImportError, AttributeError):
+    # A Numba that has moved its parts compiles routine by routine, which only takes longer.
+    _CAN_LINK = False
+else:
+    _CAN_LINK = not numba.config.DISABLE_JIT
+
 
 def kernel(function: _Function) -> _Function:
     """An entry point for Python: compiled at first use, cached on disk, run without the GIL."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    linking = {"pipeline_class": KernelCompiler} if _CAN_LINK else {}
+    dispatcher = numba.njit(nogil=True, **linking, **_OPTIONS)(function)
     if not numba.config.DISABLE_JIT:
         attach_cache(dispatcher)
     return cast("_Function", dispatcher)
@@ -24,27 +33,17 @@ def kernel(function: _Function) -> _Function:
 
 def routine(function: _Function) -> _Function:
     """A function that only kernels call."""
-    return _compiled_once(function, forceinline=False)
+    return _for_kernels(function, forceinline=False)
 
 
 def inlined(function: _Function) -> _Function:
     """A routine so small or so hot that a call would cost more than its body."""
-    return _compiled_once(function, forceinline=True)
+    return _for_kernels(function, forceinline=True)
 
 
-def _compiled_once(function: _Function, *, forceinline: bool) -> _Function:
-    """Numba compiles a function anew for each mix of integer types and literals it is called with.
-
-    Widening them all to int64 takes a fifth off the first solve.
-    """
-    dispatcher = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
-    if not numba.config.DISABLE_JIT:
-        resolve = dispatcher.get_call_template
-        dispatcher.get_call_template = lambda types, named: resolve([*map(_widened, types)], named)
-    return cast("_Function", dispatcher)
-
-
-def _widened(argument_type: Any) -> Any:
-    if isinstance(argument_type, numba.types.Integer):
-        return numba.int64
-    return numba.types.unliteral(argument_type)
+def _for_kernels(function: _Function, *, forceinline: bool) -> _Function:
+    if _CAN_LINK:
+        register_routine(function, forceinline=forceinline)
+        return function
+    compiled = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
+    return cast("_Function", compiled)

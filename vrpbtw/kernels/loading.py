@@ -4,77 +4,155 @@ import math
 
 import numpy as np
 
-from vrpbtw.kernels.bee import NO_ROUTE, Bee
-from vrpbtw.kernels.instance import Floats, Indices, Instance, Records
-from vrpbtw.kernels.jit import kernel
+from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, Bee, PlanCopy, WorkingPlan
+from vrpbtw.kernels.instance import NO_RELOAD, Floats, Indices, Instance, Record, Records
+from vrpbtw.kernels.jit import inlined, kernel, routine
 from vrpbtw.kernels.moves.commit import keep
-from vrpbtw.kernels.moves.insertion import cheapest_place, insert
+from vrpbtw.kernels.moves.insertion import cheapest_place, force_in, insert, unplaced_partner
+from vrpbtw.kernels.moves.ruin import shed
 from vrpbtw.kernels.pool import write_tour
-from vrpbtw.kernels.route.editing import open_route, remeasure, unlink
-from vrpbtw.kernels.route.insertion_cost import NO_VEHICLE, cost_alone
-from vrpbtw.kernels.route.refresh import refresh
+from vrpbtw.kernels.references import by_reference
+from vrpbtw.kernels.route.editing import (
+    clear_pending,
+    copy_route,
+    cut_out,
+    empty_route,
+    open_route,
+    remeasure,
+    use_vehicle,
+)
+from vrpbtw.kernels.route.refresh import confirm
+from vrpbtw.kernels.route.trial import serve_alone
 
 
 @kernel
-def load_tours(instance: Instance, bee: Bee, tours: Records, stops: Indices) -> None:
-    """Add tours to the working. One that breaks a rule keeps, in order, the stops that fit."""
-    working, move, nodes = bee.working, bee.move, bee.working.nodes
+def load_tours(
+    instance: Instance, bee: Bee, tours: Records, stops: Indices, reloads: Indices
+) -> None:
+    """Add tours to the working plan. One that breaks a rule keeps, in order, the stops that fit."""
+    instance, bee = by_reference(instance), by_reference(bee)
+    working = bee.working
     for index in range(len(tours)):
         tour = tours[index]
-        route = open_route(instance, working, move, tour.vehicle)
-        working.free[tour.vehicle] -= 1
-        last = route.start
-        for stop in stops[tour.first : tour.first + tour.size]:
-            nodes[last].next, last = stop, stop
-            if nodes[stop].locked:
-                route.anchor = stop
-                route.locked_size += 1
-        nodes[last].next = route.end
-        remeasure(instance, working, route)
-        if route.is_sound or route.size == route.locked_size:
-            continue
-        loose = route.size - route.locked_size
-        unlink(instance, working, move, route, nodes[route.anchor].next, loose)
-        for stop in stops[tour.first + tour.size - loose : tour.first + tour.size]:
-            insert(instance, working, move, stop, nodes[route.end].previous, tour.vehicle)
-            refresh(instance, working, route)
-            move.state[0].pending_count = 0
-            if not route.is_sound:
-                unlink(instance, working, move, route, stop, 1)
-        move.state[0].pending_count = 0
+        span = slice(tour.first, tour.first + tour.size)
+        route = open_route(instance, working, bee.move, tour.vehicle)
+        use_vehicle(working, route, 1)
+        lay_out(instance, working, route, stops[span], reloads[span])
+        if not route.is_sound and route.size > route.locked_size:
+            _trim(instance, bee, route, stops[span], reloads[span])
+
+
+@routine
+def lay_out(
+    instance: Instance, working: WorkingPlan, route: Record, stops: Indices, reloads: Indices
+) -> None:
+    """Fill an empty route, and work it out."""
+    nodes, last = working.nodes, route.start
+    route.locked_size = 0
+    for index in range(len(stops)):
+        stop = stops[index]
+        if instance.rules[0].has_details:
+            working.details[last].reload, working.details[stop].rest = reloads[index], 0.0
+        nodes[last].next, last = stop, stop
+        if nodes[stop].locked:
+            route.anchor = stop
+            route.locked_size += 1
+    nodes[last].next = route.end
+    remeasure(instance, working, route)
+
+
+@inlined
+def _trim(instance: Instance, bee: Bee, route: Record, stops: Indices, reloads: Indices) -> None:
+    working, move, nodes = bee.working, bee.move, bee.working.nodes
+    cut_out(
+        instance, working, move, route, nodes[route.anchor].next, route.size - route.locked_size
+    )
+    confirm(instance, working, route)
+    reload = NO_RELOAD
+    for index in range(route.locked_size, len(stops)):
+        reload = max(reload, reloads[index])
+        last = nodes[route.end].previous
+        force_in(instance, working, move, stops[index], last, route.vehicle, reload)
+        confirm(instance, working, route)
+        if route.is_sound_so_far:
+            reload = NO_RELOAD
+        else:
+            cut_out(instance, working, move, route, stops[index], 1)
+            confirm(instance, working, route)
+    # What is left may hold halves of shipments.
+    working.effort[0].is_careful = True
+    shed(instance, working, move, route)
+    working.effort[0].is_careful = False
+    clear_pending(move.state[0])
 
 
 @kernel
 def place_stops(
-    instance: Instance, bee: Bee, stops: Indices, is_thorough: bool, added_costs: Floats
+    instance: Instance,
+    bee: Bee,
+    stops: Indices,
+    is_thorough: bool,
+    is_careful: bool,
+    added_costs: Floats,
 ) -> None:
-    """Insert each stop where it adds least, unless skipping it is cheaper.
+    """Insert each stop, or shipment, where it adds least, unless skipping it is cheaper.
 
-    `added_costs` gets what each stop added or would add; infinity if there is no room.
+    `added_costs` gets what each added or would add; infinity if there is no room.
     """
-    working, move, state = bee.working, bee.move, bee.move.state[0]
+    instance, bee = by_reference(instance), by_reference(bee)
+    working, move, sites = bee.working, bee.move, instance.sites
+    effort = working.effort[0]
     for stop in stops:
-        state.touched_count = 0
-        cost, after, vehicle = cheapest_place(
-            instance, working, move, stop, math.inf, 0.0, is_thorough
-        )
-        added_costs[stop] = cost
-        if vehicle != NO_VEHICLE and cost < instance.sites[stop].penalty:
-            insert(instance, working, move, stop, after, vehicle)
-            route = working.routes[working.nodes[stop].route]
-            refresh(instance, working, route)
-            if not route.is_sound:
-                unlink(instance, working, move, route, stop, 1)
-                state.pending_count, added_costs[stop] = 0, math.inf
+        partner = unplaced_partner(instance, working, stop)
+        is_delivery = partner != NO_NODE and not sites[stop].is_backhaul
+        if working.nodes[stop].route != NO_ROUTE or is_delivery:
+            continue
+        penalty = sites[stop].penalty + (0.0 if partner == NO_NODE else sites[partner].penalty)
+        effort.is_careful = is_careful
+        while True:
+            move.state[0].touched_count = 0
+            place = cheapest_place(instance, working, move, stop, math.inf, 0.0, is_thorough)
+            cost = place.cost
+            if not cost < penalty or _insert_if_sound(instance, bee, stop, place):
+                break
+            cost = math.inf
+            if effort.is_careful:
+                break
+            effort.is_careful = True
+        added_costs[stop] = added_costs[stop if partner == NO_NODE else partner] = cost
+    effort.is_careful = False
+
+
+@inlined
+def _insert_if_sound(instance: Instance, bee: Bee, stop: int, place: Record) -> bool:
+    """A place's price may be an estimate, so the route has to bear it out."""
+    working, nodes = bee.working, bee.working.nodes
+    is_new_route, has_partner = place.after == NO_NODE, place.partner_after != NO_NODE
+    if not is_new_route:
+        copy_route(working, working.spare, nodes[place.after].route)
+    insert(instance, working, bee.move, stop, place)
+    route = working.routes[nodes[stop].route]
+    confirm(instance, working, route)
+    if route.is_sound or is_new_route:
+        return True
+    use_vehicle(working, route, -1)
+    copy_route(working.spare, working, route.index)
+    use_vehicle(working, route, 1)
+    nodes[stop].route = nodes[instance.terms[stop].partner if has_partner else stop].route = (
+        NO_ROUTE
+    )
+    return False
 
 
 @kernel
 def begin(instance: Instance, bee: Bee) -> None:
-    """Make the working the kept and the best plan."""
+    """Make the working plan the kept and the best plan."""
+    instance, bee = by_reference(instance), by_reference(bee)
     working, move, state = bee.working, bee.move, bee.move.state[0]
-    state.touched_count = state.pending_count = 0
+    state.touched_count = 0
+    clear_pending(state)
     for index in range(NO_ROUTE + 1, state.route_limit):
-        refresh(instance, working, working.routes[index])
+        confirm(instance, working, working.routes[index])
         move.touched[state.touched_count] = index
         state.touched_count += 1
     for stop in bee.members:
@@ -91,13 +169,13 @@ def begin(instance: Instance, bee: Bee) -> None:
 
 
 @kernel
-def write_tours(nodes: Records, routes: Records, tours: Records, stops: Indices) -> int:
+def write_tours(plan: PlanCopy, tours: Records, stops: Indices, reloads: Indices) -> int:
     """Write out a plan's routes, and return how many there are. A broken one costs infinity."""
     count = first = 0
-    for index in range(len(routes)):
-        route = routes[index]
+    for index in range(len(plan.routes)):
+        route = plan.routes[index]
         if route.size:
-            write_tour(nodes, route, tours[count], stops, first)
+            write_tour(plan, route, tours[count], stops, reloads, first)
             if not route.is_sound:
                 tours[count].cost = math.inf
             count += 1
@@ -106,9 +184,16 @@ def write_tours(nodes: Records, routes: Records, tours: Records, stops: Indices)
 
 
 @kernel
-def price_alone(instance: Instance, cheapest: Floats) -> None:
-    """Each stop's least cost on a route of its own."""
-    for stop in range(len(cheapest)):
+def price_alone(instance: Instance, bee: Bee) -> None:
+    """Fill in `Instance.alone` for the bee's members."""
+    instance, working = by_reference(instance), by_reference(bee).working
+    for stop in bee.members:
+        partner = instance.terms[stop].partner
+        if partner != stop and not instance.sites[stop].is_backhaul:
+            continue
         for vehicle in range(len(instance.vehicles)):
-            if instance.vehicles[vehicle].count:
-                cheapest[stop] = min(cheapest[stop], cost_alone(instance, stop, vehicle))
+            if instance.vehicles[vehicle].count and instance.allowed[stop, vehicle]:
+                route = empty_route(instance, working, 1, vehicle)
+                serve_alone(instance, working, route, stop, partner != stop)
+                if route.is_sound:
+                    instance.alone[stop, vehicle] = instance.alone[partner, vehicle] = route.cost

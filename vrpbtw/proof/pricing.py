@@ -85,7 +85,8 @@ class Pricer:
                 continue
             state = listing.state[0]
             listing.tours["vehicle"][: state["routes"]] = vehicle
-            found.append(Tours(listing.tours[: state["routes"]], listing.stops[: state["stops"]]))
+            stops = listing.stops[: state["stops"]]
+            found.append(Tours(listing.tours[: state["routes"]], stops, np.zeros_like(stops)))
             most_routes -= int(state["routes"])
         return None if found is None else self._cheapest_valid_orders(Tours.joined(found))
 
@@ -114,12 +115,14 @@ class Pricer:
     def _cheapest_valid_orders(self, tours: Tours) -> Tours:
         instance = self._relaxation.instance
         every_stop = np.arange(len(instance.sites), dtype=np.uint32)
-        working = new_bee(instance, every_stop, instance.vehicles["count"], seed=0).working
+        bee = new_bee(instance, every_stop, instance.vehicles["count"], seed=0)
         for first in range(0, len(tours.records), _ROUTES_AT_A_TIME):
             self._budget.check()
             price_exactly(
-                instance, working, tours.records[first : first + _ROUTES_AT_A_TIME], tours.stops
+                instance, bee, tours.records[first : first + _ROUTES_AT_A_TIME], *tours[1:]
             )
+        if bee.working.timetables.state["has_overflowed"][0]:
+            raise StoppedError("a route has too many possible schedules to be priced exactly")
         valid = np.flatnonzero(np.isfinite(tours.records["cost"]))
         valid = valid[np.argsort(tours.records["cost"][valid])]
         self._budget.check()

@@ -32,11 +32,14 @@ def prove(
     if solution.status is Status.INVALID:
         note = "no bound: the plan breaks rules; repair it with solve(problem, initial=plan)"
         return attrs.evolve(solution, proof_note=note)
+    if solution._snapshot.now is not None:
+        note = "no bound: proofs do not cover a plan that is under way (as_of)"
+        return attrs.evolve(solution, proof_note=note)
     is_shown = display.is_wanted(progress)
     with budget.starting_up():
         from vrpbtw.proof.prover import Prover, warm_up
 
-        display.compile_once(warm_up, "the prover, which takes about 20 s", budget, is_shown)
+        display.compile_once(warm_up, "the prover, which takes about a minute", budget, is_shown)
     prover = Prover(solution, budget)
     with display.progress_bar("proving", is_shown) as show, budget.catching_interrupts():
         prover.run(show)

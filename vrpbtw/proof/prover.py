@@ -1,7 +1,6 @@
 """The proof: column generation, cuts, then a list of all routes that a better plan could use."""
 
 import functools
-import math
 import time
 from collections.abc import Callable
 from typing import Final
@@ -18,7 +17,7 @@ from vrpbtw.model.amounts import format_number
 from vrpbtw.plan.solution import Solution, Status
 from vrpbtw.proof.finishing import finish_on
 from vrpbtw.proof.pricing import MOST_CUTS, Pricer
-from vrpbtw.proof.relaxation import entry_bound, relax
+from vrpbtw.proof.relaxation import entry_bound, relax, route_capacities
 from vrpbtw.proof.state import ProofState
 
 MOST_SITES: Final = 1_400
@@ -75,8 +74,7 @@ class Prover:
             raise StoppedError("the problem is too large for the memory cap")
         self._budget.reserve = min(0.01 + 1e-4 * len(snapshot.stops), self._budget.limit / 4)
         prepared = self._prepared = prepare(snapshot, self._budget.is_over, must_tabulate=True)
-        stops = (snapshot.stops[snapshot.site_of[id]] for id in prepared.impossible)
-        state.offset = math.fsum(stop.penalty or 0.0 for stop in stops)
+        state.offset = prepared.beyond_reach[1]
         if not state.solution.stats.iterations:
             self._search()
         if state.is_closed or not len(prepared.members):
@@ -115,7 +113,10 @@ class Prover:
             is_last_chance = not len(cuts.members) or self._pricing_seconds > _SLOW_PRICING_SECONDS
             ceilings = least_reduced + state.target - bound
             most_routes = _MANY_ROUTES if is_last_chance else _FEW_ROUTES
-            if (routes := self._pricer.list_within(duals, ceilings, most_routes)) is not None:
+            if (obstacle := self._relaxation.obstacle_to_listing) is not None:
+                if is_last_chance:
+                    raise StoppedError(obstacle)
+            elif (routes := self._pricer.list_within(duals, ceilings, most_routes)) is not None:
                 return routes
             if not len(cuts.members):
                 raise StoppedError(
@@ -157,7 +158,7 @@ class Prover:
             np.add.reduceat(sites["demand"] * (sites["is_backhaul"] == side), records["first"])
             for side in (False, True)
         )
-        capacities = instance.vehicles["capacity"][records["vehicle"]]
+        capacities = route_capacities(instance)[records["vehicle"]]
         is_overloaded = np.maximum(linehauls, backhauls) > capacities
         if master.shares[is_overloaded].sum() < 0.3:
             return False

@@ -7,9 +7,8 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpbtw.engine.packing import NEVER
 from vrpbtw.engine.prepared import Prepared
-from vrpbtw.kernels.instance import Floats, Indices, Instance
+from vrpbtw.kernels.instance import NEVER, Floats, Indices, Instance, Records
 from vrpbtw.kernels.proof.network import LIMITS, VERTEX, Network
 from vrpbtw.model.tolerance import TOLERANCE
 
@@ -29,6 +28,8 @@ class Relaxation:
     """Every plan's cost is a multiple of it; 0 if there is no such number."""
     order_matters: bool
     """Whether a rule that the networks leave out could tell two orders of the same stops apart."""
+    obstacle_to_listing: str | None
+    """Why the networks' paths cannot be priced as routes, so that they give only a bound."""
 
 
 def relax(prepared: Prepared, may_skip_required: bool) -> Relaxation:
@@ -40,20 +41,42 @@ def relax(prepared: Prepared, may_skip_required: bool) -> Relaxation:
     }
     required = sites[prepared.members][np.isinf(sites["penalty"][prepared.members])]
     loads = (required["demand"][required["is_backhaul"] == side].sum() for side in (False, True))
-    largest = instance.vehicles["capacity"].max() or math.inf
+    largest = route_capacities(instance).max() or math.inf
     costs = [network.cost for network in networks.values()] + [sites["penalty"]]
     return Relaxation(
         instance=instance,
         networks=networks,
         least_routes=0 if may_skip_required else math.ceil(max(loads) / largest - 1e-9),
-        grain=0.0 if instance.vehicles["time_cost"].any() else _grain(costs),
+        grain=0.0 if _has_costs_beyond_arcs(instance) else _grain(costs),
         order_matters=bool(
             rules["tracks_duration"]
             or rules["has_several_windows"]
-            or rules["tracks_peaks"]
+            or rules["has_load_rules"]
             or (instance.vehicles["max_distance"] < NEVER).any()
+            or (instance.vehicles["max_driving"] < NEVER).any()
         ),
+        obstacle_to_listing=_obstacle_to_listing(instance.vehicles),
     )
+
+
+def route_capacities(instance: Instance) -> Floats:
+    """[vehicle]: the most that it can deliver, or collect, over all its trips."""
+    capacities: Floats = instance.vehicles["capacity"] * (1 + instance.vehicles["max_reloads"])
+    return capacities
+
+
+def _has_costs_beyond_arcs(instance: Instance) -> bool:
+    rules, vehicles = instance.rules[0], instance.vehicles
+    pays_for_time = vehicles["time_cost"].any() or vehicles["overtime_cost"].any()
+    return bool(pays_for_time or rules["has_lateness"] or rules["has_reloads"])
+
+
+def _obstacle_to_listing(vehicles: Records) -> str | None:
+    if vehicles["reload_site_count"].any():
+        return "with reloads the proof stops at this bound"
+    if ((vehicles["timed_break_count"] > 1) & (vehicles["long_rest"] > 0)).any():
+        return "with a rest rule beside several timed breaks the proof stops at this bound"
+    return None
 
 
 def entry_bound(relaxation: Relaxation, members: Indices) -> float:
@@ -102,17 +125,18 @@ def _loosened(instance: Instance) -> Instance:
             *(vehicles[name] for name in ("leaves_from", "ends_from", "ends_by", "max_duration")),
         ]
     )
+    rests = instance.rests.copy()
+    clock = np.concatenate([clock, rests["closes"], instance.terms["release"]])
     margin = 4 * TOLERANCE * (clock[clock < NEVER].max() + sites["service"].sum())
-    for times in (
-        sites["closes"],
-        windows[:, 1],
-        *(vehicles[name] for name in ("leaves_by", "ends_by", "max_duration")),
-    ):
+    limits = ("leaves_by", "ends_by", "max_duration", "driving_between_rests", "work_between_rests")
+    for times in (sites["closes"], windows[:, 1], rests["closes"], *(vehicles[n] for n in limits)):
         times += margin
-    for name in ("capacity", "max_distance"):
+    for name in ("capacity", "max_distance", "max_driving"):
         vehicles[name] *= 1 + 4 * TOLERANCE
     capacities = instance.capacities * (1 + 4 * TOLERANCE)
-    return instance._replace(sites=sites, vehicles=vehicles, windows=windows, capacities=capacities)
+    return instance._replace(
+        sites=sites, vehicles=vehicles, windows=windows, capacities=capacities, rests=rests
+    )
 
 
 def _network(prepared: Prepared, instance: Instance, vehicle_index: int) -> Network:
@@ -122,19 +146,19 @@ def _network(prepared: Prepared, instance: Instance, vehicle_index: int) -> Netw
     vertices = np.zeros(count + 2, VERTEX)
     for name in ("opens", "closes", "service", "key", "rank"):
         vertices[name][:count] = sites[name]
+    if vehicle["reload_site_count"] or instance.rules["has_shipments"][0]:
+        # After a reload or a shipment's stop, a linehaul may follow a backhaul.
+        vertices["rank"] = 0
     vertices["linehaul"][:count] = sites["demand"] * ~sites["is_backhaul"]
     vertices["backhaul"][:count] = sites["demand"] * sites["is_backhaul"]
     vertices["opens"][source], vertices["closes"][source] = vehicle["leaves_from"], NEVER
     vertices["closes"][sink], vertices["rank"][sink] = vehicle["ends_by"], 1
 
-    cells = np.ix_(*[[*range(count), vehicle["start"], vehicle["end"]]] * 2)
-    distance, travel = (table[vehicle["table"]][cells] for table in instance.travel[1:])
-    has_road = np.isfinite(distance)
-    distance[~has_road] = travel[~has_road] = 0
-    # Waiting is left out of the duration, which can only lower the cost.
-    cost = vehicle["distance_cost"] * distance + vehicle["time_cost"] * (
-        travel + vertices["service"]
-    )
+    cost, travel = _arcs(instance, vehicle_index)
+    has_road = np.isfinite(cost)
+    travel[~has_road] = 0
+    # Waiting, setups, overtime and lateness are left out, which can only lower the cost.
+    cost += vehicle["time_cost"] * vertices["service"]
     cost[source] += vehicle["fixed_cost"]
     is_usable = np.ones(count + 2, np.bool_)
     is_usable[:count] = instance.allowed[:, vehicle_index] & (
@@ -148,7 +172,7 @@ def _network(prepared: Prepared, instance: Instance, vehicle_index: int) -> Netw
     is_arc &= vertices["rank"][:, np.newaxis] <= vertices["rank"]
     is_arc[:, source] = is_arc[sink] = is_arc[source, sink] = False
     if instance.rules["needs_linehaul"][0]:
-        is_arc[source, vertices["rank"] == 1] = False
+        is_arc[source, np.flatnonzero(sites["rank"])] = False
     for locked_type, stops in prepared.packed.locked_tours().routes():
         for before, stop in zip([source, *stops], stops, strict=False):
             is_kept = is_arc[before, stop] and locked_type == vehicle_index
@@ -157,8 +181,8 @@ def _network(prepared: Prepared, instance: Instance, vehicle_index: int) -> Netw
             is_arc[before, stop] = is_kept
     cost[~is_arc] = math.inf
 
-    limits = np.zeros(1, LIMITS)
-    limits["capacity"], limits["max_stops"] = vehicle["capacity"], vehicle["max_stops"]
+    limits, capacity = np.zeros(1, LIMITS), route_capacities(instance)[vehicle_index]
+    limits["capacity"], limits["max_stops"] = capacity, vehicle["max_stops"]
     limits["source"], limits["sink"] = source, sink
     limits["counts_time"] = (vertices["closes"] < NEVER).any()
     # Without a resource that surely runs out, a path could circle for ever.
@@ -166,11 +190,29 @@ def _network(prepared: Prepared, instance: Instance, vehicle_index: int) -> Netw
         initial=math.inf
     )
     time_runs_out = vehicle["ends_by"] - vehicle["leaves_from"] < 2 * count * step
-    load_runs_out = vehicle["capacity"] < 20 * count * sites["demand"].min()
-    limits["counts_load"] = not time_runs_out and vehicle["capacity"] < math.inf
+    load_runs_out = capacity < 20 * count * sites["demand"].min()
+    limits["counts_load"] = not time_runs_out and capacity < math.inf
     limits["counts_stops"] = vehicle["max_stops"] < count or not (time_runs_out or load_runs_out)
     arcs = np.zeros(cost.shape, np.uint32)
     return Network(limits, vertices, cost, travel, arcs, *_ng_sets(instance))
+
+
+def _arcs(instance: Instance, vehicle_index: int) -> tuple[Floats, Floats]:
+    """The least cost and the least time from vertex to vertex, straight or by way of a reload."""
+    vehicle, count = instance.vehicles[vehicle_index], len(instance.sites)
+    distance = instance.travel.distance[vehicle["table"]]
+    duration = instance.travel.duration[vehicle["table"]]
+    rate = vehicle["time_cost"] + vehicle["driving_cost"]
+    with np.errstate(invalid="ignore"):
+        prices = vehicle["distance_cost"] * distance + rate * duration
+    prices[np.isinf(distance)] = math.inf
+    cells = np.ix_(*[[*range(count), vehicle["start"], vehicle["end"]]] * 2)
+    cost, travel = prices[cells], duration[cells]
+    for depot in instance.reload_sites[vehicle_index, 1 : 1 + vehicle["reload_site_count"]]:
+        for least, table in ((cost, prices), (travel, duration)):
+            by_depot = table[:count, depot, np.newaxis] + table[depot, :count]
+            least[:count, :count] = np.minimum(least[:count, :count], by_depot)
+    return cost, travel
 
 
 def _ng_sets(instance: Instance) -> tuple[Indices, NDArray[np.int8]]:

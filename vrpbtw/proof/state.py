@@ -10,6 +10,7 @@ from vrpbtw.engine.answer import shortfall
 from vrpbtw.engine.prepared import Prepared
 from vrpbtw.engine.tours import Plan
 from vrpbtw.model.amounts import format_number
+from vrpbtw.model.routes import calls_of
 from vrpbtw.plan.solution import Solution, Status
 
 # A plan is optimal if no other is cheaper by more than these shares of its costs. Fixed costs and
@@ -53,7 +54,7 @@ class ProofState:
     def plan(self, prepared: Prepared) -> Plan:
         """The best plan in the arrays' terms, at the validator's costs."""
         routes = self.solution.routes
-        tours = prepared.packed.tours((route.vehicle, route.stops) for route in routes)
+        tours = prepared.packed.tours((route.vehicle, calls_of(route)) for route in routes)
         tours.records["cost"] = [route.cost for route in routes]
         left_out = np.setdiff1d(prepared.members, tours.stops)
         return Plan(

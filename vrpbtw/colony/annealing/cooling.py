@@ -49,14 +49,14 @@ class Cooling(NamedTuple):
 def cooling_for(packed: Packed, plan: Plan) -> Cooling:
     """The unit is the cost of driving to a near stop. Longer routes need more heat to reshape."""
     # Where driving costs nothing, the plan's other costs must set the unit.
-    unit = packed.spacing or plan.cost / len(packed.stops) / 10 or 1.0
+    unit = packed.spacing or abs(plan.cost) / len(packed.stops) / 10 or 1.0
     rules = packed.instance.rules[0]
     mean_demand = float(rules["mean_demand"])
     return Cooling(
         hot=unit * (1.5 + 0.15 * min(plan.tours.mean_size, 40)),
         cold=unit * 0.075,
-        leeway=0.0 if rules["tracks_peaks"] else 0.8 * mean_demand,
-        overload_price=4 * unit / (mean_demand or 1.0),
+        leeway=0.8 * mean_demand,
+        overload_price=4 * unit / mean_demand,
     )
 
 

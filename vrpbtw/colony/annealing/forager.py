@@ -67,7 +67,7 @@ class AnnealingForager:
             random,
         )
         stops = len(prepared.members)
-        is_detailed = bool(prepared.instance.rules["is_detailed"][0])
+        is_detailed = bool(prepared.instance.rules["has_details"][0])
         self._allotment = allot(
             params, stops, is_detailed, budget.remaining(), workers.count, workers.latency > 0
         )
@@ -102,8 +102,8 @@ class AnnealingForager:
             return False
         if self._pacing.stages[0] == 0:
             self._cooling = cooling_for(self._prepared.packed, best)
-            if best.tours.mean_size > _LONGEST_ROUTES_TO_RECOMBINE:
-                self._pool = None
+        if best.tours.mean_size > _LONGEST_ROUTES_TO_RECOMBINE:
+            self._pool = None
         return True
 
     def search(self, sources: Sequence[Source]) -> list[Plan]:
@@ -127,6 +127,8 @@ class AnnealingForager:
     def recombine(self, best: Plan) -> Plan | None:
         budget, pacing = self._budget, self._pacing
         if self._pool is None or pacing.stages[1] < 1 or budget.is_over() or not best.is_whole:
+            return None
+        if best.tours.mean_size > _LONGEST_ROUTES_TO_RECOMBINE:
             return None
         seconds = budget.remaining()
         if not pacing.is_last_cooling:

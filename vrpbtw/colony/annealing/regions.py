@@ -6,9 +6,9 @@ from typing import Final
 import numpy as np
 
 from vrpbtw.engine.filling import Region
+from vrpbtw.engine.packing import Packed
 from vrpbtw.engine.prepared import Prepared
 from vrpbtw.engine.tours import Plan, Tours
-from vrpbtw.kernels.instance import Floats
 
 _LEAST_ROUTES: Final = 4
 
@@ -18,7 +18,7 @@ def split(
 ) -> list[Region]:
     """Up to `count` regions of whole routes. The cuts run anew each time, so no seam lasts."""
     most = len(tours.records) // _LEAST_ROUTES
-    return _split(prepared.packed.points, prepared.whole(tours), min(count, most), random)
+    return _split(prepared.packed, prepared.whole(tours), min(count, most), random)
 
 
 def merge(plans: Sequence[Plan]) -> Plan:
@@ -28,10 +28,11 @@ def merge(plans: Sequence[Plan]) -> Plan:
     return Plan(tours, sum(plan.missing for plan in plans), sum(plan.cost for plan in plans))
 
 
-def _split(points: Floats, region: Region, count: int, random: np.random.Generator) -> list[Region]:
+def _split(packed: Packed, region: Region, count: int, random: np.random.Generator) -> list[Region]:
     tours, sizes = region.tours, region.tours.records["size"]
     if count < 2 or len(sizes) < 2:
         return [region]
+    points, partners = packed.points, packed.instance.terms["partner"]
     share = (count // 2) / count
     heights = (points * random.normal(size=points.shape[1])).sum(axis=1)
     centres = np.add.reduceat(heights[tours.stops], tours.records["first"]) / sizes
@@ -40,6 +41,10 @@ def _split(points: Floats, region: Region, count: int, random: np.random.Generat
     low, high = tours.take(order[:cut]), tours.take(order[cut:])
 
     is_low = heights < (centres[order[cut - 1]] + centres[order[cut]]) / 2
+    # A shipment stays in one region: that of its route, or else of the first of its stops.
+    is_low = is_low[np.minimum(partners, np.arange(len(partners)))]
+    for side, stops in ((True, low.stops), (False, high.stops)):
+        is_low[partners[stops]] = side
     is_low[low.stops], is_low[high.stops] = True, False
     used_low, used_high = (
         np.bincount(side.records["vehicle"], minlength=len(region.free)) for side in (low, high)
@@ -48,6 +53,6 @@ def _split(points: Floats, region: Region, count: int, random: np.random.Generat
     low_region = Region(low, region.members[is_low[region.members]], free_low)
     high_region = Region(high, region.members[~is_low[region.members]], region.free - free_low)
     return [
-        *_split(points, low_region, count // 2, random),
-        *_split(points, high_region, count - count // 2, random),
+        *_split(packed, low_region, count // 2, random),
+        *_split(packed, high_region, count - count // 2, random),
     ]

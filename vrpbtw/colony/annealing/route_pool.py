@@ -16,6 +16,8 @@ _MOST_POOLED: Final = 50_000
 # Rounds of cuts, LP solves, and routes in the MIP. Without a clock, only these bound the work.
 _TIMED_EFFORT: Final = (8, math.inf, 1000)
 _UNTIMED_EFFORT: Final = (4, 60, 200)
+# Where many routes cost the same, the simplex method can circle for ever.
+_MOST_PIVOTS_PER_STOP: Final = 100
 
 
 class RoutePool:
@@ -54,10 +56,11 @@ def recombined(prepared: Prepared, plan: Plan, pooled: Tours, budget: Budget) ->
     """
     cut_rounds, most_solves, most_in_mip = _TIMED_EFFORT if budget.is_timed else _UNTIMED_EFFORT
     master = Master(prepared, plan, 0, budget)
+    master.program.set(simplex_iteration_limit=_MOST_PIVOTS_PER_STOP * len(prepared.members))
     shortlist = None
     try:
         for shortlist in islice(
-            narrow(master, pooled, plan.cost * (1 - 1e-9), most_solves), cut_rounds
+            narrow(master, pooled, plan.cost - 1e-9 * abs(plan.cost), most_solves), cut_rounds
         ):
             if len(shortlist.excess) <= most_in_mip or budget.elapsed() > budget.limit / 2:
                 break

@@ -77,7 +77,7 @@ def run_task(instance: Instance, task: Task, is_over: Callable[[], bool] = bool)
 
 def _untimed_stride(instance: Instance, region: Region) -> float:
     """Moves that take some tens of milliseconds. A move's time grows with its routes' length."""
-    return (20_000 if instance.rules["is_detailed"][0] else 200_000) / max(
+    return (20_000 if instance.rules["has_fleet_rules"][0] else 200_000) / max(
         region.tours.mean_size, 50
     )
 
@@ -161,7 +161,8 @@ class _Run:
     def _collect(self) -> None:
         bee, state = self._bee, self._bee.move.state[0]
         self._bests.append(filling.best_plan(bee))
+        pool, stops = bee.pool, state["pooled_stops"]
         self._pooled.append(
-            Tours(bee.pool.tours[: state["pooled_routes"]], bee.pool.stops[: state["pooled_stops"]])
+            Tours(pool.tours[: state["pooled_routes"]], pool.stops[:stops], pool.reloads[:stops])
         )
         self._tallies.append(bee.tallies)

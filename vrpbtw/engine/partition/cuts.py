@@ -60,7 +60,7 @@ def violated_cuts(
             triples.append(triple)
     members = np.zeros((len(triples), vertices), np.bool_)
     memories = np.full(members.shape, not is_memory_limited)
-    routes = [stops for _, stops in tours.routes()]
+    routes = [stops.tolist() for stops in np.split(tours.stops, tours.records["first"][1:])]
     for cut, triple in enumerate(triples):
         members[cut, triple] = memories[cut, triple] = True
         for stops in routes if is_memory_limited else ():

@@ -46,7 +46,7 @@ class Master:
         self._penalties = sites["penalty"][self._optional]
         # HiGHS' tolerances are absolute. They must be small beside a leg's cost, even where fixed
         # costs or penalties dwarf that.
-        per_stop = plan.cost / len(prepared.members)
+        per_stop = abs(plan.cost) / len(prepared.members)
         self.unit = max(min(per_stop, prepared.packed.spacing), per_stop * 1e-5) / 100 or 1.0
         self.noise = 1e-6 * self.unit
         self._count_row = len(sites) + len(self._fleet)

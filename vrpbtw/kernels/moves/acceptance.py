@@ -8,7 +8,7 @@ from vrpbtw.kernels.chance import below
 from vrpbtw.kernels.instance import Instance
 from vrpbtw.kernels.jit import inlined
 from vrpbtw.kernels.moves.commit import charge, is_broken, left_out_change
-from vrpbtw.kernels.route.refresh import refresh
+from vrpbtw.kernels.route.refresh import confirm
 
 _ABSENCES_PER_MOVE: Final = 8
 
@@ -16,34 +16,48 @@ _ABSENCES_PER_MOVE: Final = 8
 @inlined
 def room_left(instance: Instance, bee: Bee, allowance: float) -> float:
     """What placing or skipping the pending stops may cost, if the move is to be accepted."""
-    working, move, kept, state = bee.working, bee.move, bee.kept, bee.move.state[0]
-    room = allowance
-    for turn in range(state.touched_count):
-        now, before = working.routes[move.touched[turn]], kept.routes[move.touched[turn]]
-        room += (
-            charge(before)
-            - now.cost
-            + working.overloading[0].price * (before.overload - now.overload)
-        )
-    for index in range(state.pending_count):
-        if kept.nodes[move.pending[index]].route == NO_ROUTE:
+    move, room = bee.move, allowance - _added_by_routes(bee)
+    for index in range(move.state[0].pending_count):
+        if bee.kept.nodes[move.pending[index]].route == NO_ROUTE:
             room += instance.sites[move.pending[index]].penalty
     return room
 
 
 @inlined
-def is_new(bee: Bee) -> bool:
+def _added_by_routes(bee: Bee) -> float:
+    working, move, added = bee.working, bee.move, 0.0
+    for turn in range(move.state[0].touched_count):
+        now, before = working.routes[move.touched[turn]], bee.kept.routes[move.touched[turn]]
+        added += now.cost - charge(before)
+        added += working.overloading[0].price * (now.overload - before.overload)
+    return added
+
+
+@inlined
+def is_new(instance: Instance, bee: Bee) -> bool:
     """Many moves put every stop back where it was, and need no further work."""
     working, move, kept, state = bee.working, bee.move, bee.kept, bee.move.state[0]
     for index in range(state.pending_count):
         now, before = working.nodes[move.pending[index]], kept.nodes[move.pending[index]]
         if now.route != before.route or (now.route != NO_ROUTE and now.next != before.next):
             return True
+    # An estimate differs from the kept cost even if nothing has changed.
+    is_estimate = instance.rules[0].needs_schedule and not working.effort[0].is_careful
     for turn in range(state.touched_count):
         now, before = working.routes[move.touched[turn]], kept.routes[move.touched[turn]]
-        if now.vehicle != before.vehicle or abs(now.cost - before.cost) > 1e-12 * before.cost:
+        if now.size and (
+            now.vehicle != before.vehicle
+            or now.reloads != before.reloads
+            or _differ(now.distance, before.distance)
+            or (_differ(now.cost, before.cost) and not is_estimate)
+        ):
             return True
     return False
+
+
+@inlined
+def _differ(one: float, other: float) -> bool:
+    return one != other and not abs(one - other) < 1e-12 * abs(other)
 
 
 @inlined
@@ -63,20 +77,29 @@ def is_accepted(instance: Instance, bee: Bee, allowance: float) -> bool:
         else:
             more_missing += change
             more_absence += change * bee.absences[stop]
+    if state.counts_absences:
+        for _ in range(min(state.left_out_count, _ABSENCES_PER_MOVE)):
+            bee.absences[bee.left_out[below(state, state.left_out_count)]] += 1
+    if not (state.counts_absences and state.left_out_count):
+        more_absence = 0.0
+    # First by the move's own figures, which spares most bad moves the working out.
+    has_broken_locks = state.missing > state.left_out_count
+    estimate = more_cost + _added_by_routes(bee)
+    if not (has_broken_locks or _is_good_enough(more_missing, more_absence, estimate, allowance)):
+        return False
     for turn in range(state.touched_count):
         now, before = working.routes[move.touched[turn]], kept.routes[move.touched[turn]]
-        refresh(instance, working, now)
+        confirm(instance, working, now)
         if is_broken(now) and not (is_broken(before) and now.size == now.locked_size):
             return False
         more_missing += instance.rules[0].stop_count * (is_broken(now) - is_broken(before))
-        more_cost += (
-            charge(now)
-            - charge(before)
-            + working.overloading[0].price * (now.overload - before.overload)
-        )
-    if state.counts_absences and state.left_out_count:
-        for _ in range(min(state.left_out_count, _ABSENCES_PER_MOVE)):
-            bee.absences[bee.left_out[below(state, state.left_out_count)]] += 1
-        if more_absence != 0 and more_missing >= 0:
-            return more_absence < 0
-    return more_missing < 0 or (more_missing == 0 and more_cost <= allowance)
+        more_cost += charge(now) - charge(before)
+        more_cost += working.overloading[0].price * (now.overload - before.overload)
+    return _is_good_enough(more_missing, more_absence, more_cost, allowance)
+
+
+@inlined
+def _is_good_enough(missing: int, absence: float, cost: float, allowance: float) -> bool:
+    if absence != 0 and missing >= 0:
+        return absence < 0
+    return missing < 0 or (missing == 0 and cost <= allowance)

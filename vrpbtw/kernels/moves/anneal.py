@@ -5,10 +5,16 @@ from typing import Final
 
 from vrpbtw.kernels.bee import (
     GRAFT,
+    GROUP_INSERTION,
+    NO_ROUTE,
+    RELOAD_CHANGE,
     REVERSAL,
+    ROAD_WALK,
+    ROUTE_REMOVAL,
     ROUTE_SPLIT,
     STRING_REMOVAL,
     TAIL_SWAP,
+    TRIP_EXCHANGE,
     VEHICLE_CHANGE,
     Bee,
     Move,
@@ -21,19 +27,35 @@ from vrpbtw.kernels.moves.acceptance import is_accepted, is_new, room_left
 from vrpbtw.kernels.moves.commit import keep, undo
 from vrpbtw.kernels.moves.recreate import reinsert
 from vrpbtw.kernels.moves.reshape import graft, reverse_stretch
-from vrpbtw.kernels.moves.ruin import MEAN_REMOVED, add_pending, remove_strings
+from vrpbtw.kernels.moves.roads import walk_roads
+from vrpbtw.kernels.moves.ruin import (
+    MEAN_REMOVED,
+    complete_shipments,
+    gather_unplaced,
+    remove_route,
+    remove_strings,
+)
 from vrpbtw.kernels.moves.tails import split_route, swap_tails
+from vrpbtw.kernels.moves.trips import change_reload, exchange_trips
 from vrpbtw.kernels.moves.vehicles import choose_cheapest_vehicle, try_other_vehicle
 from vrpbtw.kernels.pool import remember
+from vrpbtw.kernels.references import by_reference
+from vrpbtw.kernels.route.editing import add_pending
 
 # Shares of all moves.
 _TAIL_SWAPS: Final = 0.2
 _ROUTE_SPLITS: Final = 0.01
 _REVERSALS: Final = 0.05
+_ROUTE_REMOVALS: Final = 0.003
+_RELOAD_CHANGES: Final = 0.05
+_TRIP_EXCHANGES: Final = 0.1
 _VEHICLE_CHANGES: Final = 0.1
 _GRAFTS: Final = 0.006
 _GRAFTS_IF_IRREGULAR: Final = 0.1
+_ROAD_WALKS: Final = 0.4
 _AROUND_A_MISSING_STOP: Final = 0.3
+# Of the moves around an optional stop that is left out.
+_GROUP_INSERTIONS: Final = 0.03
 # Moves dwell on one area for a while, so that its legs stay in the processor's cache.
 _MOVES_PER_AREA: Final = 64
 _STOPS_PER_AREA: Final = 32
@@ -42,7 +64,8 @@ _STOPS_PER_AREA: Final = 32
 @kernel
 def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, factor: float) -> None:
     """Try `moves` moves, multiplying the temperature by `factor` after each."""
-    working, move, state = bee.working, bee.move, bee.move.state[0]
+    instance, bee = by_reference(instance), by_reference(bee)
+    rules, working, move, state = instance.rules[0], bee.working, bee.move, bee.move.state[0]
     routes = placed = area = 0
     for index in range(state.route_limit):
         routes += working.routes[index].size > 0
@@ -51,6 +74,9 @@ def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, factor:
         allowance = -temperature * math.log(1 - uniform(state))
         temperature *= factor
         _adapt_overload_price(working.overloading[0], state)
+        working.effort[0].is_careful = (
+            rules.careful_share > 0 and uniform(state) < rules.careful_share
+        )
         if turn % _MOVES_PER_AREA == 0:
             area = below(state, len(bee.members))
         seed = left_out = bee.members[(area + below(state, _STOPS_PER_AREA)) % len(bee.members)]
@@ -63,22 +89,23 @@ def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, factor:
         remove_strings(instance, working, move, seed, removed, max(routes, 1), max(placed, 1))
         if state.left_out_count:
             add_pending(move, left_out)
-        if operator == STRING_REMOVAL:
-            operator = _reshape_ruins(instance, working, move)
+        if rules.has_shipments:
+            complete_shipments(instance, working, move)
+        operator = _reshape_ruins(instance, bee, operator)
         bee.tallies[operator, 0] += 1
 
         if (
             _recreate(instance, bee, allowance)
-            and is_new(bee)
+            and is_new(instance, bee)
             and is_accepted(instance, bee, allowance)
         ):
             for index in range(state.touched_count if len(bee.pool.tours) else 0):
-                remember(bee.pool, state, working.nodes, working.routes[move.touched[index]])
+                remember(bee.pool, state, working, working.routes[move.touched[index]])
             missing, cost = state.missing, state.cost
             keep(instance, bee)
             bee.tallies[operator, 1] += state.missing < missing or state.cost < cost
         else:
-            undo(instance, bee)
+            undo(bee)
 
 
 @inlined
@@ -92,27 +119,54 @@ def _adapt_overload_price(overloading: Record, state: Record) -> None:
 def _reshape_routes(instance: Instance, working: WorkingPlan, move: Move, seed: int) -> int:
     """Now and then make a large change at the seed, for the ruin to mend; return the operator."""
     draw = uniform(move.state[0])
-    if draw < _TAIL_SWAPS:
-        return TAIL_SWAP if swap_tails(instance, working, move, seed) else STRING_REMOVAL
-    if draw < _TAIL_SWAPS + _ROUTE_SPLITS:
-        return ROUTE_SPLIT if split_route(instance, working, move, seed) else STRING_REMOVAL
-    if draw > 1 - _REVERSALS and reverse_stretch(instance, working, move, seed):
-        return REVERSAL
+    if working.nodes[seed].route == NO_ROUTE:
+        if draw < _GROUP_INSERTIONS and instance.sites[seed].penalty < math.inf:
+            gather_unplaced(instance, working, move, seed)
+            return GROUP_INSERTION
+        return STRING_REMOVAL
+    draw -= _TAIL_SWAPS
+    if draw < 0:
+        return _if_done(swap_tails(instance, working, move, seed), TAIL_SWAP)
+    draw -= _ROUTE_SPLITS
+    if draw < 0:
+        return _if_done(split_route(instance, working, move, seed), ROUTE_SPLIT)
+    draw -= _REVERSALS
+    if draw < 0:
+        return _if_done(reverse_stretch(instance, working, move, seed), REVERSAL)
+    draw -= _ROUTE_REMOVALS
+    if draw < 0:
+        return _if_done(remove_route(instance, working, move, seed), ROUTE_REMOVAL)
+    if not instance.rules[0].has_reloads:
+        return STRING_REMOVAL
+    draw -= _RELOAD_CHANGES
+    if draw < 0:
+        return _if_done(change_reload(instance, working, move, seed), RELOAD_CHANGE)
+    if draw < _TRIP_EXCHANGES:
+        return _if_done(exchange_trips(instance, working, move, seed), TRIP_EXCHANGE)
     return STRING_REMOVAL
 
 
 @inlined
-def _reshape_ruins(instance: Instance, working: WorkingPlan, move: Move) -> int:
+def _reshape_ruins(instance: Instance, bee: Bee, operator: int) -> int:
     """Now and then make a change that needs the room which the ruin has left."""
+    rules, working, move = instance.rules[0], bee.working, bee.move
+    if operator == GROUP_INSERTION:
+        graft(instance, working, move)
+    if operator != STRING_REMOVAL:
+        return operator
     draw = uniform(move.state[0])
-    if draw < (_GRAFTS_IF_IRREGULAR if instance.rules[0].is_irregular else _GRAFTS):
-        return GRAFT if graft(instance, working, move) else STRING_REMOVAL
-    may_change = len(instance.vehicles) > 1 and draw > 1 - _VEHICLE_CHANGES
-    return (
-        VEHICLE_CHANGE
-        if may_change and try_other_vehicle(instance, working, move)
-        else STRING_REMOVAL
-    )
+    if draw < (_GRAFTS_IF_IRREGULAR if rules.is_irregular else _GRAFTS):
+        return _if_done(graft(instance, working, move), GRAFT)
+    if len(instance.vehicles) > 1 and draw > 1 - _VEHICLE_CHANGES:
+        return _if_done(try_other_vehicle(instance, working, move), VEHICLE_CHANGE)
+    if rules.has_gaps and draw < _GRAFTS_IF_IRREGULAR + _ROAD_WALKS:
+        return _if_done(walk_roads(instance, working, move, bee.members), ROAD_WALK)
+    return STRING_REMOVAL
+
+
+@inlined
+def _if_done(is_done: bool, operator: int) -> int:
+    return operator if is_done else STRING_REMOVAL
 
 
 @inlined

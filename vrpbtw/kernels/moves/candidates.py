@@ -4,8 +4,10 @@ Whether a leg is listed is as good as random to the processor, so the hot loop h
 it writes every leg, and advances the count only for those that it keeps.
 """
 
+import numpy as np
+
 from vrpbtw.kernels.bee import NO_ROUTE, Move, WorkingPlan
-from vrpbtw.kernels.instance import Indices, Record, Records
+from vrpbtw.kernels.instance import Record, Records
 from vrpbtw.kernels.jit import inlined, routine
 
 
@@ -19,20 +21,24 @@ def legs_of_touched_routes(working: WorkingPlan, move: Move, site: Record, need:
         has_room = _has_room(route, site, need)
         depot_leg = nodes[route.end].previous if site.rank else route.anchor
         for after in (route.cut, route.junction, depot_leg):
+            move.legs[count].distance = move.legs[count].duration = 0.0
             count = _add(nodes, move.legs, count, after, site, has_room, state.search)
     return count
 
 
 @inlined
 def legs_beside(
-    working: WorkingPlan, move: Move, site: Record, need: float, sides: Indices, count: int
+    working: WorkingPlan, move: Move, site: Record, need: float, sides: Records, count: int
 ) -> int:
     nodes, search = working.nodes, move.state[0].search
-    for side in sides:
-        neighbour = side >> 1
+    for index in range(len(sides)):
+        side = sides[index]
+        neighbour = side.code >> 1
         node = nodes[neighbour]
         # The neighbour itself, or the node before it if the side is odd.
-        after = neighbour ^ ((neighbour ^ node.previous) * (side & 1))
+        after = neighbour ^ ((neighbour ^ node.previous) * (side.code & 1))
+        listed = move.legs[np.uint32(count)]
+        listed.distance, listed.duration = side.distance, side.duration
         count = _add(
             nodes,
             move.legs,
@@ -47,14 +53,17 @@ def legs_beside(
 
 @routine
 def all_other_legs(
-    nodes: Records, routes: Records, move: Move, site: Record, need: float, count: int
+    rules: Record, working: WorkingPlan, move: Move, site: Record, need: float, count: int
 ) -> int:
-    state = move.state[0]
+    nodes, routes, state = working.nodes, working.routes, move.state[0]
+    # With one trip, and no stop that is free of precedence, a route is two blocks.
+    rank = 1 if rules.is_entangled else site.rank
     for index in range(NO_ROUTE + 1, state.route_limit):
         route = routes[index]
         if _has_room(route, site, need):
-            after = route.junction if site.rank else route.anchor
-            while after != route.end and nodes[after].rank <= site.rank:
+            after = route.junction if rank and not rules.is_entangled else route.anchor
+            while after != route.end and nodes[after].rank <= rank:
+                move.legs[count].distance = move.legs[count].duration = 0.0
                 count = _add(nodes, move.legs, count, after, site, True, state.search)
                 after = nodes[after].next
     return count
@@ -68,14 +77,14 @@ def _has_room(route: Record, site: Record, need: float) -> bool:
 
 @inlined
 def _add(
-    nodes: Records, legs: Indices, count: int, after: int, site: Record, has_room: bool, search: int
+    nodes: Records, legs: Records, count: int, after: int, site: Record, has_room: bool, search: int
 ) -> int:
     """Keep a leg once, unless the stop's window rules it out at any distance."""
-    before = nodes[after]
+    before = nodes[np.uint32(after)]
     is_kept = has_room & (before.listed_in != search)
     if site.has_window:
         is_kept &= before.earliest_departure <= site.closes
         is_kept &= site.opens + site.service <= nodes[before.next].latest_arrival
-    legs[count] = after
+    legs[np.uint32(count)].after = after
     before.listed_in = max(before.listed_in, search * has_room)
     return int(count + is_kept)

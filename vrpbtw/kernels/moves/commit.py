@@ -5,7 +5,7 @@ import math
 from vrpbtw.kernels.bee import NO_ROUTE, Bee
 from vrpbtw.kernels.instance import Instance, Record, Records
 from vrpbtw.kernels.jit import inlined, routine
-from vrpbtw.kernels.route.refresh import refresh
+from vrpbtw.kernels.route.editing import clear_pending, copy_route, use_vehicle
 
 
 @inlined
@@ -25,43 +25,28 @@ def left_out_change(nodes: Records, kept_nodes: Records, stop: int) -> int:
     return int(nodes[stop].route == NO_ROUTE) - int(kept_nodes[stop].route == NO_ROUTE)
 
 
-@routine
-def copy_route(
-    nodes: Records, routes: Records, to_nodes: Records, to_routes: Records, index: int
-) -> None:
-    route = routes[index]
-    to_routes[index] = route
-    if route.size:
-        position = route.start
-        while position != route.end:
-            to_nodes[position] = nodes[position]
-            position = nodes[position].next
-        to_nodes[position] = nodes[position]
-
-
 @inlined
-def undo(instance: Instance, bee: Bee) -> None:
-    working, move, kept, state = bee.working, bee.move, bee.kept, bee.move.state[0]
+def undo(bee: Bee) -> None:
+    working, move, state = bee.working, bee.move, bee.move.state[0]
     for index in range(state.pending_count):
         working.nodes[move.pending[index]].route = NO_ROUTE
     for turn in range(state.touched_count):
         index = move.touched[turn]
         route = working.routes[index]
         if route.size:
-            working.free[route.vehicle] += 1
-        copy_route(kept.nodes, kept.routes, working.nodes, working.routes, index)
-        if route.size == 0:
-            state.first_vacant = min(state.first_vacant, index)
+            use_vehicle(working, route, -1)
+        copy_route(bee.kept, working, index)
+        if route.size:
+            use_vehicle(working, route, 1)
         else:
-            working.free[route.vehicle] -= 1
-            if instance.rules[0].is_detailed:
-                refresh(instance, working, route)
-    state.pending_count = state.touched_count = 0
+            state.first_vacant = min(state.first_vacant, index)
+    state.touched_count = 0
+    clear_pending(state)
 
 
 @routine
 def keep(instance: Instance, bee: Bee) -> None:
-    """Accept the move. Its routes must have been refreshed."""
+    """Accept the move. Its routes must have been confirmed."""
     working, move, kept, state = bee.working, bee.move, bee.kept, bee.move.state[0]
     lock_weight = instance.rules[0].stop_count
     state.missing -= state.left_out_count
@@ -88,15 +73,16 @@ def keep(instance: Instance, bee: Bee) -> None:
         state.cost += charge(route) - charge(kept.routes[index])
         state.overloaded += int(route.overload > 0) - int(kept.routes[index].overload > 0)
         state.missing += lock_weight * (is_broken(route) - is_broken(kept.routes[index]))
-        copy_route(working.nodes, working.routes, kept.nodes, kept.routes, index)
+        copy_route(working, kept, index)
         if not bee.best.routes[index].is_outdated:
             bee.best.routes[index].is_outdated = True
             bee.outdated[state.outdated_count] = index
             state.outdated_count += 1
-    state.pending_count = state.touched_count = 0
+    state.touched_count = 0
+    clear_pending(state)
     is_cheaper = state.missing == state.best_missing and state.cost < state.best_cost
     if not state.overloaded and (state.missing < state.best_missing or is_cheaper):
         state.best_missing, state.best_cost = state.missing, state.cost
         for turn in range(state.outdated_count):
-            copy_route(kept.nodes, kept.routes, bee.best.nodes, bee.best.routes, bee.outdated[turn])
+            copy_route(kept, bee.best, bee.outdated[turn])
         state.outdated_count = 0

@@ -1,23 +1,42 @@
-"""Finding the cheapest place for one stop, and putting it there."""
+"""Finding the cheapest place for one stop, or one shipment, and putting it there."""
 
 import math
-from typing import Final, TypeAlias
+from typing import Final
 
-from vrpbtw.kernels.bee import Move, WorkingPlan
-from vrpbtw.kernels.chance import uniform
-from vrpbtw.kernels.instance import Instance, Record
+from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, NO_VEHICLE, Move, WorkingPlan
+from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record
 from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.moves.candidates import all_other_legs, legs_beside, legs_of_touched_routes
-from vrpbtw.kernels.route.editing import change_vehicle, link, open_route, settle, touch
-from vrpbtw.kernels.route.insertion_cost import NO_VEHICLE, cost_alone, price_in_route
-from vrpbtw.kernels.route.legs import leg_distance
+from vrpbtw.kernels.moves.places import (
+    BEST,
+    IN_HAND,
+    offer,
+    price_detailed_legs,
+    price_plain_legs,
+)
+from vrpbtw.kernels.moves.shipments import price_shipment
+from vrpbtw.kernels.route.editing import (
+    add_pending,
+    change_vehicle,
+    link_at,
+    open_route,
+    settle,
+    touch,
+)
+from vrpbtw.kernels.route.trial import serve_alone
 
-Place: TypeAlias = tuple[float, int, int]
-"""The added cost, the node to follow (or NEW_ROUTE) and the vehicle (or NO_VEHICLE)."""
-
-NEW_ROUTE: Final = -1
 _FIRST_RING: Final = 20
 _USUAL_REACH: Final = 80
+
+
+@inlined
+def unplaced_partner(instance: Instance, working: WorkingPlan, stop: int) -> int:
+    """The stop that must be placed along with this one, or NO_NODE."""
+    if instance.rules[0].has_shipments:
+        partner = instance.terms[stop].partner
+        if partner != stop and working.nodes[partner].route == NO_ROUTE:
+            return int(partner)
+    return NO_NODE
 
 
 @routine
@@ -29,55 +48,73 @@ def cheapest_place(
     ceiling: float,
     blink_rate: float,
     is_thorough: bool,
-) -> Place:
+) -> Record:
     """Only places cheaper than `ceiling` count, and each is overlooked at `blink_rate`.
 
     The search widens ring by ring while farther neighbours might still be cheaper. It covers all
     routes if `is_thorough`, or if nothing else can take the stop at any cost.
     """
-    state, site, sides = move.state[0], instance.sites[stop], instance.sides[stop]
-    best = _cheapest_new_route(instance, working, state, stop, ceiling, blink_rate)
-    need = _least_room_needed(working.overloading[0], site, best[0])
+    rules, state, effort = instance.rules[0], move.state[0], working.effort[0]
+    site, sides, best = instance.sites[stop], instance.sides[stop], move.places[BEST]
+    best.cost, best.vehicle = ceiling, NO_VEHICLE
+    is_pair = unplaced_partner(instance, working, stop) != NO_NODE
+    was_careful = effort.is_careful
+    if rules.has_shipments and not is_pair and instance.terms[stop].partner != stop:
+        # Only a trial can tell where the second half of a shipment may go.
+        effort.is_careful = is_thorough = True
+    elif site.cheapest_alone < ceiling and working.free[-1] > 0:
+        _price_new_routes(instance, working, move, stop, is_pair, blink_rate)
+    need = _least_room_needed(working.overloading[0], site, best.cost)
     state.search += 1
     count = legs_of_touched_routes(working, move, site, need)
     reach = 0
     while True:
         is_last = reach == len(sides)
         if is_last:
-            count = all_other_legs(working.nodes, working.routes, move, site, need, count)
+            count = all_other_legs(rules, working, move, site, need, count)
         else:
             ring_end = min(reach + max(reach, _FIRST_RING), len(sides))
             count = legs_beside(working, move, site, need, sides[reach:ring_end], count)
             reach = ring_end
-        best = _cheapest_listed(instance, working, move, stop, count, best, blink_rate)
+        if is_pair:
+            price_shipment(instance, working, move, stop, count, blink_rate)
+        elif rules.has_details or effort.is_careful:
+            price_detailed_legs(instance, working, move, stop, count, blink_rate)
+        else:
+            price_plain_legs(instance, working, move, stop, count, blink_rate)
         if is_last:
-            return best
+            break
         count = 0
-        radius = leg_distance(instance.travel, instance.vehicles[0], stop, sides[reach - 1] >> 1)
-        is_wide_enough = best[0] <= instance.rules[0].distance_cost * radius
+        radius = sides[reach - 1].distance
+        travel_cost = best.cost - rules.least_time_cost * site.service
         if is_thorough:
             reach = len(sides)
-        elif best[0] < math.inf and (is_wide_enough or reach >= min(_USUAL_REACH, len(sides))):
-            return best
+        elif best.cost < math.inf and travel_cost <= rules.travel_cost * radius:
+            break
+        elif best.cost < math.inf and reach >= min(_USUAL_REACH, len(sides)):
+            # A trip of its own could be fitted in on any route, however far away that runs.
+            if not (rules.has_reloads and travel_cost > 2 * rules.travel_cost * site.remoteness):
+                break
+            reach = len(sides)
+    effort.is_careful = was_careful
+    return best
 
 
 @inlined
-def _cheapest_new_route(
+def _price_new_routes(
     instance: Instance,
     working: WorkingPlan,
-    state: Record,
+    move: Move,
     stop: int,
-    ceiling: float,
+    is_pair: bool,
     blink_rate: float,
-) -> Place:
-    best_cost, best_vehicle = ceiling, NO_VEHICLE
-    if instance.sites[stop].cheapest_alone < ceiling:
-        for vehicle in range(len(instance.vehicles)):
-            if working.free[vehicle] > 0:
-                cost = cost_alone(instance, stop, vehicle)
-                if cost < best_cost and uniform(state) >= blink_rate:
-                    best_cost, best_vehicle = cost, vehicle
-    return best_cost, NEW_ROUTE, best_vehicle
+) -> None:
+    place = move.places[IN_HAND]
+    place.after, place.partner_after = NO_NODE, stop if is_pair else NO_NODE
+    for vehicle in range(len(instance.vehicles)):
+        if working.free[vehicle] > 0:
+            place.vehicle = vehicle
+            offer(move, instance.alone[stop, vehicle], blink_rate)
 
 
 @inlined
@@ -86,56 +123,40 @@ def _least_room_needed(overloading: Record, site: Record, ceiling: float) -> flo
     if overloading.leeway == 0:
         return float(site.demand)
     affordable = max(ceiling / overloading.price, 0.0)
-    overload = (
-        overloading.leeway if affordable > site.demand else min(overloading.leeway, affordable)
-    )
-    return float(site.demand - overload)
+    leeway = overloading.leeway
+    return float(site.demand - (leeway if affordable > site.demand else min(leeway, affordable)))
 
 
-@inlined
-def _cheapest_listed(
+@routine
+def insert(instance: Instance, working: WorkingPlan, move: Move, stop: int, place: Record) -> None:
+    if place.partner_after != NO_NODE:
+        add_pending(move, instance.terms[stop].partner)
+    if place.after == NO_NODE:
+        route = open_route(instance, working, move, place.vehicle)
+        serve_alone(instance, working, route, stop, place.partner_after != NO_NODE)
+        return
+    route = touch(working.routes, move, working.nodes[place.after].route)
+    link_at(instance, working, stop, place)
+    if place.vehicle == route.vehicle:
+        settle(instance, working, route, place.after, working.nodes[stop].next)
+    else:
+        change_vehicle(instance, working, route, place.vehicle)
+
+
+@routine
+def force_in(
     instance: Instance,
     working: WorkingPlan,
     move: Move,
     stop: int,
-    count: int,
-    best: Place,
-    blink_rate: float,
-) -> Place:
-    nodes, travel, site = working.nodes, instance.travel, instance.sites[stop]
-    best_cost, best_after, best_vehicle = best
-    for index in range(count):
-        after = move.legs[index]
-        before = nodes[after]
-        following = nodes[before.next]
-        vehicle = instance.vehicles[working.routes[before.route].vehicle]
-        way_in = leg_distance(travel, vehicle, before.site, stop)
-        way_out = leg_distance(travel, vehicle, stop, following.site)
-        driving = vehicle.distance_cost * (way_in + way_out - before.distance)
-        # A leg with no road can make `driving` NaN, and must still be priced.
-        if driving >= best_cost:
-            continue
-        if before.rank <= site.rank <= following.rank and not following.locked:
-            cost, vehicle_index = price_in_route(
-                instance, working, stop, after, way_in, way_out, best_cost
-            )
-            if cost < best_cost and uniform(move.state[0]) >= blink_rate:
-                best_cost, best_after, best_vehicle = cost, after, vehicle_index
-    return best_cost, best_after, best_vehicle
-
-
-@routine
-def insert(
-    instance: Instance, working: WorkingPlan, move: Move, stop: int, after: int, vehicle: int
+    after: int,
+    vehicle: int,
+    reload_in: int,
 ) -> None:
-    """Put a stop where `cheapest_place` said."""
-    if after == NEW_ROUTE:
-        route = open_route(instance, working, move, vehicle)
-        before = route.start
-    else:
-        before = after
-        route = touch(working.routes, move, working.nodes[before].route)
-        if vehicle != route.vehicle:
-            change_vehicle(instance, working, route, vehicle)
-    link(instance, working, route, stop, before)
-    settle(instance, working, route, before, working.nodes[stop].next)
+    """Insert a lone stop whatever it costs or breaks. A reload on its leg comes after it."""
+    place = move.places[IN_HAND]
+    place.after, place.partner_after, place.vehicle = after, NO_NODE, vehicle
+    place.reload_in, place.reload_out = reload_in, NO_RELOAD
+    if after != NO_NODE and instance.rules[0].has_reloads:
+        place.reload_out = working.details[after].reload
+    insert(instance, working, move, stop, place)

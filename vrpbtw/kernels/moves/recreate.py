@@ -3,46 +3,72 @@
 import math
 from typing import Final
 
-from vrpbtw.kernels.bee import NO_ROUTE, Move, WorkingPlan
+from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, NO_VEHICLE, Move, WorkingPlan
 from vrpbtw.kernels.chance import uniform
 from vrpbtw.kernels.instance import Instance, Record, Records
 from vrpbtw.kernels.jit import inlined, routine
-from vrpbtw.kernels.moves.insertion import cheapest_place, insert
-from vrpbtw.kernels.route.insertion_cost import NO_VEHICLE
+from vrpbtw.kernels.moves.insertion import cheapest_place, insert, unplaced_partner
+from vrpbtw.kernels.moves.places import tries_every_place
 
 _BLINK_RATE: Final = 0.01
 # Shares of all moves. Windows rule out most distant legs, so there it pays less to try them all.
 _GENEROUS: Final = 0.3
 _THOROUGH: Final = 0.02
 _THOROUGH_WITH_WINDOWS: Final = 0.004
+# Past this size the share of thorough moves falls, so that their time does not grow.
+_MOST_STOPS_FOR_FULL_SHARE: Final = 1000
 
 
 @inlined
 def reinsert(instance: Instance, working: WorkingPlan, move: Move, cost_limit: float) -> bool:
-    """Place the pending stops one by one; give up as soon as that costs more than `cost_limit`."""
-    has_windows, state = instance.rules[0].has_windows, move.state[0]
-    _order_pending(instance.sites, move, has_windows)
+    """Place the pending stops one by one; give up as soon as that must cost over `cost_limit`."""
+    rules, state, sites = instance.rules[0], move.state[0], instance.sites
+    _order_pending(sites, move, rules.has_windows)
     # Stops that are worth serving only together need moves that overrate their penalties.
     generosity = 1 / (1 - uniform(state)) if uniform(state) < _GENEROUS else 1.0
-    is_thorough = uniform(state) < (_THOROUGH_WITH_WINDOWS if has_windows else _THOROUGH)
+    share = _THOROUGH_WITH_WINDOWS if rules.has_windows else _THOROUGH
+    is_thorough = uniform(state) * max(rules.stop_count / _MOST_STOPS_FOR_FULL_SHARE, 1) < share
+    is_thorough |= tries_every_place(instance, working)
+    wages_due = _wages_due(instance, working, move) if rules.least_time_cost else 0.0
     for index in range(state.pending_count):
         stop = move.pending[index]
-        if working.nodes[stop].route != NO_ROUTE:
+        site, partner = sites[stop], unplaced_partner(instance, working, stop)
+        if working.nodes[stop].route != NO_ROUTE or (partner != NO_NODE and not site.is_backhaul):
             continue
-        penalty = instance.sites[stop].penalty
-        ceiling = min(penalty * generosity, cost_limit)
-        cost, after, vehicle = cheapest_place(
-            instance, working, move, stop, ceiling, _BLINK_RATE, is_thorough
-        )
-        if vehicle == NO_VEHICLE:
-            cost = penalty
-        else:
-            insert(instance, working, move, stop, after, vehicle)
-        if cost_limit < math.inf:
-            cost_limit -= cost
-            if cost_limit < 0:
+        penalty = site.penalty + (0.0 if partner == NO_NODE else sites[partner].penalty)
+        wages_due -= _least_wage(rules, site)
+        if partner != NO_NODE:
+            wages_due -= _least_wage(rules, sites[partner])
+        room = cost_limit - max(wages_due, 0.0)
+        ceiling = min(penalty * generosity, room)
+        place = cheapest_place(instance, working, move, stop, ceiling, _BLINK_RATE, is_thorough)
+        cost = penalty if place.vehicle == NO_VEHICLE else place.cost
+        if room < math.inf:
+            if cost > room:
                 return False
+            cost_limit -= cost
+        if place.vehicle != NO_VEHICLE:
+            insert(instance, working, move, stop, place)
     return True
+
+
+@routine
+def _wages_due(instance: Instance, working: WorkingPlan, move: Move) -> float:
+    """What the pending stops' services will cost, beyond what the ruined routes' waits can hide."""
+    rules, state, due = instance.rules[0], move.state[0], 0.0
+    for index in range(state.pending_count):
+        if working.nodes[move.pending[index]].route == NO_ROUTE:
+            due += _least_wage(rules, instance.sites[move.pending[index]])
+    for index in range(state.touched_count):
+        route = working.routes[move.touched[index]]
+        if route.size and route.cost < math.inf:
+            due -= rules.least_time_cost * (route.duration - route.busy)
+    return due
+
+
+@inlined
+def _least_wage(rules: Record, site: Record) -> float:
+    return float(min(rules.least_time_cost * site.service, site.penalty))
 
 
 @routine

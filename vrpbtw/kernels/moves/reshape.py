@@ -2,32 +2,28 @@
 
 import math
 
-from vrpbtw.kernels.bee import NO_ROUTE, Move, WorkingPlan
+from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, Move, WorkingPlan
 from vrpbtw.kernels.chance import below, uniform
-from vrpbtw.kernels.instance import Instance, Records
-from vrpbtw.kernels.jit import inlined
-from vrpbtw.kernels.moves.insertion import NEW_ROUTE, insert
-from vrpbtw.kernels.route.editing import remeasure, touch
+from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record, Records
+from vrpbtw.kernels.jit import inlined, routine
+from vrpbtw.kernels.moves.insertion import force_in
+from vrpbtw.kernels.route.editing import can_open, remeasure, touch
 from vrpbtw.kernels.route.legs import leg_distance, leg_duration
 from vrpbtw.kernels.route.refresh import refresh
+from vrpbtw.kernels.route.windows import departure_after
 
 
-@inlined
+@routine
 def reverse_stretch(instance: Instance, working: WorkingPlan, move: Move, stop: int) -> bool:
     """Turn a stretch of the stop's route around, so that it meets a neighbour or a block's end."""
     state, nodes = move.state[0], working.nodes
-    index, rank = nodes[stop].route, nodes[stop].rank
-    route = working.routes[index]
-    if index == NO_ROUTE or nodes[stop].locked or route.locked_size > route.linehauls:
+    route = working.routes[nodes[stop].route]
+    if nodes[stop].route == NO_ROUTE or nodes[stop].locked:
         return False
-    block_start = route.junction if rank else route.anchor
-    block_last = nodes[route.end].previous if rank else route.junction
     other = instance.neighbours[stop, below(state, min(instance.neighbours.shape[1], 16))]
-    if nodes[other].route == index and nodes[other].rank == rank and not nodes[other].locked:
-        position = stop
-        while position != other and position != block_last:
-            position = nodes[position].next
-        before, last = (stop, other + 0) if position == other else (other + 0, stop)
+    block_start, block_last, side = _block_around(working, route, stop, other)
+    if side:
+        before, last = (stop, other + 0) if side > 0 else (other + 0, stop)
         if uniform(state) < 0.5:
             before, last = nodes[before].previous, nodes[last].previous
     else:
@@ -37,17 +33,43 @@ def reverse_stretch(instance: Instance, working: WorkingPlan, move: Move, stop: 
     first, beyond = nodes[before].next, nodes[last].next
     if before == last or first == last or instance.sites[last].opens > instance.sites[first].closes:
         return False
-    touch(working.routes, move, index).cut = before
+    touch(working.routes, move, route.index).cut = before
     position = first
     while position != beyond:
         node = nodes[position]
         position, node.next = node.next, node.previous
     nodes[before].next, nodes[first].next = last, beyond
+    if route.reloads:
+        working.details[first].reload = working.details[last].reload
+        working.details[last].reload = NO_RELOAD
     remeasure(instance, working, route)
     return True
 
 
 @inlined
+def _block_around(
+    working: WorkingPlan, route: Record, stop: int, other: int
+) -> tuple[int, int, int]:
+    """The loose stops of its rank and trip: the node before them, and the last of them.
+
+    Also 1 if `other` is among them after the stop, -1 if before, and else 0.
+    """
+    nodes, rank, side = working.nodes, working.nodes[stop].rank, 0
+    before, last = nodes[stop].previous + 0, stop
+    while before != route.anchor and nodes[before].rank == rank:
+        if route.reloads and working.details[before].reload:
+            break
+        side = -1 if before == other else side
+        before = nodes[before].previous
+    while nodes[last].next != route.end and nodes[nodes[last].next].rank == rank:
+        if route.reloads and working.details[last].reload:
+            break
+        last = nodes[last].next
+        side = 1 if last == other else side
+    return before, last, side
+
+
+@routine
 def graft(instance: Instance, working: WorkingPlan, move: Move) -> bool:
     """Chain random pending stops onto a new route, or into a gap, whatever it costs.
 
@@ -55,18 +77,23 @@ def graft(instance: Instance, working: WorkingPlan, move: Move) -> bool:
     together, such as two that are joined by the only road.
     """
     rules, state, nodes = instance.rules[0], move.state[0], working.nodes
-    after, vehicle = NEW_ROUTE, below(state, len(instance.vehicles))
-    if rules.is_irregular and uniform(state) < 0.5:
+    after, vehicle = NO_NODE, below(state, len(instance.vehicles))
+    may_join_a_route = rules.is_irregular or not can_open(working, vehicle)
+    if may_join_a_route and uniform(state) < 0.5:
         route = working.routes[below(state, state.route_limit)]
         if route.size:
             after, vehicle = (route.cut if route.is_touched else route.anchor), route.vehicle
-    if after == NEW_ROUTE and working.free[vehicle] == 0:
+    if after == NO_NODE and not can_open(working, vehicle):
         return False
-    has_grafted = False
+    has_grafted, depots = False, instance.vehicles[vehicle].reload_site_count
     for _ in range(2 * state.pending_count):
-        stop = move.pending[below(state, state.pending_count)]
-        if nodes[stop].route == NO_ROUTE and _can_follow(instance, nodes, vehicle, after, stop):
-            insert(instance, working, move, stop, after, vehicle)
+        stop, reload = move.pending[below(state, state.pending_count)], NO_RELOAD
+        if depots and after != NO_NODE and uniform(state) < 0.4:
+            reload = instance.reload_sites[vehicle, 1 + below(state, depots)]
+        if nodes[stop].route != NO_ROUTE or not instance.allowed[stop, vehicle]:
+            continue
+        if reload or departure_if_next(instance, nodes, vehicle, after, stop) < math.inf:
+            force_in(instance, working, move, stop, after, vehicle, reload)
             route = working.routes[nodes[stop].route]
             refresh(instance, working, route)
             after, has_grafted = stop, True
@@ -75,24 +102,23 @@ def graft(instance: Instance, working: WorkingPlan, move: Move) -> bool:
     return has_grafted
 
 
-@inlined
-def _can_follow(
+@routine
+def departure_if_next(
     instance: Instance, nodes: Records, vehicle_index: int, after: int, stop: int
-) -> bool:
-    vehicle, site = instance.vehicles[vehicle_index], instance.sites[stop]
-    if after == NEW_ROUTE:
-        origin, departure = vehicle.start, vehicle.leaves_from
-        is_in_order = not (site.rank and instance.rules[0].needs_linehaul)
+) -> float:
+    """When a stop could be left that follows a node, or begins a route; infinite if it cannot."""
+    rules, vehicle, site = instance.rules[0], instance.vehicles[vehicle_index], instance.sites[stop]
+    if after == NO_NODE:
+        origin, departure, is_in_order = vehicle.start, vehicle.leaves_from, True
     else:
         before = nodes[after]
         origin, departure = before.site, before.earliest_departure
-        is_in_order = before.rank <= site.rank <= nodes[before.next].rank
+        is_in_order = before.rank <= site.rank or instance.terms[stop].is_free
+    is_in_order &= not (site.rank and rules.needs_linehaul and origin == vehicle.start)
+    if not (
+        is_in_order and site.demand <= vehicle.capacity and instance.allowed[stop, vehicle_index]
+    ):
+        return math.inf
     distance = leg_distance(instance.travel, vehicle, origin, stop)
     arrival = departure + leg_duration(instance.travel, vehicle, origin, stop, distance)
-    return bool(
-        is_in_order
-        and arrival <= site.closes
-        and arrival < math.inf
-        and site.demand <= vehicle.capacity
-        and instance.allowed[stop, vehicle_index]
-    )
+    return departure_after(instance.windows, site, arrival)

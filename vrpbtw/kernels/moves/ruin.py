@@ -1,4 +1,7 @@
-"""String removal (Christiaens and Vanden Berghe, Transportation Science 54(2), 2020)."""
+"""Choosing the stops that a move places anew.
+
+Mostly by string removal (Christiaens and Vanden Berghe, Transportation Science 54(2), 2020).
+"""
 
 import math
 from typing import Final
@@ -7,12 +10,16 @@ from vrpbtw.kernels.bee import NO_ROUTE, Move, WorkingPlan
 from vrpbtw.kernels.chance import below, uniform
 from vrpbtw.kernels.instance import Instance, Record
 from vrpbtw.kernels.jit import inlined, routine
-from vrpbtw.kernels.route.editing import touch, unlink
+from vrpbtw.kernels.moves.shipments import remove_lone_partners
+from vrpbtw.kernels.route.editing import add_pending, cut_out, touch, unlink
+from vrpbtw.kernels.route.refresh import refresh
 
 MEAN_REMOVED: Final = 13.0
 _LONGEST_STRING: Final = 7.0
 _SPLIT_STRINGS: Final = 0.4
 _CHANCE_TO_SPARE_ANOTHER: Final = 0.85
+_SMALLEST_GROUP: Final = 12
+_LARGEST_GROUP: Final = 2000
 
 
 @inlined
@@ -46,15 +53,65 @@ def remove_strings(
 
 
 @inlined
-def add_pending(move: Move, stop: int) -> bool:
-    """Whether the stop was not pending yet."""
-    state = move.state[0]
-    for index in range(state.pending_count):
-        if move.pending[index] == stop:
-            return False
-    move.pending[state.pending_count] = stop
-    state.pending_count += 1
+def remove_route(instance: Instance, working: WorkingPlan, move: Move, stop: int) -> bool:
+    """Take the stop's whole route away. The longer it is, the more seldom, as it takes longer."""
+    route = working.routes[working.nodes[stop].route]
+    loose = route.size - route.locked_size
+    if loose == 0 or uniform(move.state[0]) * loose > MEAN_REMOVED:
+        return False
+    touch(working.routes, move, route.index)
+    unlink(instance, working, move, route, working.nodes[route.anchor].next, loose)
     return True
+
+
+@routine
+def gather_unplaced(instance: Instance, working: WorkingPlan, move: Move, stop: int) -> None:
+    """Make a group of unplaced stops around `stop` pending. Large groups are seldom drawn."""
+    state, nodes = move.state[0], working.nodes
+    size = min(_SMALLEST_GROUP / (1 - uniform(state)), _LARGEST_GROUP)
+    add_pending(move, stop)
+    index = 0
+    while index < state.pending_count < size:
+        for neighbour in instance.neighbours[move.pending[index]]:
+            is_wanted = nodes[neighbour].route == NO_ROUTE and nodes[neighbour].is_member
+            if is_wanted and state.pending_count < size:
+                add_pending(move, neighbour)
+        index += 1
+    # Many stops at one address all list the same neighbours, but are numbered in a row.
+    for other in range(max(stop - int(size), 0), min(stop + int(size), len(instance.sites))):
+        is_wanted = nodes[other].route == NO_ROUTE and nodes[other].is_member
+        if is_wanted and state.pending_count < size:
+            add_pending(move, other)
+
+
+@routine
+def complete_shipments(instance: Instance, working: WorkingPlan, move: Move) -> None:
+    """Make the partner of each pending stop pending too."""
+    state = move.state[0]
+    for index in range(state.touched_count):
+        remove_lone_partners(instance, working, move, working.routes[move.touched[index]])
+    for index in range(state.pending_count):
+        partner = instance.terms[move.pending[index]].partner
+        if working.nodes[partner].route == NO_ROUTE:
+            add_pending(move, partner)
+
+
+@routine
+def shed(instance: Instance, working: WorkingPlan, move: Move, route: Record) -> None:
+    """Remove stops from the gap outward until the route is sound, or only locked ones remain."""
+    nodes = working.nodes
+    while not route.is_sound and route.size > route.locked_size:
+        if instance.rules[0].has_shipments:
+            gap = route.cut
+            remove_lone_partners(instance, working, move, route)
+            route.cut = gap if nodes[gap].route == route.index else route.cut
+            if route.is_sound or route.size == route.locked_size:
+                return
+        stop = nodes[route.cut].next
+        if stop == route.end or (route.cut != route.anchor and uniform(move.state[0]) < 0.5):
+            stop = route.cut
+        cut_out(instance, working, move, route, stop, 1)
+        refresh(instance, working, route)
 
 
 @routine

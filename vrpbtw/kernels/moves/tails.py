@@ -6,8 +6,16 @@ from vrpbtw.kernels.bee import NO_ROUTE, Move, WorkingPlan
 from vrpbtw.kernels.chance import below, uniform
 from vrpbtw.kernels.instance import Instance, Record, Records
 from vrpbtw.kernels.jit import inlined, routine
-from vrpbtw.kernels.moves.vehicles import shed
-from vrpbtw.kernels.route.editing import open_route, remeasure, touch, unlink, vacate
+from vrpbtw.kernels.moves.ruin import shed
+from vrpbtw.kernels.route.editing import (
+    can_open,
+    open_route,
+    remeasure,
+    touch,
+    unlink,
+    use_vehicle,
+    vacate,
+)
 from vrpbtw.kernels.route.legs import leg_distance, leg_duration
 
 _MOST_NEIGHBOURS: Final = 40
@@ -68,17 +76,18 @@ def _choose_partner(instance: Instance, working: WorkingPlan, state: Record, sto
 
 @inlined
 def split_route(instance: Instance, working: WorkingPlan, move: Move, stop: int) -> bool:
-    """Give all that follows `stop` to a vehicle of its own."""
-    nodes = working.nodes
+    """Give all that follows `stop` to a vehicle of its own: of the same type, or of any."""
+    nodes, state = working.nodes, move.state[0]
     route, following = working.routes[nodes[stop].route], nodes[stop].next
     if nodes[stop].route == NO_ROUTE or following == route.end or nodes[following].locked:
         return False
-    if working.free[route.vehicle] == 0 or (
+    vehicle = route.vehicle if uniform(state) < 0.5 else below(state, len(instance.vehicles))
+    if not can_open(working, vehicle) or (
         instance.rules[0].needs_linehaul and nodes[following].rank
     ):
         return False
     touch(working.routes, move, nodes[stop].route).cut = stop
-    _trade(instance, working, move, route, open_route(instance, working, move, route.vehicle))
+    _trade(instance, working, move, route, open_route(instance, working, move, vehicle))
     return True
 
 
@@ -86,7 +95,7 @@ def split_route(instance: Instance, working: WorkingPlan, move: Move, stop: int)
 def _can_join(instance: Instance, nodes: Records, route: Record, last: int, first: int) -> bool:
     """Whether precedence and windows let the tail from `first` follow the head up to `last`."""
     before, after, vehicle = nodes[last], nodes[first], instance.vehicles[route.vehicle]
-    if after.locked or before.rank > after.rank:
+    if after.locked or before.rank > after.rank_in:
         return False
     if not instance.rules[0].has_windows:
         return True
@@ -105,9 +114,9 @@ def _overload(
     ours = max(one.linehaul_load + linehauls, one.backhaul_load + backhauls)
     theirs = max(other.linehaul_load - linehauls, other.backhaul_load - backhauls)
     vehicles = instance.vehicles
-    return float(
-        max(ours - vehicles[one.vehicle].capacity, theirs - vehicles[other.vehicle].capacity)
-    )
+    our_capacity = vehicles[one.vehicle].capacity * (one.reloads + other.reloads + 1)
+    their_capacity = vehicles[other.vehicle].capacity * (one.reloads + other.reloads + 1)
+    return float(max(ours - our_capacity, theirs - their_capacity))
 
 
 @routine
@@ -122,28 +131,47 @@ def _tail_loads(sites: Records, nodes: Records, position: int, end: int) -> tupl
     return linehaul_load, backhaul_load
 
 
-@routine
+@inlined
 def _trade(
     instance: Instance, working: WorkingPlan, move: Move, one: Record, other: Record
 ) -> None:
     """Exchange all that follows the two routes' cuts."""
     nodes = working.nodes
-    one_tail, one_last = nodes[one.cut].next, nodes[one.end].previous
-    other_tail, other_last = nodes[other.cut].next, nodes[other.end].previous
-    _attach(nodes, one, other, other_tail, other_last)
-    _attach(nodes, other, one, one_tail, one_last)
+    exchange(
+        instance, working, move, one, nodes[one.end].previous, other, nodes[other.end].previous
+    )
+
+
+@routine
+def exchange(
+    instance: Instance,
+    working: WorkingPlan,
+    move: Move,
+    one: Record,
+    one_last: int,
+    other: Record,
+    other_last: int,
+) -> None:
+    """Exchange what follows each route's cut up to its `last`, and shed what then does not fit."""
+    nodes = working.nodes
+    one_first, one_beyond = nodes[one.cut].next, nodes[one_last].next
+    other_first, other_beyond = nodes[other.cut].next, nodes[other_last].next
+    _attach(nodes, one.cut, other_first, other_last, other_beyond, one_beyond)
+    _attach(nodes, other.cut, one_first, one_last, one_beyond, other_beyond)
     for route in (one, other):
         if route.size == 0:
-            working.free[route.vehicle] -= 1
+            use_vehicle(working, route, 1)
         remeasure(instance, working, route)
         if route.size == 0:
             vacate(working, move.state[0], route)
-        shed(instance, working, move, route)
+    shed(instance, working, move, one)
+    shed(instance, working, move, other)
 
 
 @inlined
-def _attach(nodes: Records, route: Record, donor: Record, tail: int, last: int) -> None:
-    if tail == donor.end:
-        nodes[route.cut].next = route.end
+def _attach(nodes: Records, cut: int, first: int, last: int, beyond: int, onward: int) -> None:
+    """Link the stretch from `first` to `last`, empty if `beyond` comes first, after `cut`."""
+    if first == beyond:
+        nodes[cut].next = onward
     else:
-        nodes[route.cut].next, nodes[last].next = tail, route.end
+        nodes[cut].next, nodes[last].next = first, onward

@@ -4,9 +4,11 @@ from vrpbtw.kernels.bee import Move, WorkingPlan
 from vrpbtw.kernels.chance import below, uniform
 from vrpbtw.kernels.instance import Instance, Record
 from vrpbtw.kernels.jit import inlined, routine
-from vrpbtw.kernels.route.editing import change_vehicle, touch, unlink
+from vrpbtw.kernels.moves.ruin import shed
+from vrpbtw.kernels.route.cost import priced, route_cost
+from vrpbtw.kernels.route.editing import change_vehicle, touch
 from vrpbtw.kernels.route.legs import leg_distance
-from vrpbtw.kernels.route.refresh import refresh, route_cost
+from vrpbtw.kernels.route.loads import excess_load
 
 
 @inlined
@@ -45,18 +47,6 @@ def _route_with(working: WorkingPlan, move: Move, vehicle: int) -> int:
 
 
 @routine
-def shed(instance: Instance, working: WorkingPlan, move: Move, route: Record) -> None:
-    """Remove stops from the gap outward until the route is sound, or only locked ones remain."""
-    nodes = working.nodes
-    while not route.is_sound and route.size > route.locked_size:
-        stop = nodes[route.cut].next
-        if stop == route.end or (route.cut != route.anchor and uniform(move.state[0]) < 0.5):
-            stop = route.cut
-        unlink(instance, working, move, route, stop, 1)
-        refresh(instance, working, route)
-
-
-@routine
 def choose_cheapest_vehicle(instance: Instance, working: WorkingPlan, route: Record) -> None:
     """Switch a route to any free type that drives it for less."""
     nodes, travel = working.nodes, instance.travel
@@ -67,7 +57,7 @@ def choose_cheapest_vehicle(instance: Instance, working: WorkingPlan, route: Rec
         vehicle, own = instance.vehicles[index], route.vehicle
         if index == own or working.free[index] == 0:
             continue
-        if max(route.linehaul_load, route.backhaul_load) > vehicle.capacity:
+        if route.reloads == 0 and max(route.linehaul_load, route.backhaul_load) > vehicle.capacity:
             continue
         distance = (
             route.distance
@@ -75,8 +65,9 @@ def choose_cheapest_vehicle(instance: Instance, working: WorkingPlan, route: Rec
             + leg_distance(travel, vehicle, last, vehicle.end)
             - (nodes[route.start].distance + nodes[last].distance)
         )
-        cost = route.cost + working.overloading[0].price * route.overload
-        if route_cost(vehicle, distance, route.duration) < cost:
+        cost = priced(working, route)
+        estimate = route_cost(vehicle, distance, route.driving, route.duration) + route.lateness
+        if estimate < cost and excess_load(instance, working, route, index) == 0:
             change_vehicle(instance, working, route, index)
-            if not (route.is_sound and route.cost < cost):
+            if not (route.is_sound and priced(working, route) < cost):
                 change_vehicle(instance, working, route, own)

@@ -4,7 +4,7 @@ from vrpbtw.kernels.chance import uniform
 from vrpbtw.kernels.instance import Floats, Indices, Record
 from vrpbtw.kernels.jit import kernel, routine
 from vrpbtw.kernels.paper.layout import Layout, PaperInstance
-from vrpbtw.kernels.route.timing import departure_after
+from vrpbtw.kernels.route.windows import departure_after
 
 
 @kernel

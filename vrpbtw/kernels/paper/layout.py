@@ -6,7 +6,7 @@ import numpy as np
 
 from vrpbtw.kernels.instance import Floats, Indices, Records, record_type
 from vrpbtw.kernels.jit import inlined, routine
-from vrpbtw.kernels.route.timing import arrival_before, departure_after
+from vrpbtw.kernels.route.windows import arrival_before, departure_after
 
 CALL: Final = record_type(
     site=np.uint32,

@@ -3,7 +3,7 @@
 from vrpbtw.kernels.instance import Records
 from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.paper.layout import LEAST_GAIN, Layout, PaperInstance, route_distance, set_route
-from vrpbtw.kernels.route.timing import departure_after
+from vrpbtw.kernels.route.windows import departure_after
 
 
 @routine

@@ -2,25 +2,23 @@
 
 import math
 
-from vrpbtw.kernels.bee import WorkingPlan
+from vrpbtw.kernels.bee import Bee
 from vrpbtw.kernels.instance import Indices, Instance, Records
 from vrpbtw.kernels.jit import kernel
-from vrpbtw.kernels.route.editing import remeasure
+from vrpbtw.kernels.loading import lay_out
+from vrpbtw.kernels.references import by_reference
+from vrpbtw.kernels.route.editing import empty_route
 
 
 @kernel
-def price_exactly(instance: Instance, working: WorkingPlan, tours: Records, stops: Indices) -> None:
+def price_exactly(
+    instance: Instance, bee: Bee, tours: Records, stops: Indices, reloads: Indices
+) -> None:
     """Give each tour its key and its cost under every rule; infinity if it breaks one."""
-    nodes, route = working.nodes, working.routes[1]
-    route.start = instance.rules[0].stop_count
-    route.end = route.start + 1
+    instance, working = by_reference(instance), by_reference(bee).working
     for index in range(len(tours)):
         tour = tours[index]
-        vehicle, last = instance.vehicles[tour.vehicle], route.start
-        route.vehicle = tour.vehicle
-        nodes[route.start].site, nodes[route.end].site = vehicle.start, vehicle.end
-        for stop in stops[tour.first : tour.first + tour.size]:
-            nodes[last].next, last = stop, stop
-        nodes[last].next = route.end
-        remeasure(instance, working, route)
+        span = slice(tour.first, tour.first + tour.size)
+        route = empty_route(instance, working, 1, tour.vehicle)
+        lay_out(instance, working, route, stops[span], reloads[span])
         tour.cost, tour.key = route.cost if route.is_sound else math.inf, route.key

@@ -1,11 +1,14 @@
 """The small changes that moves are made of. None of them checks a rule."""
 
-from vrpbtw.kernels.bee import NO_ROUTE, Move, WorkingPlan
-from vrpbtw.kernels.instance import Instance, Record, Records, Travel
+from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, Move, PlanCopy, WorkingPlan
+from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record, Records, Travel
 from vrpbtw.kernels.jit import inlined, routine
+from vrpbtw.kernels.route.cost import work_out_cost
+from vrpbtw.kernels.route.details import absorb_leg, driving_from, split_leg
 from vrpbtw.kernels.route.legs import leg_distance, leg_duration
-from vrpbtw.kernels.route.refresh import overload, refresh, route_cost
-from vrpbtw.kernels.route.timing import arrival_before, departure_after
+from vrpbtw.kernels.route.loads import count_load
+from vrpbtw.kernels.route.refresh import confirm, refresh
+from vrpbtw.kernels.route.times import least_duration, update_times
 
 
 @inlined
@@ -20,7 +23,41 @@ def touch(routes: Records, move: Move, index: int) -> Record:
     return route
 
 
-@routine
+@inlined
+def add_pending(move: Move, stop: int) -> bool:
+    """Whether the stop was not pending yet."""
+    state = move.state[0]
+    if move.pending_in[stop] == state.move:
+        return False
+    move.pending_in[stop], move.pending[state.pending_count] = state.move, stop
+    state.pending_count += 1
+    return True
+
+
+@inlined
+def clear_pending(state: Record) -> None:
+    state.move, state.pending_count = state.move + 1, 0
+
+
+@inlined
+def can_open(working: WorkingPlan, vehicle: int) -> bool:
+    return bool(working.free[vehicle] > 0 and working.free[-1] > 0)
+
+
+@inlined
+def use_vehicle(working: WorkingPlan, route: Record, change: int) -> None:
+    """1 as a route gets its first stop, and -1 as it loses its last."""
+    working.free[route.vehicle] -= change
+    working.free[-1] -= change
+
+
+@inlined
+def vacate(working: WorkingPlan, state: Record, route: Record) -> None:
+    use_vehicle(working, route, -1)
+    state.first_vacant = min(state.first_vacant, route.index)
+
+
+@inlined
 def connect(travel: Travel, nodes: Records, vehicle: Record, first: int, second: int) -> None:
     node, origin, destination = nodes[first], nodes[first].site, nodes[second].site
     node.next, nodes[second].previous = second, first
@@ -29,141 +66,170 @@ def connect(travel: Travel, nodes: Records, vehicle: Record, first: int, second:
 
 
 @routine
-def open_route(instance: Instance, working: WorkingPlan, move: Move, vehicle_index: int) -> Record:
+def open_route(instance: Instance, working: WorkingPlan, move: Move, vehicle: int) -> Record:
     """Ready a vacant route for a vehicle, which is taken from the fleet with the first stop."""
-    state, vehicle = move.state[0], instance.vehicles[vehicle_index]
+    state = move.state[0]
     while working.routes[state.first_vacant].size:
         state.first_vacant += 1
     index = state.first_vacant
     state.route_limit = max(state.route_limit, index + 1)
     route = touch(working.routes, move, index)
-    route.vehicle = vehicle_index
+    empty_route(instance, working, index, vehicle)
+    return route
+
+
+@routine
+def empty_route(instance: Instance, working: WorkingPlan, index: int, vehicle: int) -> Record:
+    route = working.routes[index]
+    route.index, route.vehicle = index, vehicle
     route.start = instance.rules[0].stop_count + 2 * index
     route.end = route.start + 1
     route.anchor = route.cut = route.start
     start, end = working.nodes[route.start], working.nodes[route.end]
     start.route = end.route = index
-    start.site, end.site, end.rank = vehicle.start, vehicle.end, 1
-    connect(instance.travel, working.nodes, vehicle, route.start, route.end)
-    refresh(instance, working, route)
+    start.next, end.rank_in = route.end, 1
+    if instance.rules[0].has_details:
+        working.details[route.start].rest = 0.0
+    remeasure(instance, working, route)
     return route
 
 
-@routine
-def change_vehicle(
-    instance: Instance, working: WorkingPlan, route: Record, vehicle_index: int
-) -> None:
-    nodes, vehicle = working.nodes, instance.vehicles[vehicle_index]
+@inlined
+def change_vehicle(instance: Instance, working: WorkingPlan, route: Record, vehicle: int) -> None:
     working.free[route.vehicle] += 1
-    working.free[vehicle_index] -= 1
-    route.vehicle = vehicle_index
-    nodes[route.start].site, nodes[route.end].site = vehicle.start, vehicle.end
+    working.free[vehicle] -= 1
+    route.vehicle = vehicle
     remeasure(instance, working, route)
 
 
 @routine
 def remeasure(instance: Instance, working: WorkingPlan, route: Record) -> None:
-    """Recompute a route from its `next` links alone."""
-    vehicle, position = instance.vehicles[route.vehicle], route.start
-    while position != route.end:
-        following = working.nodes[position].next
-        connect(instance.travel, working.nodes, vehicle, position, following)
+    """Recompute a route from its vehicle, its `next` links and its reloads alone."""
+    nodes, vehicle, position = working.nodes, instance.vehicles[route.vehicle], route.start
+    nodes[route.start].site, nodes[route.end].site = vehicle.start, vehicle.end
+    while position != route.end and not instance.rules[0].has_details:
+        following = nodes[position].next
+        connect(instance.travel, nodes, vehicle, position, following)
         position = following
-    refresh(instance, working, route)
-
-
-@inlined
-def link(instance: Instance, working: WorkingPlan, route: Record, stop: int, after: int) -> None:
-    """Put a stop into a touched route. Its times and cost are stale until `settle`."""
-    nodes, site = working.nodes, instance.sites[stop]
-    before, vehicle = nodes[after], instance.vehicles[route.vehicle]
-    replaced = before.distance
-    connect(instance.travel, nodes, vehicle, stop, before.next)
-    connect(instance.travel, nodes, vehicle, after, stop)
-    nodes[stop].route = before.route
-    route.distance += before.distance + nodes[stop].distance - replaced
-    if route.size == 0:
-        working.free[route.vehicle] -= 1
-    route.size += 1
-    if site.is_backhaul:
-        route.backhaul_load += site.demand
-    else:
-        route.linehaul_load += site.demand
-        route.linehauls += 1
-    if site.rank == 0 and route.junction == after:
-        route.junction = stop
+    confirm(instance, working, route)
 
 
 @routine
-def unlink(
+def link(
+    instance: Instance,
+    working: WorkingPlan,
+    stop: int,
+    after: int,
+    reload_in: int,
+    reload_out: int,
+) -> None:
+    """Put a stop into a touched route. Its times and cost are stale until `settle`."""
+    nodes, has_details = working.nodes, instance.rules[0].has_details
+    before, node = nodes[after], nodes[stop]
+    route = working.routes[before.route]
+    vehicle = instance.vehicles[route.vehicle]
+    distance, driving = before.distance, driving_from(instance, working, after)
+    connect(instance.travel, nodes, vehicle, stop, before.next)
+    connect(instance.travel, nodes, vehicle, after, stop)
+    node.route = before.route
+    route.distance += before.distance + node.distance - distance
+    route.driving += before.travel + node.travel - driving
+    if has_details:
+        split_leg(instance, working, stop, reload_in, reload_out)
+    if route.size == 0:
+        use_vehicle(working, route, 1)
+    route.size += 1
+    count_load(instance, working, route, stop, 1.0)
+    if node.rank == 0 and route.junction == after:
+        route.junction = stop
+
+
+@inlined
+def link_at(instance: Instance, working: WorkingPlan, stop: int, place: Record) -> None:
+    if place.partner_after == NO_NODE:
+        link(instance, working, stop, place.after, place.reload_in, place.reload_out)
+    else:
+        partner = instance.terms[stop].partner
+        link(instance, working, stop, place.after, place.reload_in, NO_RELOAD)
+        link(instance, working, partner, place.partner_after, NO_RELOAD, place.reload_out)
+
+
+@routine
+def cut_out(
     instance: Instance, working: WorkingPlan, move: Move, route: Record, first: int, count: int
 ) -> None:
-    """Move consecutive stops of a touched route to the pending ones; `route.cut` marks the gap."""
-    nodes, state = working.nodes, move.state[0]
+    """Make consecutive stops of a touched route pending; `route.cut` marks the gap.
+
+    The route's times and cost are stale until `settle`.
+    """
+    nodes, has_details = working.nodes, instance.rules[0].has_details
     route.cut = nodes[first].previous
     before = nodes[route.cut]
     route.distance -= before.distance
+    route.driving -= driving_from(instance, working, route.cut)
     position = before.next
     for _ in range(count):
-        node, site = nodes[position], instance.sites[position]
+        node = nodes[position]
         node.route = NO_ROUTE
         route.distance -= node.distance
-        if site.is_backhaul:
-            route.backhaul_load -= site.demand
-        else:
-            route.linehaul_load -= site.demand
-            route.linehauls -= 1
+        route.driving -= driving_from(instance, working, position)
+        count_load(instance, working, route, position, -1.0)
+        if has_details:
+            absorb_leg(working.details[route.cut], working.details[position])
         if route.junction == position:
             route.junction = route.cut
-        move.pending[state.pending_count] = position
-        state.pending_count += 1
+        add_pending(move, position)
         position = node.next
     connect(instance.travel, nodes, instance.vehicles[route.vehicle], route.cut, position)
     route.distance += before.distance
+    route.driving += before.travel
+    if has_details:
+        working.details[route.cut].driving = before.travel
+        before.travel += working.details[route.cut].rest
     route.size -= count
     if route.size == 0:
-        vacate(working, state, route)
-    settle(instance, working, route, route.cut, position)
+        vacate(working, move.state[0], route)
 
 
 @inlined
-def vacate(working: WorkingPlan, state: Record, route: Record) -> None:
-    working.free[route.vehicle] += 1
-    state.first_vacant = min(state.first_vacant, working.nodes[route.start].route)
+def unlink(
+    instance: Instance, working: WorkingPlan, move: Move, route: Record, first: int, count: int
+) -> None:
+    cut_out(instance, working, move, route, first, count)
+    settle(instance, working, route, route.cut, working.nodes[route.cut].next)
 
 
-@inlined
+@routine
 def settle(
     instance: Instance, working: WorkingPlan, route: Record, before: int, after: int
 ) -> None:
     """Bring times and cost up to date after a change between two nodes."""
-    rules, nodes = instance.rules[0], working.nodes
-    if rules.is_detailed:
+    rules = instance.rules[0]
+    if rules.is_entangled or working.effort[0].is_careful:
         refresh(instance, working, route)
         return
-    vehicle = instance.vehicles[route.vehicle]
-    route.cost = route_cost(vehicle, route.distance, 0.0) if route.size else 0.0
-    route.overload = overload(vehicle, route.linehaul_load, route.backhaul_load)
-    if not rules.has_windows:
+    if rules.has_windows or rules.tracks_duration:
+        update_times(instance, working.nodes, route, before, after)
+    if rules.tracks_duration:
+        route.duration = least_duration(route)
+    work_out_cost(instance, working, route)
+
+
+@routine
+def copy_route(source: PlanCopy | WorkingPlan, target: PlanCopy | WorkingPlan, index: int) -> None:
+    route = source.routes[index]
+    target.routes[index] = route
+    target.routes[index].has_peaks = False
+    if route.size == 0:
         return
-    # A wait, or a window's closing, absorbs the change, so neither pass goes far.
-    node = nodes[before]
-    is_past_change = False
-    while node.next != route.end:
-        is_past_change = is_past_change or node.next == after
-        arrival = node.earliest_departure + node.travel
-        departure = departure_after(instance.windows, instance.sites[node.next], arrival)
-        node = nodes[node.next]
-        if departure == node.earliest_departure and is_past_change:
+    position, has_details = route.start, len(source.details) > 0
+    while True:
+        target.nodes[position] = source.nodes[position]
+        if has_details:
+            target.details[position] = source.details[position]
+        if position == route.end:
             break
-        node.earliest_departure = departure
-    node = nodes[after]
-    is_past_change = False
-    while node.previous != route.start:
-        position, deadline = node.previous, node.latest_arrival
-        is_past_change = is_past_change or position == before
-        node = nodes[position]
-        arrival = arrival_before(instance.windows, instance.sites[position], deadline - node.travel)
-        if arrival == node.latest_arrival and is_past_change:
-            break
-        node.latest_arrival = arrival
+        position = source.nodes[position].next
+    for side in range(2 if len(source.loads) else 0):
+        for dimension in range(source.loads.shape[2]):
+            target.loads[index, side, dimension] = source.loads[index, side, dimension]

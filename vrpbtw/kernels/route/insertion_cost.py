@@ -1,164 +1,127 @@
-"""What inserting one stop at one place would add, or infinity if it would break a rule."""
+"""What inserting one stop at one place would add, in constant time; infinity if it cannot go."""
 
 import math
-from typing import Final
 
-from vrpbtw.kernels.bee import WorkingPlan
+from vrpbtw.kernels.bee import NO_VEHICLE, WorkingPlan
 from vrpbtw.kernels.instance import Instance, Record
 from vrpbtw.kernels.jit import inlined, routine
-from vrpbtw.kernels.route.editing import connect
-from vrpbtw.kernels.route.legs import leg_distance, leg_duration
-from vrpbtw.kernels.route.refresh import overload, route_cost
-from vrpbtw.kernels.route.timing import (
-    departure_after,
-    duration_over_windows,
-    join,
-    read_segment,
-    stop_segment,
-)
-
-NO_VEHICLE: Final = -1
+from vrpbtw.kernels.route.cost import overrun, priced, route_cost
+from vrpbtw.kernels.route.legs import leg_duration
+from vrpbtw.kernels.route.loads import excess_added, excess_load, plain_excess_added
+from vrpbtw.kernels.route.times import duration_with
+from vrpbtw.kernels.route.windows import arrival_before, departure_after
 
 
 @inlined
-def price_in_route(
+def insertion_cost(
     instance: Instance,
     working: WorkingPlan,
     stop: int,
-    after: int,
+    place: Record,
     way_in: float,
     way_out: float,
-    ceiling: float,
-) -> tuple[float, int]:
-    """The added cost, and the vehicle: the route's own, or an upgrade that has room."""
-    rules, site = instance.rules[0], instance.sites[stop]
-    before = working.nodes[after]
+) -> float:
+    """For a problem without details. It may change `place.vehicle` to an upgrade that has room."""
+    rules, site, before = instance.rules[0], instance.sites[stop], working.nodes[place.after]
     following, route = working.nodes[before.next], working.routes[before.route]
-    vehicle_index = route.vehicle + 0
-    vehicle = instance.vehicles[vehicle_index]
+    vehicle = instance.vehicles[route.vehicle]
     time_in = leg_duration(instance.travel, vehicle, before.site, stop, way_in)
     time_out = leg_duration(instance.travel, vehicle, stop, following.site, way_out)
-    if rules.has_windows:
-        leaves = departure_after(instance.windows, site, before.earliest_departure + time_in)
-        if not leaves + time_out <= following.latest_arrival:
-            return math.inf, NO_VEHICLE
+    arrival = 0.0
+    if rules.has_windows or rules.tracks_duration:
+        arrival = departure_after(instance.windows, site, before.earliest_departure + time_in)
+        arrival += time_out
+        if not arrival <= following.latest_arrival:
+            return math.inf
     detour = way_in + way_out - before.distance
-    price = working.overloading[0].price
     if not rules.has_fleet_rules:
-        return vehicle.distance_cost * detour + price * _more_overload(
-            vehicle, route, site
-        ), vehicle_index
-    if not time_in + time_out < math.inf:
-        return math.inf, NO_VEHICLE
-    duration = 0.0
+        overload = plain_excess_added(vehicle, route, site)
+        if overload and route.overload + overload > working.overloading[0].leeway:
+            return math.inf
+        return float(vehicle.distance_cost * detour + working.overloading[0].price * overload)
+    if not (time_in + time_out < math.inf and route.cost < math.inf):
+        return mending_cost(route, before, place, time_in + time_out)
+    driving, duration = time_in + time_out - before.travel, 0.0
     if rules.tracks_duration:
-        head = join(read_segment(working.segments[after, 0]), time_in, stop_segment(site))
-        duration = join(head, time_out, read_segment(working.segments[before.next, 1]))[0]
-        if route.has_several_windows or site.window_count > 1:
-            # So far it is a lower bound, which often spares the walk along the whole route.
-            least = vehicle.distance_cost * detour + vehicle.time_cost * (duration - route.duration)
-            if least >= ceiling or (duration > vehicle.max_duration and not rules.has_upgrades):
-                return math.inf, NO_VEHICLE
-            duration = _exact_duration(instance, working, vehicle, stop, after)
-    # A route with a missing road costs infinity, so the stop that mends it saves as much.
-    distance = route.distance + detour if route.distance < math.inf else way_in + way_out
-    cheapest, least_cost = NO_VEHICLE, math.inf
-    if _can_take(instance, working, vehicle_index, stop, after, distance, duration):
-        more_overload = _more_overload(vehicle, route, site)
-        cheapest = vehicle_index
-        least_cost = route_cost(vehicle, distance, duration) - route.cost + price * more_overload
-        if more_overload == 0:
-            return least_cost, cheapest
-    if rules.has_upgrades and route.locked_size == 0:
-        for index in range(len(instance.vehicles)):
-            if instance.upgrades[vehicle_index, index] and working.free[index] > 0:
-                other = instance.vehicles[index]
-                cost = route_cost(other, distance, duration) - route.cost
-                cost += price * _more_overload(other, route, site)
-                if cost < least_cost and _can_take(
-                    instance, working, index, stop, after, distance, duration
-                ):
-                    cheapest, least_cost = index, cost
-    return least_cost, cheapest
+        latest = arrival_before(instance.windows, site, following.latest_arrival - time_out)
+        duration = duration_with(route, before, driving + site.service, arrival, latest - time_in)
+    return cost_on_best_vehicle(instance, working, stop, place, detour, driving, duration)
 
 
 @inlined
-def _more_overload(vehicle: Record, route: Record, site: Record) -> float:
-    collected = site.demand if site.is_backhaul else 0.0
-    linehaul_load = route.linehaul_load + (site.demand - collected)
-    return float(overload(vehicle, linehaul_load, route.backhaul_load + collected) - route.overload)
+def mending_cost(route: Record, before: Record, place: Record, new_legs: float) -> float:
+    """A route with a missing road or a missed window costs infinity; mending it saves as much."""
+    is_at_fault = before.distance == math.inf or (
+        route.distance < math.inf and place.after == route.cut
+    )
+    return -math.inf if is_at_fault and new_legs < math.inf else math.inf
 
 
 @inlined
-def _can_take(
+def cost_on_best_vehicle(
     instance: Instance,
     working: WorkingPlan,
-    vehicle_index: int,
     stop: int,
-    after: int,
-    distance: float,
+    place: Record,
+    detour: float,
+    driving: float,
     duration: float,
-) -> bool:
-    site, vehicle = instance.sites[stop], instance.vehicles[vehicle_index]
-    route = working.routes[working.nodes[after].route]
-    load = route.backhaul_load if site.is_backhaul else route.linehaul_load
-    if not (
-        load + site.demand <= vehicle.capacity + working.overloading[0].leeway
-        and distance <= vehicle.max_distance
-        and duration <= vehicle.max_duration
-        and route.size < vehicle.max_stops
-        and instance.allowed[stop, vehicle_index]
-    ):
-        return False
-    if instance.rules[0].tracks_peaks:
-        # A linehaul rides on all legs before it, a backhaul on all legs after it.
-        side = 1 if site.is_backhaul else 0
-        for dimension in range(instance.demands.shape[1]):
-            load = working.peaks[after, side, dimension] + instance.demands[stop, dimension]
-            if load > instance.capacities[vehicle_index, dimension]:
-                return False
-    return True
-
-
-@routine
-def _exact_duration(
-    instance: Instance, working: WorkingPlan, vehicle: Record, stop: int, after: int
 ) -> float:
-    nodes = working.nodes
-    route, following = working.routes[nodes[after].route], nodes[after].next
-    connect(instance.travel, nodes, vehicle, after, stop)
-    connect(instance.travel, nodes, vehicle, stop, following)
-    duration = duration_over_windows(instance.sites, instance.windows, nodes, route, vehicle)
-    connect(instance.travel, nodes, vehicle, after, following)
-    return duration
+    """From the added distance and driving, and the new duration. Lateness is left out."""
+    route = working.routes[working.nodes[place.after].route]
+    figures = (route.distance + detour, route.driving + driving, duration)
+    cost, overload = _cost_on(instance, working, route, stop, place, figures, route.excess_load)
+    if overload > 0 and instance.rules[0].has_upgrades and route.locked_size == 0:
+        cost = _cost_if_upgraded(instance, working, route, stop, place, figures, cost)
+    return float(cost - priced(working, route) + route.lateness)
 
 
 @routine
-def cost_alone(instance: Instance, stop: int, vehicle_index: int) -> float:
-    """The cost of a route with only this stop; infinite if it breaks a rule."""
-    site, vehicle, travel = instance.sites[stop], instance.vehicles[vehicle_index], instance.travel
-    if not instance.allowed[stop, vehicle_index] or (
-        site.is_backhaul and instance.rules[0].needs_linehaul
+def _cost_if_upgraded(
+    instance: Instance,
+    working: WorkingPlan,
+    route: Record,
+    stop: int,
+    place: Record,
+    figures: tuple[float, float, float],
+    least: float,
+) -> float:
+    cheapest = route.vehicle if least < math.inf else NO_VEHICLE
+    for vehicle in range(len(instance.vehicles)):
+        if instance.upgrades[route.vehicle, vehicle] and working.free[vehicle] > 0:
+            place.vehicle = vehicle
+            excess = excess_load(instance, working, route, vehicle) if route.excess_load else 0.0
+            cost = _cost_on(instance, working, route, stop, place, figures, excess)[0]
+            if cost < least:
+                least, cheapest = cost, vehicle
+    place.vehicle = cheapest
+    return least
+
+
+@inlined
+def _cost_on(
+    instance: Instance,
+    working: WorkingPlan,
+    route: Record,
+    stop: int,
+    place: Record,
+    figures: tuple[float, float, float],
+    excess: float,
+) -> tuple[float, float]:
+    """The route's priced cost on `place.vehicle`, and its overload; infinite past a limit."""
+    rules, overloading = instance.rules[0], working.overloading[0]
+    vehicle = instance.vehicles[place.vehicle]
+    distance, driving, duration = figures
+    overload = overrun(rules, vehicle, duration)
+    if (
+        overload > overloading.leeway
+        or distance > vehicle.max_distance
+        or driving > vehicle.max_driving
+        or route.size >= vehicle.max_stops
+        or (rules.restricts_vehicles and not instance.allowed[stop, place.vehicle])
     ):
-        return math.inf
-    for dimension in range(instance.demands.shape[1]):
-        if instance.demands[stop, dimension] > instance.capacities[vehicle_index, dimension]:
-            return math.inf
-    way_in = leg_distance(travel, vehicle, vehicle.start, stop)
-    way_out = leg_distance(travel, vehicle, stop, vehicle.end)
-    time_in = leg_duration(travel, vehicle, vehicle.start, stop, way_in)
-    time_out = leg_duration(travel, vehicle, stop, vehicle.end, way_out)
-    duration = math.inf
-    for window in range(site.first_window, site.first_window + site.window_count):
-        opens, closes = instance.windows[window, 0], instance.windows[window, 1]
-        start = max(vehicle.leaves_from + time_in, opens)
-        if start <= closes and start + site.service + time_out <= vehicle.ends_by:
-            leaving = (0.0, vehicle.leaves_from, vehicle.leaves_by)
-            served = join(leaving, time_in, (site.service, opens, closes))
-            ending = (0.0, vehicle.ends_from, vehicle.ends_by)
-            duration = min(duration, join(served, time_out, ending)[0])
-    if not duration < math.inf or duration > vehicle.max_duration:
-        return math.inf
-    if way_in + way_out > vehicle.max_distance:
-        return math.inf
-    return route_cost(vehicle, way_in + way_out, duration)
+        return math.inf, math.inf
+    overload += excess + excess_added(instance, working, route, stop, place)
+    if overload > overloading.leeway:
+        return math.inf, math.inf
+    return route_cost(vehicle, distance, driving, duration) + overloading.price * overload, overload

@@ -10,8 +10,8 @@ from vrpbtw.kernels.jit import inlined, routine
 
 @inlined
 def leg_distance(travel: Travel, vehicle: Record, origin: int, destination: int) -> float:
-    if len(travel.distance):
-        return float(travel.distance[vehicle.table, origin, destination])
+    if len(travel.tables):
+        return float(travel.tables[vehicle.table, np.uint32(origin), np.uint32(destination), 0])
     return _computed_distance(travel.points, vehicle, origin, destination)
 
 
@@ -19,9 +19,16 @@ def leg_distance(travel: Travel, vehicle: Record, origin: int, destination: int)
 def leg_duration(
     travel: Travel, vehicle: Record, origin: int, destination: int, distance: float
 ) -> float:
-    if len(travel.duration):
-        return float(travel.duration[vehicle.table, origin, destination])
+    if len(travel.tables):
+        last = np.uint32(travel.tables.shape[3] - 1)
+        return float(travel.tables[vehicle.table, np.uint32(origin), np.uint32(destination), last])
     return float(distance / vehicle.speed)
+
+
+@inlined
+def leg(travel: Travel, vehicle: Record, origin: int, destination: int) -> tuple[float, float]:
+    distance = leg_distance(travel, vehicle, origin, destination)
+    return distance, leg_duration(travel, vehicle, origin, destination, distance)
 
 
 @routine

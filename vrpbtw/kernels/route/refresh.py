@@ -1,150 +1,116 @@
-"""Working a route out in full. Only `refresh` can declare a route sound."""
+"""Working a route out in full, rule by rule. Only `confirm` has the last word on it."""
 
 import math
 
 from vrpbtw.kernels.bee import WorkingPlan
-from vrpbtw.kernels.instance import Instance, Record, Records
+from vrpbtw.kernels.instance import Instance, Record
 from vrpbtw.kernels.jit import inlined, routine
-from vrpbtw.kernels.route.timing import (
-    arrival_before,
-    departure_after,
-    duration_over_windows,
-    join,
-    stop_segment,
-)
+from vrpbtw.kernels.route.cost import work_out_cost
+from vrpbtw.kernels.route.details import work_out_legs
+from vrpbtw.kernels.route.lateness import work_out_lateness
+from vrpbtw.kernels.route.loads import clear_loads, count_load
+from vrpbtw.kernels.route.order import keeps_goods_on_board, keeps_precedence, keeps_shipments_whole
+from vrpbtw.kernels.route.releases import work_out_releases
+from vrpbtw.kernels.route.schedule import cheapest_schedule, note_hours_of_rests, pin_rests
+from vrpbtw.kernels.route.times import least_duration, work_out_times
 
 
 @inlined
-def route_cost(vehicle: Record, distance: float, duration: float) -> float:
-    return float(
-        vehicle.fixed_cost + vehicle.distance_cost * distance + vehicle.time_cost * duration
-    )
-
-
-@inlined
-def overload(vehicle: Record, linehaul_load: float, backhaul_load: float) -> float:
-    capacity = vehicle.capacity
-    return float(max(linehaul_load - capacity, 0.0) + max(backhaul_load - capacity, 0.0))
-
-
-@routine
 def refresh(instance: Instance, working: WorkingPlan, route: Record) -> None:
-    """Recompute all that follows from a route's links and legs."""
-    rules, nodes, sites = instance.rules[0], working.nodes, instance.sites
-    vehicle = instance.vehicles[route.vehicle]
-    start = nodes[route.start]
-    start.earliest_departure = vehicle.leaves_from
-    route.junction, route.top_capacity = route.start, vehicle.top_capacity
-    distance, linehaul_load, backhaul_load = start.distance, 0.0, 0.0
-    size, linehauls, key = 0, 0, vehicle.key
-    is_allowed, route.has_several_windows = True, False
-    before, position = start, start.next
-    while position != route.end:
-        node, site = nodes[position], sites[position]
-        arrival = before.earliest_departure + before.travel
-        node.earliest_departure = departure_after(instance.windows, site, arrival)
-        node.route = start.route
-        distance += node.distance
-        key += site.key
-        size += 1
-        route.has_several_windows |= site.window_count > 1
-        if site.is_backhaul:
-            backhaul_load += site.demand
-        else:
-            linehaul_load += site.demand
-            linehauls += 1
-        if node.rank == 0:
-            route.junction = position
-        if node.rank < before.rank or (
-            rules.restricts_vehicles and not instance.allowed[position, route.vehicle]
-        ):
-            is_allowed = False
-        before, position = node, node.next
-    end_time = max(before.earliest_departure + before.travel, vehicle.ends_from)
+    """Recompute all that follows from a route's links. Where it needs a schedule, estimate."""
+    _work_out(instance, working, route, working.effort[0].is_careful)
 
-    route.size, route.linehauls, route.key, route.distance = size, linehauls, key, distance
-    route.linehaul_load, route.backhaul_load = linehaul_load, backhaul_load
-    nodes[route.end].latest_arrival = vehicle.ends_by
-    position = nodes[route.end].previous
-    while position != route.start:
-        node = nodes[position]
-        departure = nodes[node.next].latest_arrival - node.travel
-        node.latest_arrival = arrival_before(instance.windows, sites[position], departure)
-        position = node.previous
-    route.duration = 0.0
-    if rules.tracks_duration:
-        route.duration = _refresh_segments(sites, nodes, working.segments, route, vehicle)
-        if route.has_several_windows:
-            route.duration = duration_over_windows(sites, instance.windows, nodes, route, vehicle)
-    route.overload = overload(vehicle, linehaul_load, backhaul_load)
-    load_fits = (
-        max(linehaul_load, backhaul_load) <= vehicle.capacity + working.overloading[0].leeway
-    )
-    if rules.tracks_peaks and not _refresh_peaks(instance, working, route):
-        load_fits = False
-    route.cost = route_cost(vehicle, distance, route.duration) if size else 0.0
-    route.is_sound = size == 0 or (
-        is_allowed
-        and load_fits
+
+@inlined
+def confirm(instance: Instance, working: WorkingPlan, route: Record) -> None:
+    _work_out(instance, working, route, True)
+
+
+@routine
+def _work_out(instance: Instance, working: WorkingPlan, route: Record, is_exact: bool) -> None:
+    rules, vehicle = instance.rules[0], instance.vehicles[route.vehicle]
+    if rules.has_details:
+        work_out_legs(instance, working, route)
+    is_sound = _add_up(instance, working, route)
+    if rules.has_details and rules.is_entangled:
+        is_sound &= keeps_precedence(instance, working, route)
+    if rules.has_vehicles_underway:
+        is_sound &= keeps_goods_on_board(instance, working, route)
+    if is_exact and rules.needs_schedule and route.size and route.distance < math.inf:
+        is_sound &= _schedule(instance, working, route)
+    else:
+        is_sound &= _estimate_times(instance, working, route)
+    work_out_cost(instance, working, route)
+    route.is_sound = route.is_sound_so_far = route.size == 0 or (
+        is_sound
         and route.cost < math.inf
-        and end_time <= vehicle.ends_by
-        and end_time < math.inf
-        and distance <= vehicle.max_distance
-        and route.duration <= vehicle.max_duration
-        and size <= vehicle.max_stops
-        and (linehauls > 0 or not rules.needs_linehaul)
+        and route.overload <= working.overloading[0].leeway
+        and route.distance <= vehicle.max_distance
+        and route.driving <= vehicle.max_driving
+        and route.size <= vehicle.max_stops
+        and route.reloads <= vehicle.max_reloads
     )
+    if rules.has_shipments:
+        route.is_sound &= keeps_shipments_whole(instance, working, route)
+
+
+@inlined
+def _add_up(instance: Instance, working: WorkingPlan, route: Record) -> bool:
+    """Whether the vehicle may serve the stops, and in this order if there is only one trip."""
+    rules, nodes, vehicle = instance.rules[0], working.nodes, instance.vehicles[route.vehicle]
+    before = nodes[route.start]
+    distance, driving, size, key = before.distance, before.travel, 0, vehicle.key
+    is_allowed, is_in_order, has_linehaul = True, True, False
+    route.junction, route.top_capacity = route.start, vehicle.top_capacity
+    clear_loads(instance, working, route)
+    while before.next != route.end:
+        position = before.next
+        node, site = nodes[position], instance.sites[position]
+        node.route = route.index
+        distance, driving = distance + node.distance, driving + node.travel
+        size, key = size + 1, key + site.key
+        count_load(instance, working, route, position, 1.0)
+        if site.rank == 0:
+            route.junction = position
+        is_in_order &= before.rank <= node.rank
+        has_linehaul |= not site.is_backhaul
+        if rules.restricts_vehicles:
+            is_allowed &= instance.allowed[position, route.vehicle]
+        before = node
+    route.distance, route.size, route.key = distance, size, key
+    if not rules.has_details:
+        route.driving = driving
+    if rules.has_details and rules.is_entangled:
+        return is_allowed
+    return is_allowed and is_in_order and (has_linehaul or not rules.needs_linehaul)
 
 
 @routine
-def _refresh_segments(
-    sites: Records, nodes: Records, segments: Records, route: Record, vehicle: Record
-) -> float:
-    """Store each node's segments, and return the route's duration."""
-    head = (0.0, vehicle.leaves_from, vehicle.leaves_by)
-    position = route.start
-    while position != route.end:
-        stored, node = segments[position, 0], nodes[position]
-        stored.duration, stored.earliest, stored.latest = head
-        position = node.next
-        if position != route.end:
-            head = join(head, node.travel, stop_segment(sites[position]))
-    tail = (0.0, vehicle.ends_from, vehicle.ends_by)
-    duration = join(head, nodes[nodes[route.end].previous].travel, tail)[0]
-    while position != route.start:
-        stored = segments[position, 1]
-        stored.duration, stored.earliest, stored.latest = tail
-        position = nodes[position].previous
-        if position != route.start:
-            tail = join(stop_segment(sites[position]), nodes[position].travel, tail)
-    return duration
+def _estimate_times(instance: Instance, working: WorkingPlan, route: Record) -> bool:
+    """Whether the windows can be kept. It is exact unless the problem `needs_schedule`."""
+    rules = instance.rules[0]
+    work_out_times(instance, working, route)
+    route.lateness = 0.0
+    if rules.has_lateness:
+        work_out_lateness(instance, working, route)
+    if rules.has_releases:
+        work_out_releases(instance, working, route)
+    route.duration = least_duration(route) if rules.tracks_duration else 0.0
+    return bool(route.earliest_end <= instance.vehicles[route.vehicle].ends_by)
 
 
 @routine
-def _refresh_peaks(instance: Instance, working: WorkingPlan, route: Record) -> bool:
-    """Store each node's peak loads, and return whether all fit."""
-    nodes, peaks = working.nodes, working.peaks
-    fits = True
-    for dimension in range(instance.demands.shape[1]):
-        # Loads are built from sums alone: subtracting would leave dust in an empty vehicle.
-        to_deliver, position = 0.0, route.end
-        while position != route.start:
-            position = nodes[position].previous
-            peaks[position, 1, dimension] = to_deliver
-            if position != route.start and not instance.sites[position].is_backhaul:
-                to_deliver += instance.demands[position, dimension]
-        collected, peak = 0.0, 0.0
-        while position != route.end:
-            if position != route.start and instance.sites[position].is_backhaul:
-                collected += instance.demands[position, dimension]
-            peaks[position, 1, dimension] += collected
-            peak = max(peak, peaks[position, 1, dimension])
-            peaks[position, 0, dimension] = peak
-            position = nodes[position].next
-        fits = fits and peak <= instance.capacities[route.vehicle, dimension]
-        peak = 0.0
-        while position != route.start:
-            position = nodes[position].previous
-            peak = max(peak, peaks[position, 1, dimension])
-            peaks[position, 1, dimension] = peak
-    return fits
+def _schedule(instance: Instance, working: WorkingPlan, route: Record) -> bool:
+    """Whether there is a legal schedule. If not, the estimate stands, so that moves can mend it."""
+    rules = instance.rules[0]
+    duration, lateness, last_rest = cheapest_schedule(instance, working, route)
+    # Careful moves need no estimates, and rests would make their filters too strict.
+    pins_rests = rules.has_breaks and rules.careful_share < 1 and duration < math.inf
+    if pins_rests:
+        pin_rests(working, route, last_rest)
+    _estimate_times(instance, working, route)
+    if pins_rests:
+        note_hours_of_rests(working, route)
+    if duration < math.inf:
+        route.duration, route.lateness = duration, lateness
+    return duration < math.inf

@@ -1,0 +1,102 @@
+"""Which rules a problem uses, so that the kernels can pass over all others."""
+
+import math
+from typing import Final
+
+import numpy as np
+
+from vrpbtw.kernels.instance import NEVER, Floats, Instance, Record
+
+# So few stops can afford to price their places by trial.
+TINY: Final = 12
+_CAREFUL_SHARE: Final = 0.001
+
+
+def note_rules(instance: Instance, near_leg: Floats, *, needs_linehaul: bool) -> None:
+    """Fill in `instance.rules`. `near_leg` is the distance and duration to a near stop."""
+    rules = instance.rules[0]
+    rules["stop_count"], rules["needs_linehaul"] = len(instance.sites), needs_linehaul
+    _note_features(rules, instance)
+    _note_consequences(rules, instance)
+    _note_scales(rules, instance, near_leg)
+
+
+def _note_features(rules: Record, instance: Instance) -> None:
+    sites, terms, vehicles = instance.sites, instance.terms, instance.vehicles
+    rules["has_windows"] = sites["has_window"].any() or (vehicles["ends_by"] < NEVER).any()
+    rules["has_several_windows"] = len(instance.windows) > len(sites)
+    rules["has_windows"] |= rules["has_several_windows"]
+    rules["has_optional_stops"] = (sites["penalty"] < math.inf).any()
+    rules["has_gaps"] = np.isinf(instance.travel.distance).any()
+    rules["restricts_vehicles"] = not instance.allowed.all()
+    rules["has_upgrades"] = instance.upgrades.any()
+    rules["has_breaks"] = vehicles["rest_count"].any()
+    rules["has_reloads"] = vehicles["reload_site_count"].any()
+    rules["has_releases"] = terms["release"].any()
+    rules["has_lateness"] = (terms["late_from"] < NEVER).any()
+    rules["has_shipments"] = (terms["partner"] != np.arange(len(terms))).any()
+    rules["has_vehicles_underway"] = vehicles["is_underway"].any()
+
+
+def _note_consequences(rules: Record, instance: Instance) -> None:
+    sites, terms, vehicles = instance.sites, instance.terms, instance.vehicles
+    minds_duration = (
+        vehicles["time_cost"].any()
+        or vehicles["overtime_cost"].any()
+        or (vehicles["max_duration"] < NEVER).any()
+    )
+    has_limits = (
+        vehicles["driving_cost"].any()
+        or (vehicles["max_distance"] < NEVER).any()
+        or (vehicles["max_driving"] < NEVER).any()
+        or (vehicles["max_stops"] < len(sites)).any()
+        or rules["restricts_vehicles"]
+        or rules["has_upgrades"]
+        or rules["has_gaps"]
+    )
+    has_trips = rules["has_reloads"] or rules["has_vehicles_underway"]
+    moves_others = (
+        has_trips or rules["has_releases"] or rules["has_lateness"] or terms["setup"].any()
+    )
+    hands_back = (instance.demands[terms["needs_loading"], 1] > 0).any()
+    is_mixed = (sites["is_backhaul"] & (sites["rank"] == 0)).any() and terms["needs_loading"].any()
+
+    rules["needs_schedule"] = rules["has_breaks"] or (
+        minds_duration and (rules["has_lateness"] or rules["has_several_windows"])
+    )
+    rules["has_details"] = moves_others or rules["has_shipments"] or rules["needs_schedule"]
+    rules["is_entangled"] = moves_others or rules["has_shipments"] or rules["has_gaps"]
+    rules["tracks_duration"] = minds_duration or rules["has_details"]
+    rules["tracks_peaks"] = has_trips or rules["has_shipments"] or hands_back or is_mixed
+    rules["has_load_rules"] = rules["tracks_peaks"] or instance.demands.shape[2] > 1
+    rules["has_fleet_rules"] = has_limits or rules["tracks_duration"] or rules["has_load_rules"]
+    is_unloaded_whole = (instance.demands[:, 1] == -instance.demands[terms["partner"], 1]).all(
+        axis=1
+    )
+    rules["trials_pairs"] = (
+        has_limits
+        or minds_duration
+        or moves_others
+        or rules["needs_schedule"]
+        or not is_unloaded_whole[terms["is_free"]].all()
+    )
+    rules["is_irregular"] = rules["has_gaps"] or len(sites) <= TINY
+    if len(sites) <= TINY and rules["tracks_duration"]:
+        rules["careful_share"] = 1.0 if rules["has_breaks"] else 0.5
+    elif rules["needs_schedule"] or moves_others:
+        rules["careful_share"] = _CAREFUL_SHARE
+
+
+def _note_scales(rules: Record, instance: Instance, near_leg: Floats) -> None:
+    vehicles = instance.vehicles
+    rules["mean_demand"] = np.abs(instance.demands[:, :, 0]).max(axis=1).mean() or 1.0
+    time_per_stop = instance.sites["service"].mean() + near_leg[1]
+    rules["overrun_weight"] = rules["mean_demand"] / (time_per_stop or 1.0)
+    rules["travel_cost"] = near_leg_cost(instance, near_leg) / near_leg[0] if near_leg[0] else 0.0
+    rules["least_time_cost"] = vehicles["time_cost"].min()
+
+
+def near_leg_cost(instance: Instance, near_leg: Floats) -> float:
+    vehicles = instance.vehicles
+    time_cost = (vehicles["time_cost"] + vehicles["driving_cost"]).mean()
+    return float(near_leg[0] * vehicles["distance_cost"].mean() + near_leg[1] * time_cost)

@@ -1,0 +1,85 @@
+"""The stops as arrays."""
+
+import math
+from typing import Final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrpbtw.kernels.instance import NEVER, SITE, TERMS, Floats, Records
+from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.model.tolerance import TOLERANCE
+
+# The search takes under half of the tolerance, so that the validator, which adds the same numbers
+# in another order, accepts whatever the search does.
+SLACK: Final = 1 + 0.4 * TOLERANCE
+
+
+def upper(limit: float | None) -> float:
+    return NEVER if limit is None else min(limit * SLACK, NEVER)
+
+
+def site_records(
+    snapshot: Snapshot, order: NDArray[np.intp], terms: Records
+) -> tuple[Records, Floats]:
+    """`Instance.sites` and `Instance.windows`, for the stops in `order`."""
+    stops = [snapshot.stops[index] for index in order]
+    locked = {id for lock in snapshot.statement.locks for id in lock.stops}
+    windows = np.array([(opens, upper(closes)) for stop in stops for opens, closes in stop.windows])
+    counts = np.array([len(stop.windows) for stop in stops])
+    ends = np.cumsum(counts)
+    windows[ends - 1, 1] = [upper(stop.latest_start) for stop in stops]
+    sites = np.zeros(len(stops), SITE)
+    sites["first_window"], sites["window_count"] = ends - counts, counts
+    sites["opens"], sites["closes"] = windows[ends - counts, 0], windows[ends - 1, 1]
+    sites["has_window"] = (sites["opens"] > 0) | (sites["closes"] < NEVER)
+    sites["service"] = [stop.service for stop in stops]
+    penalties = (snapshot.penalties[index] for index in order)
+    sites["penalty"] = [math.inf if penalty is None else penalty for penalty in penalties]
+    sites["is_backhaul"] = [stop.kind == "backhaul" for stop in stops]
+    is_strict = snapshot.statement.precedence == "strict"
+    sites["rank"] = sites["is_backhaul"] & is_strict & ~terms["is_free"]
+    sites["locked"] = [stop.id in locked for stop in stops]
+    return sites, windows
+
+
+def term_records(snapshot: Snapshot, order: NDArray[np.intp]) -> Records:
+    stops, count = snapshot.stops, len(order)
+    terms = np.zeros(count, TERMS)
+    terms["setup"] = [stop.setup for stop in stops]
+    terms["release"] = [stop.release or 0.0 for stop in stops]
+    terms["late_cost"] = [stop.late_cost or 0.0 for stop in stops]
+    closings = np.minimum([stop.windows[-1][1] for stop in stops], NEVER)
+    terms["late_from"] = np.where(terms["late_cost"] > 0, closings, NEVER)
+    partners = np.arange(count)
+    partners[list(snapshot.partner)] = list(snapshot.partner.values())
+    terms["is_free"] = partners != np.arange(count)
+    terms["partner"] = np.argsort(order)[partners]
+    terms["needs_loading"] = [stop.kind == "linehaul" for stop in stops] & ~terms["is_free"]
+    return terms[order]
+
+
+def stop_demands(
+    snapshot: Snapshot, order: NDArray[np.intp], sites: Records, terms: Records
+) -> Floats:
+    """`Instance.demands`, in all the problem's dimensions and its own units."""
+    amounts, pickups = np.array(snapshot.demands)[order], np.array(snapshot.pickups)[order]
+    from_depot = terms["needs_loading"][:, np.newaxis]
+    collected = np.where(sites["is_backhaul"][:, np.newaxis], amounts, -amounts)
+    return np.stack([amounts * from_depot, np.where(from_depot, 0.0, collected) + pickups], axis=1)
+
+
+def binding_dimensions(demands: Floats, capacities: Floats, carried: Floats) -> NDArray[np.intp]:
+    """The tightest dimension first, without those that cannot bind."""
+    totals = np.maximum(demands, 0).sum(axis=(0, 1)) + carried.max(axis=0)
+    smallest = capacities.min(axis=0)
+    tightest_first = np.argsort(smallest / np.maximum(totals, 1 / NEVER), kind="stable")
+    return np.array([one for one in tightest_first if totals[one] > smallest[one] / 2] or [0])
+
+
+def dimension_scales(demands: Floats) -> Floats:
+    """Powers of two, which round nothing, that bring each dimension's mean near the first's."""
+    means = np.abs(demands).max(axis=1).mean(axis=0)
+    means = np.where(means > 0, means, 1.0)
+    scales: Floats = np.exp2(np.round(np.log2(means[0]) - np.log2(means)))
+    return scales

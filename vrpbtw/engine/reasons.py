@@ -1,0 +1,61 @@
+"""Why the search left out a stop that is not impossible."""
+
+import math
+
+from vrpbtw.model.amounts import format_amount, format_number
+from vrpbtw.model.errors import shown
+from vrpbtw.model.sites import Stop
+from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.model.times import ALWAYS
+from vrpbtw.plan.unserved import Reason, Unserved
+
+
+def why_left_out(snapshot: Snapshot, stop: Stop, added_cost: float) -> Unserved:
+    """`added_cost` is what serving it, or its shipment, would add; infinite if there is no room."""
+    site = snapshot.site_of[stop.id]
+    partner = snapshot.partner.get(site) if site not in snapshot.carriers else None
+    penalty = snapshot.penalties[site]
+    if penalty is not None and added_cost < math.inf:
+        subject = "its penalty"
+        if partner is not None:
+            subject = f"with {snapshot.stops[partner]} of its shipment, its penalty"
+            penalty += snapshot.penalties[partner] or 0.0
+        text = (
+            f"{stop} is cheaper to skip: {subject} is {format_number(penalty)}, "
+            f"and serving it would add {format_number(added_cost)}"
+        )
+        return Unserved(stop.id, Reason.CHEAPER_TO_SKIP, text)
+    needs = _needs(snapshot, stop)
+    if partner is not None:
+        needs.append(f"in a shipment with {shown(snapshot.stops[partner].id)}")
+    terms = f" ({', '.join(needs)})" if needs else ""
+    text = f"{stop}{terms} is left out: {_outlook(snapshot, stop)}"
+    return Unserved(stop.id, Reason.NO_ROOM, text)
+
+
+def _needs(snapshot: Snapshot, stop: Stop) -> list[str]:
+    amounts = (("demand", stop.demand), ("pickup", stop.pickup))
+    needs = [f"{name} {format_amount(amount)}" for name, amount in amounts if amount]
+    if stop.release:
+        needs.append(f"ready at {snapshot.say.time(stop.release)}")
+    if stop.windows != (ALWAYS,):
+        opens, closes = snapshot.say.time(stop.windows[0][0]), stop.windows[-1][1]
+        until = f" to {snapshot.say.time(closes)}"
+        needs.append(f"open {opens}{until}" if closes < math.inf else f"open from {opens}")
+    return needs
+
+
+def _outlook(snapshot: Snapshot, stop: Stop) -> str:
+    if (carrier := snapshot.carriers.get(snapshot.site_of[stop.id])) is not None:
+        return (
+            f"its goods are on route {shown(carrier.name)}, and no way was found to fit it in "
+            "with that route's other stops and rules"
+        )
+    counts = [v.type.count for v in snapshot.vehicles.values() if v.may_serve(stop)]
+    if None in counts:
+        return "it cannot have a route of its own, and fits on no other route that was found"
+    total = sum(count or 0 for count in counts)
+    return (
+        f"no room was found on the {total} vehicle{'s' * (total != 1)} that may serve it; "
+        "add a vehicle, or search longer"
+    )

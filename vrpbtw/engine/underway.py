@@ -1,0 +1,129 @@
+"""Re-planning, for the search: each route that has left is a vehicle type of its own.
+
+It starts where that route will next be free, and has only what is left of its limits. It costs what
+the route costs beyond going straight home, so leaving it empty costs nothing.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from vrpbtw.kernels.instance import Floats, Records
+from vrpbtw.model.checks import Id
+from vrpbtw.model.past.underway import Underway
+from vrpbtw.model.snapshot import Snapshot, Vehicle
+from vrpbtw.plan.draft import Draft
+from vrpbtw.plan.resuming import old_plan, resumed_draft
+from vrpbtw.plan.schedule import schedule_route
+
+
+def fleet_of(snapshot: Snapshot) -> list[Vehicle]:
+    """The vehicle types with those that are still at home, then one for each route under way."""
+    away = Counter(underway.vehicle for underway in snapshot.underway)
+    at_home = [
+        vehicle
+        if not away[name] or vehicle.type.count is None
+        else attrs.evolve(
+            vehicle, type=attrs.evolve(vehicle.type, count=max(vehicle.type.count - away[name], 0))
+        )
+        for name, vehicle in snapshot.vehicles.items()
+    ]
+    return [*at_home, *(_carrying_on(snapshot, underway) for underway in snapshot.underway)]
+
+
+def cost_if_idle(snapshot: Snapshot, underway: Underway) -> float:
+    vehicle = snapshot.vehicles[underway.vehicle]
+    cost = schedule_route(snapshot, vehicle, (), underway.name, underway).cost
+    return cost if cost < math.inf else 0.0
+
+
+def _carrying_on(snapshot: Snapshot, underway: Underway) -> Vehicle:
+    vehicle, past = snapshot.vehicles[underway.vehicle], underway.past
+    terms, elapsed = vehicle.type, underway.free - underway.departure
+    regular_time = math.inf if terms.overtime_after is None else terms.overtime_after
+    so_far = (
+        terms.fixed_cost
+        + terms.distance_cost * past.distance
+        + terms.driving_cost * past.driving
+        + terms.time_cost * elapsed
+        + terms.overtime_cost * max(elapsed - regular_time, 0.0)
+        + sum(
+            v.late * (snapshot.stops[snapshot.site_of[v.stop]].late_cost or 0) for v in past.visits
+        )
+    )
+    used = {
+        "max_duration": elapsed,
+        "max_distance": past.distance,
+        "max_driving": past.driving,
+        "max_stops": len(past.visits),
+        "overtime_after": min(elapsed, regular_time),
+        "reloads": len(past.reloads),
+    }
+    left = {
+        name: limit - amount
+        for name, amount in used.items()
+        if (limit := getattr(terms, name)) is not None
+    }
+    fixed_cost = so_far - cost_if_idle(snapshot, underway)
+    return attrs.evolve(
+        vehicle,
+        type=attrs.evolve(
+            terms, count=int(not underway.is_finished), fixed_cost=fixed_cost, **left
+        ),
+        start=underway.site,
+        leaving=(underway.free, underway.free),
+        timed_breaks=tuple(vehicle.timed_breaks[index] for index in underway.breaks_due),
+    )
+
+
+def note_underway(
+    snapshot: Snapshot,
+    index_of: NDArray[np.intp],
+    vehicles: Records,
+    terms: Records,
+    allowed: NDArray[np.bool_],
+) -> Floats:
+    """Mark the vehicles and their goods, and give the start loads. `index_of` is by site."""
+    loads = np.zeros((len(vehicles), len(snapshot.dimensions)))
+    is_strict = snapshot.statement.precedence == "strict"
+    for index, underway in enumerate(snapshot.underway, len(snapshot.vehicles)):
+        record = vehicles[index]
+        record["start"], record["is_underway"] = index_of[underway.site], True
+        record["must_reload"], record["has_delivered"] = underway.must_reload, underway.has_linehaul
+        record["start_rank"] = is_strict and underway.backhauls > 0
+        for name in ("driven", "worked", "rested"):
+            record[name] = getattr(underway, name)
+        loads[index] = 0.0 if underway.must_reload else underway.load
+        aboard = index_of[list(underway.on_board)]
+        terms["is_aboard"][aboard], terms["needs_loading"][aboard] = True, False
+        terms["partner"][aboard] = aboard
+        allowed[np.ix_(aboard, np.arange(len(vehicles)) != index)] = False
+    done = index_of[list(snapshot.done)]
+    terms["partner"][done], allowed[done] = done, False
+    return loads
+
+
+def further_ids(snapshot: Snapshot, underway: Underway, ids: Sequence[Id]) -> list[Id]:
+    """What follows the fixed part in a whole route's ids."""
+    fixed = set(underway.past.stops)
+    rest = list(ids[1 + max(place for place, id in enumerate(ids) if id in fixed) :])
+    has_reloaded = snapshot.is_depot(underway.fixed[-1])
+    return rest[1:] if has_reloaded and rest and snapshot.is_depot(rest[0]) else rest
+
+
+def old_draft(snapshot: Snapshot) -> Draft:
+    """The plan that `as_of` was given, without the stops that have since been cancelled."""
+
+    def known(ids: list[Id]) -> list[Id]:
+        return [id for id in ids if id in snapshot.site_of]
+
+    further, fresh = old_plan(snapshot)
+    return resumed_draft(
+        snapshot,
+        {index: known(ids) for index, ids in further.items()},
+        [(vehicle, known(ids)) for vehicle, ids in fresh],
+    )

@@ -1,0 +1,85 @@
+"""Compiling each kernel, with all the routines that it calls, as one program.
+
+Numba would optimise every routine, and make machine code for it, together with all that lie below
+it, so that the lowest are compiled dozens of times. Here a routine is only lowered, and it is
+optimised once, inside the kernel. This reaches into Numba; `jit.py` can do without it.
+"""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import binding  # type: ignore[import-untyped]
+from numba import extending, types
+from numba.core import compiler, registry
+from numba.core.codegen import JITCodeLibrary
+from numba.core.typing import signature
+
+_OPTIMISE = JITCodeLibrary._optimize_final_module
+_CHECK = JITCodeLibrary._verify_declare_only_symbols
+
+
+class _RoutineLibrary(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        _CHECK(self)
+        self._finalized = True
+
+
+class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_final_module(self) -> None:
+        """Routines that no one else can call may lose their error codes and unused arguments."""
+        for function in self._final_module.functions:
+            if function.linkage == binding.Linkage.linkonce_odr:
+                function.linkage = binding.Linkage.internal
+        _OPTIMISE(self)
+
+
+class KernelCompiler(compiler.Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        state = self.state
+        state.library = _KernelLibrary(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library.enable_object_caching()
+        return super().define_pipelines()
+
+
+def register_routine(function: Callable[..., Any], *, forceinline: bool) -> None:
+    """Let compiled code call `function`, with positional arguments."""
+    lowered: dict[tuple[Any, ...], Any] = {}
+
+    def lowered_for(given: tuple[Any, ...]) -> Any:
+        arguments = tuple(map(_widened, given))
+        if arguments not in lowered:
+            lowered[arguments] = _lower(function, arguments, forceinline)
+        return lowered[arguments]
+
+    def typer(*given: Any) -> Any:
+        known = lowered_for(given).signature
+        return signature(known.return_type, *known.args)
+
+    def call(context: Any, builder: Any, known: Any, values: Any) -> Any:
+        routine = lowered_for(known.args)
+        context.add_linking_libs([routine.library])
+        return context.call_internal(builder, routine.fndesc, routine.signature, values)
+
+    typer.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]
+    extending.type_callable(function)(lambda context: typer)
+    extending.lower_builtin(function, types.VarArg(types.Any))(call)
+
+
+def _lower(function: Callable[..., Any], arguments: tuple[Any, ...], forceinline: bool) -> Any:
+    flags = compiler.Flags()
+    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+    flags.nrt, flags.error_model, flags.forceinline = False, "numpy", forceinline
+    typing, target = registry.cpu_target.typing_context, registry.cpu_target.target_context
+    library = _RoutineLibrary(target.codegen(), function.__qualname__)
+    return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library)
+
+
+def _widened(argument_type: Any) -> Any:
+    """So that a routine is not lowered anew for each mix of integer types and literals."""
+    if isinstance(argument_type, types.Integer):
+        return types.int64
+    return types.unliteral(argument_type)

@@ -1,0 +1,129 @@
+"""Moving a shipment's two stops together."""
+
+from vrpbtw.kernels.bee import Move, WorkingPlan
+from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record
+from vrpbtw.kernels.jit import inlined, routine
+from vrpbtw.kernels.moves.places import (
+    BEST,
+    IN_HAND,
+    is_out_of_reach,
+    least_added,
+    offer,
+    reload_choices,
+    tries_every_place,
+)
+from vrpbtw.kernels.route.editing import cut_out
+from vrpbtw.kernels.route.legs import leg
+from vrpbtw.kernels.route.loads import leg_has_room, work_out_peaks
+from vrpbtw.kernels.route.refresh import refresh
+from vrpbtw.kernels.route.trial import trial_cost
+from vrpbtw.kernels.route.windows import departure_after
+
+
+@routine
+def remove_lone_partners(
+    instance: Instance, working: WorkingPlan, move: Move, route: Record
+) -> None:
+    """Make each stop of a touched route pending whose partner is not on it."""
+    nodes, size = working.nodes, route.size
+    position = nodes[route.anchor].next if size else route.end
+    while position != route.end:
+        following = nodes[position].next
+        if nodes[instance.terms[position].partner].route != route.index:
+            cut_out(instance, working, move, route, position, 1)
+        position = following
+    if route.size < size:
+        refresh(instance, working, route)
+
+
+@routine
+def price_shipment(
+    instance: Instance, working: WorkingPlan, move: Move, stop: int, count: int, blink_rate: float
+) -> None:
+    """Collect on each listed leg, and deliver on that leg or on any later one of the trip."""
+    for index in range(count):
+        after = move.legs[index].after
+        before = working.nodes[after]
+        route = working.routes[before.route]
+        if working.nodes[before.next].locked or is_out_of_reach(
+            instance, working, move, index, 0.0
+        ):
+            continue
+        work_out_peaks(instance, working, route)
+        _price_deliveries(instance, working, move, stop, after, blink_rate)
+        if instance.vehicles[route.vehicle].reload_site_count:
+            _price_own_trips(instance, working, move, stop, after, blink_rate)
+
+
+@inlined
+def _price_deliveries(
+    instance: Instance, working: WorkingPlan, move: Move, stop: int, after: int, blink_rate: float
+) -> None:
+    """Carry the goods down the route while there is room and time. Reloads stay where they are."""
+    nodes, details, windows = working.nodes, working.details, instance.windows
+    before, partner = nodes[after], instance.terms[stop].partner
+    route, best, place = working.routes[before.route], move.places[BEST], move.places[IN_HAND]
+    vehicle, drop = instance.vehicles[route.vehicle], instance.sites[partner]
+    tries_all, service = (
+        tries_every_place(instance, working),
+        instance.sites[stop].service + drop.service,
+    )
+    needs_trial = working.effort[0].is_careful or instance.rules[0].trials_pairs
+    way_in, time_in = leg(instance.travel, vehicle, before.site, stop)
+    way_on, time_on = leg(instance.travel, vehicle, stop, nodes[before.next].site)
+    # What has been added so far, with the leg that the delivery goes into taken off.
+    detour, driving = way_in - before.distance, time_in - details[after].driving
+    first_detour, first_driving = detour + way_on, driving + time_on
+    least = least_added(vehicle, route, first_detour, first_driving, service)
+    if least >= best.cost and not tries_all:
+        return
+    clock = departure_after(windows, instance.sites[stop], before.earliest_departure + time_in)
+    # The delivery follows `here`, on the leg that now leaves `host`.
+    here, host = stop, after
+    while tries_all or clock <= drop.closes:
+        reload, position = details[host].reload, nodes[host].next
+        if not (tries_all or reload or leg_has_room(instance, working, host, stop)):
+            return
+        following = nodes[position]
+        way_there, time_there = leg(instance.travel, vehicle, here, partner)
+        way_out, time_out = leg(instance.travel, vehicle, partner, following.site)
+        least = least_added(
+            vehicle, route, detour + way_there + way_out, driving + time_there + time_out, service
+        )
+        arrival = departure_after(windows, drop, clock + time_there) + time_out
+        if tries_all or (arrival <= following.latest_arrival and not least >= best.cost):
+            place.after, place.partner_after, place.vehicle = after, here, route.vehicle
+            place.reload_in = details[after].reload
+            place.reload_out = NO_RELOAD if here == stop else reload
+            if needs_trial:
+                least = trial_cost(instance, working, stop, place)
+                work_out_peaks(instance, working, route)
+            offer(move, least, blink_rate)
+        arrival = clock + (time_on if here == stop else nodes[host].travel)
+        is_trip_over = position == route.end or (reload and here != stop)
+        if is_trip_over or not (tries_all or arrival <= following.latest_arrival):
+            return
+        clock = departure_after(windows, instance.sites[position], arrival)
+        here = host = position + 0
+        detour = first_detour - following.distance
+        driving = first_driving - details[position].driving
+
+
+@routine
+def _price_own_trips(
+    instance: Instance, working: WorkingPlan, move: Move, stop: int, after: int, blink_rate: float
+) -> None:
+    """Both stops on one leg at the edge of a trip, with reloads before or after them."""
+    before, place = working.nodes[after], move.places[IN_HAND]
+    route = working.routes[before.route]
+    is_at_edge = working.details[after].reload or after == route.start or before.next == route.end
+    if not (is_at_edge or working.effort[0].is_careful):
+        return
+    depots = instance.reload_sites[route.vehicle]
+    choices_in, choices_out, spare = reload_choices(instance, working, route, after)
+    for choice_in in range(choices_in):
+        for choice_out in range(choices_out if spare > (choice_in > 0) else 1):
+            place.after, place.partner_after, place.vehicle = after, stop, route.vehicle
+            place.reload_in, place.reload_out = depots[choice_in], depots[choice_out]
+            if place.reload_out or place.reload_in != working.details[after].reload:
+                offer(move, trial_cost(instance, working, stop, place), blink_rate)

@@ -1,0 +1,48 @@
+"""What a route costs, and its overload."""
+
+import math
+
+from vrpbtw.kernels.bee import WorkingPlan
+from vrpbtw.kernels.instance import Instance, Record
+from vrpbtw.kernels.jit import inlined
+from vrpbtw.kernels.route.loads import excess_load
+
+
+@inlined
+def duration_cost(vehicle: Record, duration: float) -> float:
+    overtime = max(duration - vehicle.overtime_after, 0.0)
+    return float(vehicle.time_cost * duration + vehicle.overtime_cost * overtime)
+
+
+@inlined
+def route_cost(vehicle: Record, distance: float, driving: float, duration: float) -> float:
+    """Without lateness."""
+    travel = vehicle.distance_cost * distance + vehicle.driving_cost * driving
+    return float(vehicle.fixed_cost + travel + duration_cost(vehicle, duration))
+
+
+@inlined
+def overrun(rules: Record, vehicle: Record, duration: float) -> float:
+    """The time over `max_duration`, as an overload."""
+    return float(rules.overrun_weight * max(duration - vehicle.max_duration, 0.0))
+
+
+@inlined
+def work_out_cost(instance: Instance, working: WorkingPlan, route: Record) -> None:
+    """From the route's figures. One with a missing road or a missed window costs infinity."""
+    vehicle = instance.vehicles[route.vehicle]
+    route.has_peaks = False
+    if route.size == 0:
+        route.cost = route.excess_load = route.overload = 0.0
+        return
+    cost = route_cost(vehicle, route.distance, route.driving, route.duration) + route.lateness
+    route.cost = cost if cost < math.inf else math.inf
+    route.overload = route.excess_load = excess_load(instance, working, route, route.vehicle)
+    if cost < math.inf:
+        route.overload += overrun(instance.rules[0], vehicle, route.duration)
+
+
+@inlined
+def priced(working: WorkingPlan, route: Record) -> float:
+    """Its cost with its overload at the present price."""
+    return float(route.cost + working.overloading[0].price * route.overload)

@@ -1,0 +1,137 @@
+"""What happens on a leg besides driving straight on: setup, a reload, and rest."""
+
+import math
+
+from vrpbtw.kernels.bee import WorkingPlan
+from vrpbtw.kernels.instance import NEVER, NO_RELOAD, Instance, Record
+from vrpbtw.kernels.jit import inlined, routine
+from vrpbtw.kernels.route.legs import leg_distance, leg_duration
+
+
+@inlined
+def measure(
+    instance: Instance, vehicle: Record, origin: int, reload: int, destination: int
+) -> tuple[float, float, float]:
+    """The distance by way of any reload, the driving up to the reload, and the driving after."""
+    travel, first_distance, first_driving = instance.travel, 0.0, 0.0
+    if reload:
+        first_distance = leg_distance(travel, vehicle, origin, reload)
+        first_driving = leg_duration(travel, vehicle, origin, reload, first_distance)
+    last = reload if reload else origin
+    distance = leg_distance(travel, vehicle, last, destination)
+    driving = leg_duration(travel, vehicle, last, destination, distance)
+    return first_distance + distance, first_driving, driving
+
+
+@inlined
+def driving_from(instance: Instance, working: WorkingPlan, node: int) -> float:
+    """The driving alone on a node's leg."""
+    has_details = instance.rules[0].has_details
+    return float(working.details[node].driving if has_details else working.nodes[node].travel)
+
+
+@inlined
+def setup_after(instance: Instance, origin: int, reload: int, stop: int) -> float:
+    setup = instance.terms[stop].setup
+    if setup and instance.places[reload if reload else origin] != instance.places[stop]:
+        return float(setup)
+    return 0.0
+
+
+@inlined
+def reload_start(instance: Instance, depot: int, arrival: float, release: float) -> float:
+    """When a reload can begin; infinite if the depot has closed by then."""
+    start = max(arrival, instance.depot_hours[depot, 0], release)
+    return float(start) if start <= instance.depot_hours[depot, 1] else math.inf
+
+
+@routine
+def work_out_legs(instance: Instance, working: WorkingPlan, route: Record) -> None:
+    """Measure every leg from the links, the reloads and the rests alone."""
+    nodes, details, vehicle = working.nodes, working.details, instance.vehicles[route.vehicle]
+    position, setup = route.start, 0.0
+    route.reloads, route.driving = 0, 0.0
+    while position != route.end:
+        node, leg = nodes[position], details[position]
+        following = nodes[node.next]
+        following.previous = position
+        if leg.reload:
+            leg.reload = _usable_depot(instance, route, position, node.next, leg.reload)
+        node.distance, leg.driving_to_reload, onward = measure(
+            instance, vehicle, node.site, leg.reload, following.site
+        )
+        leg.setup, leg.driving, leg.trip = setup, leg.driving_to_reload + onward, route.reloads
+        node.travel = setup + leg.driving + leg.rest + (vehicle.reload_time if leg.reload else 0.0)
+        route.reloads += leg.reload > 0
+        route.driving += leg.driving
+        position = node.next
+        if position != route.end:
+            setup = setup_after(instance, node.site, leg.reload, position)
+    if route.reloads or instance.rules[0].has_releases:
+        _bound_reloads(instance, working, route)
+
+
+@inlined
+def _usable_depot(instance: Instance, route: Record, node: int, following: int, depot: int) -> int:
+    """Moves leave reloads where they fall: at a route's ends, or on another vehicle's route."""
+    vehicle = instance.vehicles[route.vehicle]
+    is_at_an_end = following == route.end or (node == route.start and not vehicle.is_underway)
+    if is_at_an_end or vehicle.reload_site_count == 0:
+        return NO_RELOAD
+    if node == route.start and vehicle.start >= instance.rules[0].stop_count:
+        # It stands at a depot: to reload there, or having just done so.
+        return int(vehicle.start) if vehicle.must_reload else NO_RELOAD
+    for choice in range(2, vehicle.reload_site_count + 1):
+        if instance.reload_sites[route.vehicle, choice] == depot:
+            return depot
+    return int(instance.reload_sites[route.vehicle, 1])
+
+
+@inlined
+def _bound_reloads(instance: Instance, working: WorkingPlan, route: Record) -> None:
+    """Backward, since a reload waits for the goods of the trip that follows it."""
+    position, release = route.end, 0.0
+    reload_time = instance.vehicles[route.vehicle].reload_time
+    while position != route.start:
+        position = working.nodes[position].previous
+        leg = working.details[position]
+        leg.arrives_from, leg.leave_by = 0.0, NEVER
+        if leg.reload:
+            ready, release = reload_start(instance, leg.reload, 0.0, release), 0.0
+            leg.arrives_from = ready + reload_time + (leg.driving - leg.driving_to_reload)
+            leg.leave_by = instance.depot_hours[leg.reload, 1] - leg.setup - leg.driving_to_reload
+        if position != route.start:
+            release = max(release, instance.terms[position].release)
+        leg.release_after = release
+
+
+@inlined
+def rests_first(leg: Record, site: Record, arrival: float) -> bool:
+    """Whether a leg's rest comes before a stop that is put into it, to stay near its hour."""
+    is_due = max(arrival, site.opens - leg.rest) >= leg.rest_at
+    return bool(is_due and arrival + leg.rest <= site.closes)
+
+
+@routine
+def split_leg(
+    instance: Instance, working: WorkingPlan, stop: int, reload_in: int, reload_out: int
+) -> None:
+    """Share out the details of the leg that a stop has just been linked into."""
+    node = working.nodes[stop]
+    before = working.nodes[node.previous]
+    first, second = working.details[node.previous], working.details[stop]
+    first.reload, second.reload = reload_in, reload_out
+    first.driving, second.driving = before.travel, node.travel
+    second.setup, second.rest, second.rest_at = 0.0, 0.0, first.rest_at
+    if not rests_first(first, instance.sites[stop], before.earliest_departure + before.travel):
+        first.rest, second.rest = 0.0, first.rest
+    before.travel += first.rest
+    node.travel += second.rest
+
+
+@inlined
+def absorb_leg(gap: Record, removed: Record) -> None:
+    """The leg across a gap takes over the rest and any reload of a removed leg."""
+    gap.reload = max(gap.reload, removed.reload)
+    if removed.rest:
+        gap.rest, gap.rest_at = gap.rest + removed.rest, removed.rest_at
