@@ -166,6 +166,7 @@ class _RouteList:
                 f"{listed(dict.fromkeys(named.values()))}; the first was taken"
             )
         own = self._column.get("vehicle")
+        vehicle: Id | None
         if named:
             vehicle = next(iter(named.values()))
         elif own in given and own != self._column["route"]:
