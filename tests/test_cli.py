@@ -84,6 +84,12 @@ def test_real_times_make_the_rest_of_the_day_slip(run, morning, left, tmp_path):
         ]
 
 
+def test_a_table_without_real_times_is_pointed_out(run, morning, tmp_path):
+    (tmp_path / "left.csv").write_text("stop,left\n1,\n")
+    result = run("validate day.csv routes.json --initial old.json --now 08:30 --left left.csv")
+    assert (result.exit_code, "left.csv has no time in 'left'" in result.stderr) == (0, True)
+
+
 def test_a_plan_that_changes_the_past_is_not_valid(run, morning, tmp_path):
     (tmp_path / "new.json").write_text('[["3", "2", "1"]]')
     result = run("validate day.csv new.json --initial old.json --now 08:15")

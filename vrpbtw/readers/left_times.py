@@ -4,7 +4,7 @@ from typing import Any, Final
 
 from vrpbtw.model.errors import FormatError, listed, shown
 from vrpbtw.model.tables.headers import Vocabulary, interpret
-from vrpbtw.model.tables.table import Table, id_in, refuse
+from vrpbtw.model.tables.table import Table, id_in, refuse, warn
 from vrpbtw.plan.foreign.plan_columns import PLAN_COLUMNS
 from vrpbtw.readers.grids import recogniser
 from vrpbtw.readers.sources import open_source
@@ -24,6 +24,8 @@ def read_left_times(path: str, encoding: str | None) -> list[tuple[Any, Any]]:
     stop, left = _column(table, "stop"), _column(table, "left")
     refuse(table.broken_cells([stop, left]))
     rows = [row for row in table.rows if row.cells[left] is not None]
+    if not rows:
+        warn(f"{table.source} has no time in {shown(table.headers[left])}; the plan's are used")
     refuse(
         f"{table.where(row, stop)} is empty; name the stop that was left at "
         f"{shown(str(row.cells[left]))}"

@@ -30,7 +30,7 @@ def town(*, name="Monday", cafe="Café Säde", axes=("lon", "lat"), **settings):
         demand = {"crates": crates}
         problem.add_linehaul(id, **at(id), demand=demand, window=window, service=10, info=info)
     problem.add_backhaul("Dairy", **at("Dairy"), demand={"crates": 9}, service=10)
-    problem.add_vehicles("truck", capacity={"crates": 25}, info={"Driver": "Aino"})
+    problem.add_vehicles("truck", capacity={"crates": 25}, info={"Driver": "D1"})
     return problem.add_vehicles("van", capacity={"crates": 10})
 
 

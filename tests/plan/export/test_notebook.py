@@ -9,7 +9,7 @@ def test_a_plan_shows_its_routes_and_what_it_leaves_out():
     view = town_plan(name=HOSTILE)._repr_html_()
     assert "<img" not in view
     assert "incomplete, 4 of 5 stops on 2 routes, cost 90, distance 90.0 km" in view
-    for cell in ("Farm", "truck, Aino", "07:50-09:20", "60.0 km", "80%"):
+    for cell in ("Farm", "truck, D1", "07:50-09:20", "60.0 km", "80%"):
         assert f">{cell}</td>" in view
 
 

@@ -53,7 +53,7 @@ def test_from_disk_it_shows_everything_and_asks_for_nothing(visit):
     )
     assert "'Farm' is on no route" in words(page.locator("#unserved"))
     assert [words(row) for row in page.locator("#routes tbody tr").all()] == [
-        "1 truck, Aino 3 07:50-09:20 1 h 30 min 60.0 km 80%",
+        "1 truck, D1 3 07:50-09:20 1 h 30 min 60.0 km 80%",
         "2 van 1 08:45-09:25 40 min 30.0 km 50%",
     ]
     parts = ("#unserved", "#routes", "#timeline")

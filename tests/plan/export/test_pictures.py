@@ -49,7 +49,7 @@ def test_the_schedule_names_each_stop_where_its_service_ends(path):
         ("Hotel Meri", pytest.approx(510.54)),
         ("Dairy", pytest.approx(530)),
     ]
-    assert texts(ax.get_yticklabels()) == ["1 (truck, Aino)"]
+    assert texts(ax.get_yticklabels()) == ["1 (truck, D1)"]
     assert "08:30" in texts(ax.get_xticklabels())
 
 

@@ -16,7 +16,7 @@ def lines(locator):
 def test_a_sheet_has_all_that_a_driver_needs(visit):
     sheet = visit(town_plan(day="2026-12-21").to_sheets()).locator(".sheet").first
     assert lines(sheet.locator("header")) == [
-        "Route 1 Monday, Mon 21 Dec 2026 vehicle truck Driver Aino "
+        "Route 1 Monday, Mon 21 Dec 2026 vehicle truck Driver D1 "
         "07:50-09:20 · duration 1 h 30 min · distance 60.0 km · 3 stops"
     ]
     assert lines(sheet.locator(".loading li")) == [

@@ -41,11 +41,11 @@ def test_the_sheets_have_the_csvs_columns_frozen_and_wide_enough(path):
 @pytest.mark.parametrize(
     ("day", "start", "format"),
     [
-        (None, dt.time(8, 20, 32, 400_000), "hh:mm"),
-        ("2026-12-21", dt.datetime(2026, 12, 21, 8, 20, 32, 400_000), "yyyy-mm-dd hh:mm"),
+        (None, dt.time(8, 21), "hh:mm"),
+        ("2026-12-21", dt.datetime(2026, 12, 21, 8, 21), "yyyy-mm-dd hh:mm"),
     ],
 )
-def test_times_are_time_cells_shown_to_the_minute(day, start, format, path):
+def test_times_are_time_cells_to_the_minute(day, start, format, path):
     book = saved(town_plan(day=day), path)
     cell = column(book["Visits"], "start")[1]
     assert (cell.value, cell.number_format) == (start, format)

@@ -39,7 +39,7 @@ def day(**settings):
             reload_time=15,
             overtime_after=180,
             overtime_cost=1,
-            info={"driver": "Eero"},
+            info={"driver": "D2"},
         )
     )
 
@@ -61,7 +61,7 @@ def printed(plan):
 
 def test_the_printed_plan(plan):
     assert (
-        "van, Eero 4 08:00 11:10 120.0 km 8 0 hub > pub+ > [reload at hub 08:35] > "
+        "van, D2 4 08:00 11:10 120.0 km 8 0 hub > pub+ > [reload at hub 08:35] > "
         "[break 09:00-09:30] > inn (10 min late) > farm* (for shop) > shop (from farm) > "
         "hub (10 min overtime)"
     ) in printed(plan)
@@ -77,7 +77,7 @@ def test_new_columns_follow_the_old_and_visits_keep_a_row_each(plan):
     ]
     assert table(plan, "routes", "end_load") == [
         "end_load | trips | breaks | break_time | driving | overtime | late | driver",
-        "0 | 2 | 1 | 30 | 120 | 10 | 10 | Eero",
+        "0 | 2 | 1 | 30 | 120 | 10 | 10 | D2",
     ]
 
 
@@ -142,6 +142,13 @@ def test_with_a_day_moments_are_dates():
     assert table(dated, "breaks", "start")[1].startswith("2026-12-21 09:00:00 | 2026-12-21 09:30")
     assert dated.to_networkx().nodes["pub"]["arrival"] == "2026-12-21 08:10:00"
     assert printed(dated).startswith("plan, Mon 21 Dec 2026: feasible")
+
+
+def test_a_window_that_closes_beyond_the_calendar_is_written_as_a_number():
+    dated = Solution.from_routes(
+        day(day="2026-12-21").change_stop("inn", window=(0, 1e14)), [ROUTE]
+    )
+    assert dated.to_networkx().nodes["inn"]["close"] == "100000000000000"
 
 
 def test_a_replanned_day_shows_what_is_done_and_what_moved():

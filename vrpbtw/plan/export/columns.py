@@ -1,5 +1,6 @@
 """Typed columns over a plan's records, from which every flat format is written."""
 
+import datetime as dt
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Final, Literal, NamedTuple, TypeAlias
@@ -8,8 +9,11 @@ from vrpbtw.model.amounts import Amount, by_dimension
 from vrpbtw.model.json_values import plain
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.times import as_datetime, format_time
+from vrpbtw.model.units import Units
 
-Kind: TypeAlias = Literal["label", "count", "number", "moment", "duration", "distance"]
+Kind: TypeAlias = Literal[
+    "label", "count", "number", "coordinate", "moment", "duration", "distance"
+]
 """A label is an id, a word or a field of `info`. The last three are in the problem's units."""
 Record: TypeAlias = dict[str, Any]
 
@@ -41,13 +45,13 @@ class Listing(NamedTuple):
 
     def records(self, snapshot: Snapshot) -> Iterator[Record]:
         """With a time unit, moments are text; durations are always plain numbers."""
-        columns = self.all_columns
+        columns, units = self.all_columns, Units(time_unit=snapshot.time_unit)
         moments = [column.name for column in columns if column.kind == "moment"]
         for row in self.rows:
             record = {column.name: column.value(row) for column in columns}
             for name in moments:
                 if record[name] is not None:
-                    record[name] = _stamp(snapshot, record[name])
+                    record[name] = _stamp(record[name], units, snapshot.day)
             yield record
 
 
@@ -89,11 +93,11 @@ def flat(value: object) -> object:
     return json.dumps(plain(value), ensure_ascii=False) if is_nested else value
 
 
-def _stamp(snapshot: Snapshot, time: float) -> float | str:
-    unit, day = snapshot.time_unit, snapshot.day
-    if unit is None:
+def _stamp(time: float, units: Units, day: dt.date | None) -> float | str:
+    if units.time_unit is None:
         return time
-    if day is None:
-        return format_time(time, unit, with_seconds=True)
+    if day is None or units.span(time) is None:
+        return format_time(time, units.time_unit, with_seconds=True)
+    moment = as_datetime(time, units.time_unit, day) + dt.timedelta(seconds=0.5)
     # With a space, which spreadsheets take for a date; with a T they do not.
-    return as_datetime(time, unit, day).isoformat(" ", "seconds")
+    return moment.isoformat(" ", "seconds")

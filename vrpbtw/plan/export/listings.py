@@ -190,7 +190,9 @@ def spreadsheet_listing(outcome: Outcome, rows: RowsName) -> Listing:
     positions, is_geographic = known_positions(outcome.snapshot)
 
     def axis(name: str, index: int) -> Column:
-        return Column(name, "number", lambda row: positions.get(row.stop.id, (None, None))[index])
+        return Column(
+            name, "coordinate", lambda row: positions.get(row.stop.id, (None, None))[index]
+        )
 
     axes = [axis("lat", 1), axis("lon", 0)] if is_geographic else [axis("x", 0), axis("y", 1)]
     return listing.adding(*axes) if positions else listing

@@ -67,27 +67,30 @@ def _summary(outcome: Outcome, units: Units) -> list[tuple[str, Kind, Any]]:
 
 
 def _cell(value: Any, kind: Kind, units: Units) -> _Cell:
-    """Formats round what is shown and name its unit; the values keep their precision."""
+    """Formats round what is shown, and name its unit."""
     if value is None or (isinstance(value, float) and not math.isfinite(value)):
         return _Cell(None)
     if kind in ("label", "count"):
         return _label(value)
-    if kind in ("moment", "duration") and units.time_unit is not None:
-        return _time(units.moment(value) if kind == "moment" else units.span(value), kind)
+    if kind == "moment" and units.time_unit is not None:
+        # A format would cut the seconds off, and so differ from the drivers' sheets.
+        return _moment(units.moment(units.to_minute(value)))
+    if kind == "duration" and units.time_unit is not None:
+        return _Cell(units.span(value), "[h]:mm", 7)
     if kind == "distance" and units.metres in (1, 1000):
         # A comma at the end of a format divides what is shown by 1,000.
         format = '0.0," km"' if units.metres == 1 else '0.0" km"'
         return _Cell(value, format, len(units.distance(value)))
     has_many_digits = round(value, 7) != value and abs(value) >= 0.1
-    if has_many_digits:
+    if has_many_digits and kind != "coordinate":
         return _Cell(value, "0.00", len(f"{value:.2f}"))
     return _Cell(value, width=len(f"{value:.11g}"))
 
 
-def _time(value: dt.datetime | dt.timedelta | None, kind: Kind) -> _Cell:
+def _moment(value: dt.datetime | dt.timedelta | None) -> _Cell:
     if isinstance(value, dt.datetime):
         return _Cell(value, "yyyy-mm-dd hh:mm", 16)
-    if kind == "moment" and value is not None and value.days == 0:
+    if value is not None and value.days == 0:
         return _Cell((dt.datetime.min + value).time(), "hh:mm", 5)
     return _Cell(value, "[h]:mm", 7)
 
@@ -108,9 +111,12 @@ def _add_sheet(book: Any, title: str, rows: Sequence[Sequence[_Cell]], *, is_tab
     from openpyxl.utils import get_column_letter
 
     sheet = book.create_sheet(title)
+    # Numbers too, which would otherwise run into the next column's text.
+    left = Alignment(horizontal="left", vertical="top", wrap_text=not is_table)
     for row_number, row in enumerate(rows, 1):
         for column_number, (value, format, _) in enumerate(row, 1):
             cell = sheet.cell(row_number, column_number, value)
+            cell.alignment = left
             if format != "General":
                 cell.number_format = format
             if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "#")):
@@ -121,12 +127,12 @@ def _add_sheet(book: Any, title: str, rows: Sequence[Sequence[_Cell]], *, is_tab
         widest = max(column[0].width + 2, *(cell.width for cell in column))
         sheet.column_dimensions[get_column_letter(number)].width = min(widest + 2, _WIDEST_COLUMN)
     for cell in sheet[1] if is_table else sheet["A"]:
-        cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="E8ECF1")
+        cell.font, cell.fill = (
+            Font("Calibri", 11, bold=True),
+            PatternFill("solid", fgColor="E8ECF1"),
+        )
     if is_table:
         sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
         sheet.auto_filter.ref = sheet.dimensions
-    else:
-        for cell in sheet["B"]:
-            cell.alignment = Alignment(horizontal="left", wrap_text=True)
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
