@@ -7,8 +7,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import xlsxwriter
+from click.testing import CliRunner
 
 from vrpbtw import FormatError, InputWarning, Matrix, read_problem, validate
+from vrpbtw.cli import main
 
 pytestmark = pytest.mark.filterwarnings("error::vrpbtw.InputWarning")
 
@@ -143,7 +145,10 @@ def test_the_order_workbook_of_the_guide(tmp_path, monkeypatch):
     assert (late.name, late.count, late.shift, late.reloads) == ("VB26 AA6", 1, (960, 1560), 1)
     assert (late.max_distance, late.fixed_cost, late.distance_cost) == (180, 45, 0.4)
     assert {stop.release for stop in problem.stops} == {None, 930}
-    assert validate(problem, [[problem.stops[-1].id]]).distance > 0
+    result = CliRunner().invoke(
+        main, ["solve", "orders.xlsx", "--max-iterations", "0", "--workers", "1"]
+    )
+    assert (result.exit_code, "80 of 80 stops" in result.stdout) == (0, True), result.output
 
 
 def test_a_second_row_of_headers_is_told():
