@@ -19,8 +19,8 @@ def run(samples, tmp_path, monkeypatch):
 def test_the_demo_prints_its_routes(run):
     result = run("demo")
     assert result.exit_code == 0
-    assert "60 of 60 stops" in result.stdout
-    assert "Anchor Inn" in result.stdout
+    for part in ("60 of 61 stops", "Anchor Inn+", "[break 1", "[reload at", "closes at 06:45"):
+        assert part in result.stdout
 
 
 def test_a_spreadsheet_gives_routes_and_the_units_assumed(run, tmp_path):
@@ -82,6 +82,15 @@ def test_real_times_make_the_rest_of_the_day_slip(run, morning, left, tmp_path):
             ("08:35:00", "underway"),
             ("08:45:00", "planned"),
         ]
+
+
+def test_a_new_order_is_not_put_on_a_van_that_has_left(run, morning, tmp_path):
+    with (tmp_path / "day.csv").open("a") as file:
+        file.write("4,delivery,31,0,\n")
+    result = run("solve day.csv --initial old.json --now 08:15 --max-iterations 2 -o old.json")
+    assert (result.exit_code, "hub > 1 > [now] > 2 > 3 > hub" in result.stdout) == (0, True)
+    later = json.loads((tmp_path / "old.json").read_text())["routes"][1]
+    assert (later["stops"], later["start_time"]) == (["4"], 8 * 60 + 15)
 
 
 def test_a_table_without_real_times_is_pointed_out(run, morning, tmp_path):

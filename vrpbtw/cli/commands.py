@@ -69,7 +69,7 @@ def main() -> None:
 @_seed
 @output_flags
 def demo(seed: int, outputs: Outputs) -> None:
-    """Solve a built-in day of 60 stops, and print the routes."""
+    """Solve a built-in day with empties, lunch breaks and reloads, and print the routes."""
     problem = demo_problem()
     outputs.check(problem, inputs=[])
     click.echo(assumptions(problem), err=True)

@@ -37,7 +37,7 @@ def add_title(ax: Any, outcome: Outcome, routes_shown: int) -> None:
     if outcome.status in (Status.INCOMPLETE, Status.INVALID):
         parts.append(outcome.status)
     if routes_shown < count:
-        parts[1] = f"in all {parts[1]}"
+        parts[1] = f"whole plan's {parts[1]}"
     ax.set_title(f"{title_of(outcome, units)}: {', '.join(parts)}", parse_math=False, fontsize=11)
 
 

@@ -32,7 +32,7 @@ _MOST_ROUTES_IN_LEGEND: Final = 30
 _AROUND: Final = ((6, 0), (-6, 0), (0, 6), (0, -6), (5, 5), (-5, 5), (5, -5), (-5, -5))
 _ARROWHEAD: Final = ((1, 0), (-1, 0.8), (-0.5, 0), (-1, -0.8), (1, 0))
 _SYMBOLS: Final[Mapping[str, Mapping[str, Any]]] = {
-    "break": {"marker": "D", "color": BREAK_COLOUR, "markeredgecolor": "0.3", "zorder": 2.5},
+    "break": {"marker": "D", "color": BREAK_COLOUR, "markersize": 10, "zorder": 2.5},
     "not served": {"marker": "x", "color": UNSERVED_COLOUR, "markeredgewidth": 2},
     "depot": {"marker": "s", "color": "black", "markersize": 9},
     "broken rule": {"marker": "o", "color": UNSERVED_COLOUR, "markersize": 14, "fillstyle": "none"},
