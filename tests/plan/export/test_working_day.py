@@ -124,8 +124,9 @@ def test_the_sheet_loads_trip_by_trip_and_no_shipment_at_the_depot(plan):
         ("7", "2", "2 inn 7"),
     ]
     assert re.search(
-        "Deliver 8; collect 3.*08:35 to 08:50 hub.*Reload for trip 2.*09:00 to 09:30 Break 30 min "
-        "on the road.*10 min late.*Collect 5 for shop.*Deliver 5 from farm",
+        "Deliver 8; collect 3.*08:35 to 08:50 hub.*Reload for trip 2; first unload 3.*"
+        "09:00 to 09:30 Break 30 min on the road must start 09:00-09:00.*"
+        "10 min late.*Collect 5 for shop.*Deliver 5 from farm",
         text,
     )
 

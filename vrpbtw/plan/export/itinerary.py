@@ -86,8 +86,11 @@ class Itinerary:
         return self._at_depot("end", depot, task, self._route.end_time)
 
     def _reload(self, reload: Reload) -> Step:
-        trip = self._route.reloads.index(reload) + 2
-        step = self._at_depot("reload", reload.depot, f"Reload for trip {trip}", reload.start)
+        route = self._route
+        task = f"Reload for trip {route.reloads.index(reload) + 2}"
+        if reload.position and has_amount(brought := route.visits[reload.position - 1].load):
+            task += f"; first unload {amount_text(brought)}"
+        step = self._at_depot("reload", reload.depot, task, reload.start)
         step.arrival, step.end, step.state = reload.arrival, reload.departure, reload.state
         step.load = self._load(reload.load)
         return step
@@ -107,6 +110,7 @@ class Itinerary:
 
     def _break(self, rest: Rest) -> Step:
         where = "on the road" if rest.at is None else f"at {name_of(self._site(rest.at))}"
+        window = "" if rest.window is None else self._units.window(rest.window)
         return Step(
             kind="break",
             site=None,
@@ -116,7 +120,7 @@ class Itinerary:
             start=rest.start,
             end=rest.end,
             state=rest.state,
-            window="" if rest.window is None else self._units.window(rest.window),
+            remarks=[f"must start {window}"] if window else [],
         )
 
     def _visit(self, visit: Visit, number: int) -> Step:
