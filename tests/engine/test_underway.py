@@ -1,9 +1,9 @@
 """Days played forward with the solver, under a checker that shares no code with the package."""
 
 import pytest
-from tests.replay import Day
 
 from tests.problems import solve
+from tests.replay import Day
 
 
 def by_search(problem, rng):

@@ -148,7 +148,7 @@ def _visits(snapshot: Snapshot, routes: Mapping[int, Route]) -> Iterator[Violati
             if id in first_route:
                 text = f"stop {shown(id)} was already served on route {shown(first_route[id].name)}"
                 yield on_route(index, route, Fault(ViolationKind.DUPLICATE, id, 1, text))
-            elif snapshot.stop_index(id) is not None:
+            elif id in snapshot.site_of:
                 first_route[id] = route
             else:
                 hint = did_you_mean(id, snapshot.site_of) if hints_left > 0 else ""

@@ -85,6 +85,8 @@ def _is_list(value: Any) -> bool:
 
 def _as_given(id: object) -> Id:
     """An id as it is; anything else as text, to be reported as unknown."""
+    if type(id) is str or type(id) is int:
+        return id
     plain = id.item() if isinstance(id, np.generic) else id
     if isinstance(plain, float) and plain.is_integer():
         return int(plain)

@@ -41,7 +41,9 @@ def _trip_loads(snapshot: Snapshot, trip: list[int], underway: Underway | None) 
             kept.append(_plus(kept[-1], demands[stop]))
         else:
             kept.append(_plus(kept[-1], snapshot.pickups[stop]) if stops[stop].pickup else kept[-1])
-    loads = list(map(_plus, reversed(to_deliver), kept))
+    loads = to_deliver[::-1]
+    if any(kept[-1]):
+        loads = list(map(_plus, loads, kept))
     if partner:
         loads[1:] = map(_plus, loads[1:], _shipped(snapshot, trip))
     return loads

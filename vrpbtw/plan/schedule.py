@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Final
+from typing import Final, NamedTuple
 
 import attrs
 
@@ -43,7 +43,8 @@ def schedule_route(
 def _going_home(snapshot: Snapshot, vehicle: Vehicle, underway: Underway) -> Route:
     past = underway.past
     if vehicle.end is None or (underway.must_reload and underway.site == vehicle.end):
-        route = _priced(snapshot, vehicle, past)
+        price = _price(snapshot, vehicle, past.visits, past.distance, past.driving, past.duration)
+        route = attrs.evolve(past, cost=price.cost, overtime=price.overtime)
     else:
         # A call at a depot that it was already driving to stays in the route.
         ids = [snapshot.sites[underway.site].id] if underway.must_reload else []
@@ -119,7 +120,9 @@ class _Driver:
             self._reloads.append(reload)
         self._call(len(course.sites), vehicle.end)
         past = underway and underway.past
-        route = Route(
+        duration = math.fsum(self._durations)
+        price = _price(snapshot, vehicle, self._visits, self._distance, self._driving, duration)
+        return Route(
             name=name,
             vehicle=vehicle.type.name,
             stops=past.stops + stops if past else stops,
@@ -130,14 +133,14 @@ class _Driver:
             end_time=self._clock,
             start_load=past.start_load if past else snapshot.as_amount(loads[0]),
             distance=self._distance,
-            duration=math.fsum(self._durations),
-            cost=0.0,
+            duration=duration,
+            cost=price.cost,
             breaks=tuple(self._breaks),
             reloads=tuple(self._reloads),
             driving=self._driving,
+            overtime=price.overtime,
             state="underway" if past else "planned",
         )
-        return _priced(snapshot, vehicle, route)
 
     def _call(self, at: int, site: int | None) -> tuple[float, float]:
         """Drive to a site and work there. The arrival, and the start of the work."""
@@ -176,22 +179,31 @@ class _Driver:
         return arrival, ready
 
 
-def _priced(snapshot: Snapshot, vehicle: Vehicle, route: Route) -> Route:
+class _Price(NamedTuple):
+    cost: float
+    overtime: float
+
+
+def _price(
+    snapshot: Snapshot,
+    vehicle: Vehicle,
+    visits: Sequence[Visit],
+    distance: float,
+    driving: float,
+    duration: float,
+) -> _Price:
     terms, overtime = vehicle.type, 0.0
     after = terms.overtime_after
-    if after is not None and exceeds(route.duration, after, scale=route.end_time):
-        overtime = route.duration - after
-    lateness = sum(
-        visit.late * (snapshot.stops[snapshot.site_of[visit.stop]].late_cost or 0.0)
-        for visit in route.visits
-        if visit.late
-    )
+    if after is not None and exceeds(duration, after, scale=visits[-1].start if visits else 0.0):
+        overtime = duration - after
     cost = (
         terms.fixed_cost
-        + (terms.distance_cost * route.distance if route.distance < math.inf else math.inf)
-        + terms.time_cost * route.duration
-        + terms.driving_cost * route.driving
+        + (terms.distance_cost * distance if distance < math.inf else math.inf)
+        + terms.time_cost * duration
+        + terms.driving_cost * driving
         + terms.overtime_cost * overtime
-        + lateness
     )
-    return attrs.evolve(route, cost=cost, overtime=overtime)
+    for visit in visits:
+        if visit.late:
+            cost += visit.late * (snapshot.stops[snapshot.site_of[visit.stop]].late_cost or 0.0)
+    return _Price(cost, overtime)

@@ -30,9 +30,10 @@ def read_json(text: str, source: str) -> Any:
     try:
         document = json.loads(text, object_pairs_hook=without_repeats, parse_float=_number)
     except json.JSONDecodeError as error:
+        is_cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated string")
         raise FormatError(
             f"{source}, line {error.lineno}, column {error.colno}: {error.msg}; "
-            "mend the JSON, or copy the file again if it is cut off"
+            f"mend the JSON{', or copy the file again if it is cut off' * is_cut}"
         ) from None
     except RecursionError:
         raise too_deep from None

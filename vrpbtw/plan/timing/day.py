@@ -42,6 +42,15 @@ class Day(NamedTuple):
     overtime_cost: float = 0.0
     resumed: Resumed | None = None
 
+    def cost_of(self, duration: float) -> float:
+        overtime = max(duration - self.overtime_after, 0.0)
+        return self.time_cost * duration + self.overtime_cost * overtime
+
+    @property
+    def rates(self) -> float:
+        """The most that one time unit can cost."""
+        return self.time_cost + self.overtime_cost + sum(call.late_cost for call in self.calls)
+
 
 class Halt(NamedTuple):
     """One unbroken rest on a leg."""

@@ -2,35 +2,31 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import TypeAlias
 
 from vrpbtw.model.times import Window
 from vrpbtw.model.tolerance import TOLERANCE, exceeds
 from vrpbtw.plan.timing.day import Call
 
-
-class _Span(NamedTuple):
-    """Leaving at t, from `first` to `last`, a vehicle is done at max(t + busy, `not_before`)."""
-
-    first: float
-    last: float
-    not_before: float
+_Span: TypeAlias = tuple[float, float, float]
+"""`(first, last, not_before)`: leaving at t between the first two, a vehicle is done at
+max(t + busy, not_before)."""
 
 
 def best_departure(leaving: Window, calls: Iterable[Call]) -> float:
     """The best time to leave; the earliest allowed if no time keeps every window."""
     earliest, latest = leaving
-    spans = [_Span(earliest, max(earliest, latest), -math.inf)]
+    spans = [(earliest, max(earliest, latest), -math.inf)]
     busy = 0.0
     for call in calls:
         busy += call.travel
         spans = _after_call(spans, busy, call)
         busy += call.work
     best, least_wait = earliest, math.inf
-    for span in spans:
-        departure = min(max(span.not_before - busy, span.first), span.last)
-        wait = max(span.not_before - busy - departure, 0.0)
-        if wait < least_wait - TOLERANCE * span.not_before or least_wait == math.inf:
+    for first, last, not_before in spans:
+        departure = min(max(not_before - busy, first), last)
+        wait = max(not_before - busy - departure, 0.0)
+        if wait < least_wait - TOLERANCE * not_before or least_wait == math.inf:
             best, least_wait = departure, wait
     return best
 
@@ -40,14 +36,15 @@ def _after_call(spans: list[_Span], busy: float, call: Call) -> list[_Span]:
     after: list[_Span] = []
     for first, last, not_before in spans:
         soonest_arrival = not_before + call.travel
+        arrival = max(first + busy, soonest_arrival)
         for opens, closes in call.windows:
-            if exceeds(max(first + busy, soonest_arrival), closes):
+            if arrival > closes and exceeds(arrival, closes):
                 continue
             until = max(first, min(last, closes - busy))
             done = max(soonest_arrival, opens) + call.work
-            if after and after[-1].not_before == done:
-                first = after.pop().first
-            after.append(_Span(first, until, done))
+            if after and after[-1][2] == done:
+                first = after.pop()[0]
+            after.append((first, until, done))
             if until == last:
                 break
             first = until

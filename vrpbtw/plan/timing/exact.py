@@ -4,8 +4,9 @@ For one choice of rests and windows, the clock and both counters are each a `Ram
 departure. So one pass over the legs, which keeps every choice that no other beats, is exact.
 """
 
+import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import accumulate
 from typing import Final, NamedTuple
 
@@ -13,9 +14,11 @@ from vrpbtw.model.breaks import RestRule
 from vrpbtw.model.tolerance import TOLERANCE, exceeds
 from vrpbtw.plan.timing.day import Call, Day, Halt, Timing
 from vrpbtw.plan.timing.labels import UNCOUNTED, Label, Lateness, Ramp, constant, undominated
+from vrpbtw.plan.timing.pruning import Worth, able_to_match, most_promising
 from vrpbtw.plan.timing.resting import Resting
 
 _NO_RULE: Final = RestRule(0.0, math.inf, math.inf)
+_FEW_LABELS: Final = 10
 _NOISE: Final = TOLERANCE / 100
 """The share of a time by which two ways to sum it can differ."""
 
@@ -31,31 +34,45 @@ def exact_timing(day: Day) -> Timing | None:
     """None if no schedule is legal."""
     if exceeds(*day.leaving):
         return None
-    rule, calls = day.rest_rule or _NO_RULE, day.calls
+    rule, was_narrowed = day.rest_rule or _NO_RULE, False
+
+    def narrowed(done: int, labels: list[Label]) -> list[Label]:
+        nonlocal was_narrowed
+        kept = most_promising(day, done, labels)
+        was_narrowed |= len(kept) < len(labels)
+        return kept
+
+    # A narrow pass finds a good schedule, which then rules out most labels of the full one.
+    best = _search(day, rule, narrowed)
+    if was_narrowed:
+        known = Worth(best.cost, best.duration) if best else Worth(math.inf, math.inf)
+        best = _search(day, rule, functools.partial(able_to_match, day, known=known)) or best
+    return best and _timing(day, rule, best)
+
+
+def _search(
+    day: Day, rule: RestRule, pruned: Callable[[int, list[Label]], list[Label]]
+) -> _Choice | None:
+    calls = day.calls
     driving_left = [*accumulate((call.travel for call in reversed(calls)), initial=0.0)][::-1]
     work_left = [*accumulate((call.work for call in reversed(calls)), initial=0.0)][::-1]
-    labels = list(_departures(day, rule))
+    labels = [_counted(one, rule, driving_left[0], work_left[0]) for one in _departures(day, rule)]
     size = max(day.leaving[0], day.resumed.free if day.resumed else 0.0) + driving_left[0]
     resting = Resting(day.timed_breaks, day.rest_rule, TOLERANCE * size)
     for index, call in enumerate(calls):
         rested = day.resumed.rested if day.resumed and index == 0 else 0.0
         labels = [
-            after
+            _counted(after, rule, driving_left[index + 1], work_left[index + 1])
             for label in labels
-            for arrived in resting.ways(
-                _counted(label, rule, driving_left[index], work_left[index]),
-                index,
-                call.travel,
-                rested,
-            )
+            for arrived in resting.ways(label, index, call.travel, rested)
             for after in _after_call(day, rule, arrived, call)
         ]
-        if not labels:
-            return None
         if len(labels) > 1:
             labels = undominated(labels, _NOISE * min(label.clock.floor for label in labels))
+        if len(labels) > _FEW_LABELS:
+            labels = pruned(index + 1, labels)
     choices = [choice for label in labels for choice in _choices(day, label)]
-    return _timing(day, rule, _best(day, choices)) if choices else None
+    return _best(day, choices) if choices else None
 
 
 def _departures(day: Day, rule: RestRule) -> Iterator[Label]:
@@ -141,15 +158,13 @@ def _choices(day: Day, label: Label) -> Iterator[_Choice]:
     bends += [bend for bend, _ in label.lateness.bends]
     for departure in {short.first, short.last, *(t for t in bends if short.first < t < short.last)}:
         duration = max(end.offset, end.floor - departure)
-        overtime = max(duration - day.overtime_after, 0.0)
-        cost = day.time_cost * duration + day.overtime_cost * overtime
-        yield _Choice(cost + label.lateness.at(departure), duration, departure, label)
+        cost = day.cost_of(duration) + label.lateness.at(departure)
+        yield _Choice(cost, duration, departure, label)
 
 
 def _best(day: Day, choices: list[_Choice]) -> _Choice:
     noise = _NOISE * min(choice.departure + choice.duration for choice in choices)
-    rates = day.time_cost + day.overtime_cost + sum(call.late_cost for call in day.calls)
-    for figure, leeway in enumerate((noise * rates, noise, noise)):
+    for figure, leeway in enumerate((noise * day.rates, noise, noise)):
         least = min(choice[:3][figure] for choice in choices)
         choices = [choice for choice in choices if choice[:3][figure] <= least + leeway]
     return min(choices, key=lambda choice: (choice.label.rests, choice.label.starts))

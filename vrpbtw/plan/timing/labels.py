@@ -37,9 +37,27 @@ class Lateness(NamedTuple):
     bends: tuple[tuple[float, float], ...] = ()
 
     def at(self, departure: float) -> float:
-        return self.base + sum(
-            rate * (departure - bend) for bend, rate in self.bends if departure > bend
-        )
+        cost = self.base
+        for bend, rate in self.bends:
+            if departure > bend:
+                cost += rate * (departure - bend)
+        return cost
+
+    def ever_above(self, other: "Lateness", first: float, last: float) -> bool:
+        """Whether it is the dearer for some departure from `first` to `last`."""
+        if self == other:
+            return False
+        lead, slope, clock = self.at(first) - other.at(first), 0.0, first
+        if lead > 0:
+            return True
+        bends = sorted([*self.bends, *((bend, -rate) for bend, rate in other.bends)])
+        for bend, rate in [*(one for one in bends if one[0] < last), (last, 0.0)]:
+            if bend > clock:
+                lead, clock = lead + slope * (bend - clock), bend
+                if lead > 0:
+                    return True
+            slope += rate
+        return False
 
 
 Trail: TypeAlias = tuple[tuple[int, Ramp, Halt], ...]
@@ -80,26 +98,21 @@ class Label(NamedTuple):
 
 def undominated(labels: list[Label], noise: float) -> list[Label]:
     """Each label only for departures at which no other is as good in every way."""
-    kept: list[Label] = []
+    by_due: dict[frozenset[int], list[Label]] = {}
     for label in sorted(labels, key=lambda label: (label.rests, label.starts)):
+        kept = by_due.setdefault(label.due, [])
         new: Label | None = label
         for old in kept:
             new = new and _beside(new, old, noise)
         if new is not None:
-            kept = [rest for old in kept if (rest := _beside(old, new, noise))]
-            kept.append(new)
-    return kept
+            kept[:] = [*(rest for old in kept if (rest := _beside(old, new, noise))), new]
+    return [label for kept in by_due.values() for label in kept]
 
 
 def _beside(label: Label, rival: Label, noise: float) -> Label | None:
     """What the rival leaves of a label. It is only ever shortened, never cut in two."""
     first, last = max(label.first, rival.first), min(label.last, rival.last)
-    if (
-        first > last
-        or rival.rests > label.rests
-        or rival.due != label.due
-        or (label.first < first and last < label.last)
-    ):
+    if first > last or rival.rests > label.rests or (label.first < first and last < label.last):
         return label
     for ours, theirs in (
         (label.clock, rival.clock),
@@ -111,10 +124,8 @@ def _beside(label: Label, rival: Label, noise: float) -> Label | None:
         for time in (first, last, bend) if first < bend < last else (first, last):
             if theirs.at(time) > ours.at(time) + noise:
                 return label
-    if rival.lateness != label.lateness:
-        bends = [bend for bend, _ in label.lateness.bends if first < bend < last]
-        if any(rival.lateness.at(time) > label.lateness.at(time) for time in (first, last, *bends)):
-            return label
+    if rival.lateness.ever_above(label.lateness, first, last):
+        return label
     if label.first < first:
         return label._replace(last=first)
     return label._replace(first=last) if last < label.last else None
