@@ -38,6 +38,7 @@ nav:
   - tutorial.md
   - Guides:
       - guides/fleet.md
+      - guides/working-day.md
       - guides/spreadsheets.md
       - guides/roads.md
       - guides/validate.md

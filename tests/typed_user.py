@@ -1,6 +1,7 @@
 """A user's script, which must pass `mypy --strict` as well as run."""
 
 import datetime as dt
+import math
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -8,7 +9,17 @@ import networkx as nx
 import numpy as np
 
 import vrpbtw
-from vrpbtw import Callback, EABCAParams, EABCASolver, Matrix, Problem, Progress, Solution, Status
+from vrpbtw import (
+    Break,
+    Callback,
+    EABCAParams,
+    EABCASolver,
+    Matrix,
+    Problem,
+    Progress,
+    Solution,
+    Status,
+)
 
 
 def is_good_enough(best: Progress) -> bool:
@@ -37,6 +48,13 @@ def main(folder: Path) -> float:
     again = vrpbtw.prove(vrpbtw.read_solution(folder / "plan.json", problem), time_limit=30)
     report: vrpbtw.Report = vrpbtw.validate(problem, [("van", ["a", "b"])])
     assert text and report.ok and again.status is Status.OPTIMAL
+
+    day = Problem(day=dt.date(2026, 12, 21)).add_depot("hub", x=0, y=0, info={"gate": 4})
+    day.add_vehicles("van", breaks=[Break(30, window=("11:30", 780))], reloads=math.inf)
+    day.add_linehaul("a", x=1, y=0, pickup=2, release=dt.datetime(2026, 12, 21, 9), late_cost=1)
+    plan = Solution.from_routes(day, [["a"]])
+    day.as_of("10:00", plan, left={"a": dt.time(9, 30)}).change_stop("a", window=(0, 600))
+    assert Solution.from_routes(day, plan.routes).routes[0].state == "done"
 
     graph: nx.DiGraph[str] = nx.DiGraph()
     graph.add_node("hub", kind="depot")

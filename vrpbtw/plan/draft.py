@@ -14,7 +14,7 @@ from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.stated import StatedPlan, StatedRoute
 
 RoutesLike: TypeAlias = (
-    Iterable[Sequence[Id] | tuple[Id, Sequence[Id]]] | Mapping[Any, Sequence[Id]]
+    Iterable[Sequence[Id] | tuple[Id, Sequence[Id]] | Route] | Mapping[Any, Sequence[Id]]
 )
 
 
