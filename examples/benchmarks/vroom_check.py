@@ -8,6 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
+from harness import warm_up
 from peers.vroom_inputs import random_input
 from peers.with_vroom import reply_to
 
@@ -65,6 +66,8 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=1, help="for our solver; 0 skips it")
     options = parser.parse_args()
     tally, costs = Counter(), []
+    if options.seconds:
+        warm_up()
     for seed in range(options.inputs):
         document = random_input(seed)
         reply, problem = reply_to(document), read_problem(io.StringIO(json.dumps(document)))
@@ -84,6 +87,8 @@ def main() -> None:
             ours = EABCASolver(params).solve(problem, progress=False)
             tally["we serve at least as much"] += served(ours) >= served(theirs)
             tally["we serve more"] += served(ours) > served(theirs)
+            if served(ours) < served(theirs):
+                print(f"seed {seed}: we serve {served(ours)}, VROOM {served(theirs)}")
             own = math.fsum(route.cost for route in ours.routes)
             costs.append((own, cost, served(ours) == served(theirs)))
     for name, count in tally.items():
