@@ -34,7 +34,11 @@ def main(folder: Path) -> float:
         .add_vehicles(
             "van", count=np.int64(2), capacity={"kg": 9}, max_duration=dt.timedelta(hours=8)
         )
-        .add_vehicles("bike", travel=Callback(lambda here, there: 5.0), skills=["narrow"])
+        .add_vehicles(
+            "bike",
+            travel=Callback(lambda here, there: 5.0, lambda here, there: 5.0),
+            skills=["narrow"],
+        )
         .add_linehaul("a", x=1, y=2, demand={"kg": 1.5}, window=[(60, 90), (dt.time(9), None)])
         .add_backhaul("b", x=2, y=1, penalty=40, vehicles=["van"])
         .set_travel(Matrix(ids, [[0, 1, None], [1, 0, 1], [1, 1, 0]], np.ones((3, 3))))

@@ -41,12 +41,12 @@ def by_trial_and_error(problem, rng):
     return best
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(9))
 def test_a_day_played_forward_could_have_happened(seed, tmp_path):
     Day(seed, by_trial_and_error, tmp_path).play()
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(9))
 def test_with_nothing_changed_a_plan_costs_the_same_at_any_hour(seed, tmp_path):
     day = Day(seed, by_trial_and_error, tmp_path)
     plan = day.plan

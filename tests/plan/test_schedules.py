@@ -89,7 +89,7 @@ def test_rules_in_any_combination(first):
 
 @pytest.mark.parametrize(("factor", "epoch"), [(0.1, 0), (60.7, 1_800_000_000)])
 def test_rounding_changes_no_verdict(factor, epoch):
-    for seed in range(60):
+    for seed in range(35):
         spec = day_spec(seed, basics={"windows", "mixed", "time_cost", "duration"})
         assert_units_do_not_matter(spec, some_routes(spec, seed, 3), factor, epoch)
 

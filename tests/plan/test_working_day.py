@@ -1,9 +1,11 @@
 """What a schedule shows, and why a stop is impossible. `test_schedules` checks the optimum."""
 
+import json
+
 import pytest
 
 from tests.problems import line_problem, working_day
-from vrpbtw import Break, Matrix, Problem, Solution, validate
+from vrpbtw import Break, Matrix, Problem, Solution, read_solution, validate
 from vrpbtw.model.problem import snapshot_of
 from vrpbtw.plan.impossible import Obstacles
 
@@ -127,3 +129,11 @@ def test_a_stop_that_only_a_reload_leads_to_is_not_impossible():
     problem.set_travel(Matrix(ids, [[1 if (a, b) in roads else None for b in ids] for a in ids]))
     assert validate(problem, [["a", "yard", "b"]]).ok
     assert verdicts(problem) == [None, None]
+
+
+def test_an_odd_figure_in_a_saved_plan_is_only_a_note(tmp_path):
+    document = json.loads(Solution.from_routes(working_day(), [DAY]).to_json())
+    (tmp_path / "plan.json").write_text(json.dumps(document | {"cost": "n/a"}))
+    report = read_solution(tmp_path / "plan.json", working_day()).validate()
+    assert report.ok
+    assert report.notes == ("the cost of the solution is stated as 'n/a', so not checked",)

@@ -73,7 +73,7 @@ class Problem:
         day: dt.date | str | None = None,
     ) -> None:
         orders: tuple[Precedence, ...] = ("strict", "mixed")
-        self._name = str(name)
+        self._name = "" if name is None else str(name)
         self._precedence = checks.as_choice(precedence, orders, "precedence")
         self._backhaul_only_routes = checks.as_flag(backhaul_only_routes, "backhaul_only_routes")
         unit, date = times.as_time_unit(time_unit, "time_unit"), times.as_day(day, "day")

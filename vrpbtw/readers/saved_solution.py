@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 
 from vrpbtw.model import checks
+from vrpbtw.model.errors import ModelError, shown
 from vrpbtw.model.json_values import Json, check_version, fields_of, list_of
 from vrpbtw.model.past.saved import RECORD_KEYS
 from vrpbtw.model.snapshot import Snapshot
@@ -29,11 +30,13 @@ def read_saved_solution(document: Json, snapshot: Snapshot) -> Solution:
     check_version(document, VERSION)
     fields_of(document, "the solution", ("format", "version", "routes"), _OPTIONAL)
     match = id_matcher(snapshot.site_of)
+    notes: list[str] = []
     routes = tuple(
-        _route(snapshot, saved, index, match)
+        _route(snapshot, saved, index, match, notes)
         for index, saved in enumerate(list_of(document["routes"], "routes"))
     )
-    draft = Draft(routes, StatedPlan(**_figures(document, "the solution")), _record(document))
+    figures = _figures(document, "the solution", notes)
+    draft = Draft(routes, StatedPlan(**figures, notes=tuple(notes)), _record(document))
     unserved = [_unserved(saved) for saved in list_of(document.get("unserved", []), "unserved")]
     bound = checks.optional(checks.as_number, document.get("lower_bound"), "lower_bound")
     # Reasons and proofs hold only for the very problem that they were worked out on.
@@ -71,15 +74,22 @@ def _with_reloads(saved: Json, where: str) -> list[Any]:
     return ids
 
 
-def _figures(saved: Json, where: str) -> dict[str, Any]:
-    return {
-        name: Figure(checks.as_number(saved[name], f"{where}: {name}"), 1e-6 * min(saved[name], 1))
-        for name in ("cost", "distance", "duration")
-        if saved.get(name) is not None
-    }
+def _figures(saved: Json, where: str, notes: list[str]) -> dict[str, Any]:
+    """An odd figure gets a note, and does not keep the routes from being checked."""
+    figures = {}
+    for name in ("cost", "distance", "duration"):
+        try:
+            value = checks.optional(checks.as_number, saved.get(name), name)
+        except ModelError:
+            notes.append(f"the {name} of {where} is stated as {shown(saved[name])}, so not checked")
+        else:
+            figures[name] = None if value is None else Figure(value, 1e-6 * min(value, 1))
+    return figures
 
 
-def _route(snapshot: Snapshot, saved: Any, index: int, match: Callable[[Any], Any]) -> DraftRoute:
+def _route(
+    snapshot: Snapshot, saved: Any, index: int, match: Callable[[Any], Any], notes: list[str]
+) -> DraftRoute:
     where = f"routes[{index}]"
     fields_of(saved, where, ("stops",), list(attrs.fields_dict(Route)))
 
@@ -108,7 +118,7 @@ def _route(snapshot: Snapshot, saved: Any, index: int, match: Callable[[Any], An
         route,
         start_depot=route.start_depot if id("start_depot") is None else match(id("start_depot")),
         end_depot=route.end_depot if id("end_depot") is None else match(id("end_depot")),
-        stated=StatedRoute(times=times, **_figures(saved, where)),
+        stated=StatedRoute(times=times, **_figures(saved, where, notes)),
     )
 
 
