@@ -15,6 +15,7 @@ from vrpbtw.model.errors import (
 )
 from vrpbtw.model.fleet import Lock, VehicleType
 from vrpbtw.model.problem import Problem
+from vrpbtw.model.routes import Reload, Rest, Route, Visit
 from vrpbtw.model.shipments import Shipment
 from vrpbtw.model.sites import Depot, Stop
 from vrpbtw.model.travel.base import Travel
@@ -25,7 +26,6 @@ from vrpbtw.model.travel.matrix import Matrix
 from vrpbtw.model.travel.osrm import OSRM
 from vrpbtw.model.travel.road_network import RoadNetwork
 from vrpbtw.plan.report import Report, Violation, ViolationKind
-from vrpbtw.plan.route import Reload, Rest, Route, Visit
 from vrpbtw.plan.solution import Solution, Status, validate
 from vrpbtw.plan.stats import Progress, Stats, Tally
 from vrpbtw.plan.unserved import Reason, Unserved

@@ -1,10 +1,11 @@
 """Demands, capacities and loads: a plain number, or named dimensions."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Final, SupportsFloat, TypeAlias
 
 from vrpbtw.model.checks import as_number
 from vrpbtw.model.errors import ModelError, shown
+from vrpbtw.model.frozen_mapping import FrozenMapping
 
 Amount: TypeAlias = float | Mapping[str, float]
 AmountLike: TypeAlias = SupportsFloat | Mapping[str, SupportsFloat]
@@ -13,35 +14,13 @@ UNNAMED: Final = ""
 """The one dimension of a problem whose amounts are plain numbers."""
 
 
-class NamedAmounts(Mapping[str, float]):
-    """A read-only mapping that, unlike `MappingProxyType`, can be hashed and pickled."""
-
-    def __init__(self, amounts: Mapping[str, float]) -> None:
-        self._amounts = dict(amounts)
-
-    def __getitem__(self, dimension: str) -> float:
-        return self._amounts[dimension]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._amounts)
-
-    def __len__(self) -> int:
-        return len(self._amounts)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self._amounts.items()))
-
-    def __repr__(self) -> str:
-        return repr(self._amounts)
-
-
 def as_amount(value: object, what: str, *, unbounded: bool = False) -> Amount:
     if not isinstance(value, Mapping):
         return as_number(value, what, unbounded=unbounded)
     for dimension in value:
         if not isinstance(dimension, str) or not dimension.strip():
             raise ModelError(f"{what} has the dimension {shown(dimension)}; name it, as in 'kg'")
-    return NamedAmounts(
+    return FrozenMapping(
         {
             str(dimension): as_number(amount, f"{what} {dimension!r}", unbounded=unbounded)
             for dimension, amount in value.items()
@@ -64,7 +43,7 @@ def as_load(sizes: tuple[float, ...], dimensions: Sequence[str]) -> Amount:
     """In the form that the user gave demands in."""
     if dimensions[0] == UNNAMED:
         return sizes[0]
-    return NamedAmounts(dict(zip(dimensions, sizes, strict=True)))
+    return FrozenMapping(dict(zip(dimensions, sizes, strict=True)))
 
 
 def format_number(number: float) -> str:

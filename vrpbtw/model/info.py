@@ -3,40 +3,17 @@
 import datetime as dt
 import math
 import numbers
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any, Final
 
 import numpy as np
 
 from vrpbtw.model.errors import ModelError, shown
+from vrpbtw.model.frozen_mapping import FrozenMapping
 
 _DEEPEST: Final = 16
-
-
-class Info(Mapping[str, Any]):
-    """A read-only mapping that can be hashed and pickled."""
-
-    def __init__(self, fields: Mapping[str, Any]) -> None:
-        self._fields = dict(fields)
-
-    def __getitem__(self, name: str) -> Any:
-        return self._fields[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._fields)
-
-    def __len__(self) -> int:
-        return len(self._fields)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self._fields))
-
-    def __repr__(self) -> str:
-        return repr(self._fields)
-
-
-NO_INFO: Final[Mapping[str, Any]] = Info({})
+NO_INFO: Final[Mapping[str, Any]] = FrozenMapping({})
 
 
 def as_info(value: object, what: str) -> Mapping[str, Any]:
@@ -45,7 +22,7 @@ def as_info(value: object, what: str) -> Mapping[str, Any]:
         return NO_INFO
     if not isinstance(value, Mapping):
         raise ModelError(f"{what} is {shown(value)}; give a mapping, as in {{'phone': '555 0100'}}")
-    return Info(_as_value(value, what, 0))
+    return FrozenMapping(_as_value(value, what, 0))
 
 
 def _as_value(value: object, what: str, depth: int) -> Any:

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from vrpbtw.model.checks import Id
 from vrpbtw.model.errors import did_you_mean, listed, shown
+from vrpbtw.model.routes import Route
 from vrpbtw.model.snapshot import Snapshot, Vehicle
 from vrpbtw.plan.assignment import Fit, assign_vehicles
 from vrpbtw.plan.draft import Draft, DraftRoute
 from vrpbtw.plan.report import Report, Violation, ViolationKind
 from vrpbtw.plan.resuming import Resumption, changes_to_the_past, resumptions, with_names
-from vrpbtw.plan.route import Route
 from vrpbtw.plan.route_rules import Fault, route_faults
 from vrpbtw.plan.schedule import schedule_route
 

@@ -4,10 +4,10 @@ import enum
 
 import attrs
 
+from vrpbtw.model.routes import Route
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.report import Report
-from vrpbtw.plan.route import Route
 from vrpbtw.plan.stats import Stats
 from vrpbtw.plan.unserved import Unserved
 

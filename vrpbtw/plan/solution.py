@@ -12,6 +12,7 @@ from vrpbtw.model.files import PathLike, check_suffix, deliver, write_whole
 from vrpbtw.model.json_values import to_text
 from vrpbtw.model.past.record import PlanRecord
 from vrpbtw.model.problem import Problem, snapshot_of
+from vrpbtw.model.routes import Route
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.tables.numerals import DecimalMark
 from vrpbtw.plan.draft import Draft
@@ -35,7 +36,6 @@ from vrpbtw.plan.foreign import PlanLike, draft_of_plan
 from vrpbtw.plan.outcome import Outcome, Status
 from vrpbtw.plan.record import as_handed_out
 from vrpbtw.plan.report import Report
-from vrpbtw.plan.route import Route
 from vrpbtw.plan.stats import Stats
 from vrpbtw.plan.table import format_solution
 from vrpbtw.plan.unserved import Unserved

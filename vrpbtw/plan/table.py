@@ -6,6 +6,7 @@ from typing import Final
 
 from vrpbtw.model.amounts import format_amount
 from vrpbtw.model.checks import Id
+from vrpbtw.model.routes import Reload, Rest, Route, Visit, timeline
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.units import Units, units_of
 from vrpbtw.plan.export.facts import (
@@ -19,7 +20,6 @@ from vrpbtw.plan.export.facts import (
 from vrpbtw.plan.export.itinerary import has_amount
 from vrpbtw.plan.export.wording import headline, moved_visits
 from vrpbtw.plan.outcome import Outcome, Status
-from vrpbtw.plan.route import Reload, Rest, Route, Visit, timeline
 
 _HEADER: Final = ("route", "vehicle", "stops", "leaves", "ends", "distance", "load out", "load in")
 _MOST_ROUTES: Final = 40

@@ -9,11 +9,11 @@ from vrpbtw.model import checks
 from vrpbtw.model.errors import ModelError, shown
 from vrpbtw.model.json_values import Json, check_version, fields_of, list_of
 from vrpbtw.model.past.saved import RECORD_KEYS
+from vrpbtw.model.routes import Reload, Route, Visit
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft, DraftRoute, draft_route
 from vrpbtw.plan.export.json_file import VERSION, problem_digest
 from vrpbtw.plan.foreign.ids import id_matcher, type_matcher
-from vrpbtw.plan.route import Reload, Route, Visit
 from vrpbtw.plan.solution import Solution, Status, solution_from_draft
 from vrpbtw.plan.stated import Figure, StatedPlan, StatedRoute, StatedTimes, StatedVisit
 from vrpbtw.plan.stats import STOPPED_BY, Progress, Stats, Tally

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Final, NamedTuple, TypeAlias
 
+from vrpbtw.model.routes import Route, route_ids
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.report import Violation, ViolationKind
-from vrpbtw.plan.route import Route, route_ids
 from vrpbtw.plan.route_rules import Fault
 from vrpbtw.plan.stated import Figure
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
+from vrpbtw.model.routes import Route
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.audit import Audit, on_route
 from vrpbtw.plan.claims.figures import fits, misstated, on_plan
 from vrpbtw.plan.claims.times import false_times
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.report import Report, Violation
-from vrpbtw.plan.route import Route
 from vrpbtw.plan.route_rules import Fault
 from vrpbtw.plan.stated import Stated
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from vrpbtw.model.checks import Id
 from vrpbtw.model.errors import shown
+from vrpbtw.model.routes import Route, Visit
 from vrpbtw.model.sites import Stop
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.times import format_duration, format_time
@@ -14,7 +15,6 @@ from vrpbtw.plan.claims.figures import legs_of
 from vrpbtw.plan.claims.rests import Gap, missed_rests
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.report import Violation, ViolationKind
-from vrpbtw.plan.route import Route, Visit
 from vrpbtw.plan.route_rules import Fault
 from vrpbtw.plan.stated import StatedRest, StatedTimes, StatedVisit
 

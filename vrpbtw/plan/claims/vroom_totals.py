@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from vrpbtw.model.checks import Id
 from vrpbtw.model.fleet import VehicleType
+from vrpbtw.model.routes import Route
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.claims.figures import inexact, legs_of, misstated
-from vrpbtw.plan.route import Route
 from vrpbtw.plan.route_rules import Fault
 from vrpbtw.plan.stated import Stated
 

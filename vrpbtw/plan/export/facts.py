@@ -7,10 +7,10 @@ from typing import Any, Final, TypeAlias
 from vrpbtw.model.amounts import Amount, by_dimension
 from vrpbtw.model.checks import Id
 from vrpbtw.model.errors import ModelError, did_you_mean, listed, shown
+from vrpbtw.model.routes import Route, Visit, calls_in_order
 from vrpbtw.model.sites import Site, Stop
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.outcome import Outcome
-from vrpbtw.plan.route import Route, Visit, calls_in_order
 from vrpbtw.plan.unserved import Unserved
 
 RouteNames: TypeAlias = Id | Iterable[Id] | None

@@ -6,11 +6,11 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from vrpbtw.model.checks import Id
+from vrpbtw.model.routes import Reload, Rest, Route, route_ids, timeline
 from vrpbtw.plan.export.columns import Record
 from vrpbtw.plan.export.layout import known_positions
 from vrpbtw.plan.export.listings import site_records
 from vrpbtw.plan.outcome import Outcome
-from vrpbtw.plan.route import Reload, Rest, Route, route_ids, timeline
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -7,6 +7,7 @@ import attrs
 
 from vrpbtw.model.amounts import Amount, by_dimension, format_amount
 from vrpbtw.model.checks import Id
+from vrpbtw.model.routes import Reload, Rest, Route, State, Visit, timeline
 from vrpbtw.model.sites import Site, Stop
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.units import Units
@@ -20,7 +21,6 @@ from vrpbtw.plan.export.facts import (
     stop_of,
 )
 from vrpbtw.plan.report import Violation
-from vrpbtw.plan.route import Reload, Rest, Route, State, Visit, timeline
 
 StepKind: TypeAlias = Literal["start", "linehaul", "backhaul", "break", "reload", "end"]
 

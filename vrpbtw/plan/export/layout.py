@@ -7,9 +7,9 @@ from typing import Final
 
 from vrpbtw.model.checks import Id
 from vrpbtw.model.errors import FormatError
+from vrpbtw.model.routes import Rest, Route, route_ids
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.travel.base import Point
-from vrpbtw.plan.route import Rest, Route, route_ids
 
 # Tableau's ten colours, without the red and grey that mark unserved stops, and five darker ones.
 _COLOURS: Final = (

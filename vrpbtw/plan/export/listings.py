@@ -6,6 +6,7 @@ from operator import attrgetter
 from typing import Final, Literal, NamedTuple, TypeAlias
 
 from vrpbtw.model.checks import Id, as_choice
+from vrpbtw.model.routes import Reload, Rest, Route, Visit, timeline
 from vrpbtw.model.sites import Stop
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.times import Window
@@ -22,7 +23,6 @@ from vrpbtw.plan.export.columns import (
 from vrpbtw.plan.export.facts import end_load, is_called_off, partner_of, stop_of
 from vrpbtw.plan.export.layout import known_positions
 from vrpbtw.plan.outcome import Outcome
-from vrpbtw.plan.route import Reload, Rest, Route, Visit, timeline
 from vrpbtw.plan.unserved import Unserved
 
 RowsName: TypeAlias = Literal["visits", "routes", "unserved", "breaks", "reloads"]

@@ -4,6 +4,7 @@ import re
 from typing import Final, NamedTuple
 
 from vrpbtw.model.pages import render
+from vrpbtw.model.routes import Route
 from vrpbtw.model.sites import Site, Stop
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.units import counted, units_of
@@ -17,7 +18,6 @@ from vrpbtw.plan.export.itinerary import (
 )
 from vrpbtw.plan.export.wording import faults_by_route, summary_of, title_of
 from vrpbtw.plan.outcome import Outcome
-from vrpbtw.plan.route import Route
 
 _PHONE_FIELD: Final = re.compile(r"phone|mobile|\btel\b|\bcell\b", re.IGNORECASE)
 _PHONE_NUMBER: Final = re.compile(r"\+?[0-9 ().-]{5,}")

@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection
 from typing import Final, NamedTuple
 
+from vrpbtw.model.routes import Route
 from vrpbtw.model.times import SECONDS_IN
 from vrpbtw.model.units import Units
-from vrpbtw.plan.route import Route
 
 _MOST_TICKS: Final = 12
 _ROUND_MINUTES: Final = (1, 5, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10_080)

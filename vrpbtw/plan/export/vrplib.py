@@ -3,9 +3,9 @@
 import math
 
 from vrpbtw.model.errors import FormatError, shown
+from vrpbtw.model.routes import Route, calls_of
 from vrpbtw.plan.numbering import node_ids, vehicle_slots
 from vrpbtw.plan.outcome import Outcome
-from vrpbtw.plan.route import Route, calls_of
 
 
 def sol_text(outcome: Outcome) -> str:

@@ -4,13 +4,13 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from vrpbtw.model.amounts import format_number
+from vrpbtw.model.routes import Route, Visit
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.tolerance import exceeds
 from vrpbtw.model.units import Units, counted
 from vrpbtw.plan.export.facts import crew_of, load_shares
 from vrpbtw.plan.outcome import Outcome
 from vrpbtw.plan.report import Violation, ViolationKind
-from vrpbtw.plan.route import Route, Visit
 
 
 class RouteSummary(NamedTuple):

@@ -8,6 +8,7 @@ import numpy as np
 
 from vrpbtw.model.checks import Id
 from vrpbtw.model.files import PathLike
+from vrpbtw.model.routes import Route
 from vrpbtw.model.travel.base import Point
 from vrpbtw.model.units import units_of
 from vrpbtw.plan.export.facts import RouteNames, chosen_routes, crew_of, name_of, stop_of
@@ -25,7 +26,6 @@ from vrpbtw.plan.export.pictures.figure import (
 from vrpbtw.plan.export.pictures.labels import Label, place_labels
 from vrpbtw.plan.export.wording import faults_of
 from vrpbtw.plan.outcome import Outcome
-from vrpbtw.plan.route import Route
 
 _MOST_LABELS: Final = 100
 _MOST_ROUTES_IN_LEGEND: Final = 30

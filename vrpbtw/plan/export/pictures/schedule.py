@@ -7,6 +7,7 @@ from typing import Any, Final
 
 from vrpbtw.model.amounts import by_dimension
 from vrpbtw.model.files import PathLike
+from vrpbtw.model.routes import Route, calls_in_order
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.tolerance import exceeds
 from vrpbtw.model.units import units_of
@@ -33,7 +34,6 @@ from vrpbtw.plan.export.pictures.labels import Label, place_labels
 from vrpbtw.plan.export.time_axis import TimeAxis, time_axis
 from vrpbtw.plan.export.wording import faults_by_route
 from vrpbtw.plan.outcome import Outcome
-from vrpbtw.plan.route import Route, calls_in_order
 
 _MOST_NAMED_STOPS: Final = 150
 # Heights are counted in lines of text.

@@ -1,0 +1,27 @@
+"""A read-only mapping that, unlike `MappingProxyType`, can be hashed and pickled."""
+
+from collections.abc import Iterator, Mapping
+from typing import TypeVar
+
+_Value = TypeVar("_Value")
+
+
+class FrozenMapping(Mapping[str, _Value]):
+    def __init__(self, items: Mapping[str, _Value]) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, key: str) -> _Value:
+        return self._items[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __hash__(self) -> int:
+        hashable = (item for item in self._items.items() if isinstance(item[1], float | int | str))
+        return hash(frozenset(hashable))
+
+    def __repr__(self) -> str:
+        return repr(self._items)
