@@ -174,6 +174,15 @@ def test_a_file_that_changes_the_times_of_the_past_is_refused(tmp_path):
     assert not read_solution(tmp_path / "plan.json", problem).validate().ok
 
 
+def test_a_reload_that_is_no_longer_needed_takes_no_time(tmp_path):
+    problem = road(start="hub", reloads=1, reload_at="yard", reload_time=9)
+    problem = at(31, problem.add_depot("yard", x=40, y=0), ["a", "b", "yard", "c"]).remove_stop("c")
+    plan = Solution.from_routes(problem, [["a", "b"]])
+    assert (plan.routes[0].distance, plan.routes[0].end_time) == (80, 90)
+    plan.to_json(tmp_path / "plan.json")
+    assert read_solution(tmp_path / "plan.json", problem) == plan
+
+
 def with_plan(problem, *routes):
     return problem.as_of(16, Solution.from_routes(road(), routes))
 

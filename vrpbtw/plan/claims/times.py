@@ -103,7 +103,13 @@ class _Timetable:
         if position < len(self._stops):
             # With as_of, a vehicle sets off for a stop that is not yet fixed no sooner than now.
             clock = max(clock, self._snapshot.now or 0.0)
-        return max(clock + travels[-1], busy + sum(rest.duration for rest in rests), *rested)
+        soonest = max(clock + travels[-1], busy + sum(rest.duration for rest in rests), *rested)
+        visits = self._route.visits
+        if position and visits[position - 1].state != "planned":
+            # Part of this leg may be fixed, at times that today's problem would not give.
+            own = visits[position].arrival if position < len(visits) else self._route.end_time
+            return min(soonest, own)
+        return soonest
 
     def _visit(
         self, stop: Stop, visit: Visit, times: StatedVisit, soonest: float
