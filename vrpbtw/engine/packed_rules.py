@@ -64,8 +64,9 @@ def _note_consequences(rules: Record, instance: Instance) -> None:
     rules["needs_schedule"] = rules["has_breaks"] or (
         minds_duration and (rules["has_lateness"] or rules["has_several_windows"])
     )
-    rules["has_details"] = moves_others or rules["has_shipments"] or rules["needs_schedule"]
-    rules["is_entangled"] = moves_others or rules["has_shipments"] or rules["has_gaps"]
+    rules["has_trip_rules"] = moves_others or rules["has_shipments"]
+    rules["has_details"] = rules["has_trip_rules"] or rules["needs_schedule"]
+    rules["is_entangled"] = rules["has_trip_rules"] or rules["has_gaps"]
     rules["tracks_duration"] = minds_duration or rules["has_details"]
     rules["tracks_peaks"] = has_trips or rules["has_shipments"] or hands_back or is_mixed
     rules["has_load_rules"] = rules["tracks_peaks"] or instance.demands.shape[2] > 1

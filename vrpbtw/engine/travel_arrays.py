@@ -15,6 +15,7 @@ from vrpbtw.model.travel.great_circle import GreatCircleLegs
 
 # Past this many cells, computing a leg beats fetching it from memory.
 _MOST_CELLS_WORTH_TABULATING: Final = 1500**2
+_NO_TABLES: Final = np.zeros((0, 0, 0, 1))
 
 
 def pack_travel(
@@ -32,7 +33,7 @@ def pack_travel(
                 vehicle["steps"], vehicle["lift"] = legs.steps, legs.lift
             if isinstance(legs, GreatCircleLegs):
                 vehicle["diameter"] = legs.diameter
-        return Travel(computed[0].points[order], np.zeros((0, 0, 0, 1)))
+        return Travel(computed[0].points[order], _NO_TABLES.copy(), _NO_TABLES.copy())
 
     check_matrix_size(len(order), "the problem")
     pairs = [legs.matrices() for legs in models]
@@ -43,4 +44,9 @@ def pack_travel(
         for measure, table in enumerate(pair[:measures]):
             for row, site in enumerate(order):
                 layer[row, :-1, measure] = table[site].take(order)
-    return Travel(np.zeros((0, 0)), tables)
+    turned = tables.transpose(0, 2, 1, 3)
+    if is_large:
+        inward = _NO_TABLES.copy()
+    else:
+        inward = tables if np.array_equal(tables, turned) else np.ascontiguousarray(turned)
+    return Travel(np.zeros((0, 0)), tables, inward)

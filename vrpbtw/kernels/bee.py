@@ -65,6 +65,8 @@ ROUTE: Final = record_type(
     duration=np.float64,
     lateness=np.float64,  # its cost
     cost=np.float64,
+    surcharge=np.float64,  # on each of its stops, while the search tries to do without it
+    rebate=np.float64,  # the part of its fixed cost that the surcharge stands for
     key=np.uint64,
     index=np.uint32,
     vehicle=np.uint32,
@@ -116,7 +118,12 @@ EFFORT: Final = record_type(
 )
 
 # A leg by the node that it leaves, and how far its nearer end is from the stop; 0 if unknown.
-LISTED_LEG: Final = record_type(after=np.uint32, distance=np.float32, duration=np.float32)
+LISTED_LEG: Final = record_type(
+    least=np.float64,  # that the stop would add there
+    after=np.uint32,
+    distance=np.float32,
+    duration=np.float32,
+)
 
 # Where a stop could go, and with it the other stop of its shipment.
 PLACE: Final = record_type(

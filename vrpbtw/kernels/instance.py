@@ -136,9 +136,10 @@ RULES: Final = record_type(
     has_lateness=np.bool_,
     has_shipments=np.bool_,
     has_vehicles_underway=np.bool_,
+    has_trip_rules=np.bool_,  # one of the last five, or setups: a stop changes other stops' terms
     needs_schedule=np.bool_,  # only `cheapest_schedule` knows a route's true times
-    has_details=np.bool_,  # one of the last seven, or setups: nodes have `DETAIL` records
-    is_entangled=np.bool_,  # a change reaches so far that its route is worked out again
+    has_details=np.bool_,  # one of the last two: nodes have `DETAIL` records
+    is_entangled=np.bool_,  # trip rules or gaps: each change has its route worked out again
     trials_pairs=np.bool_,  # windows and loads alone cannot tell whether a shipment fits
 )
 
@@ -158,6 +159,11 @@ class Travel(NamedTuple):
     """[table, from site, to site, 0 distance | last duration]; infinite where there is no road.
 
     The two lie side by side, so that one read from memory fetches both.
+    """
+    inward: Floats
+    """The same by [table, to site, from site], so that all legs into a site are near in memory.
+
+    Empty where a second copy would be too large.
     """
 
     @property

@@ -5,6 +5,7 @@ from typing import Final, NamedTuple
 
 from vrpbtw.colony.loop import Size
 from vrpbtw.colony.params import EABCAParams
+from vrpbtw.kernels.instance import Record
 
 MOST_STOPS_FOR_SHORT_COOLINGS: Final = 250
 # Only to guess how much work a time limit allows; the tasks themselves follow the clock.
@@ -42,10 +43,17 @@ class _Means(NamedTuple):
     is_remote: bool
 
 
+def slowness_of(rules: Record) -> float:
+    """Roughly how much longer a move takes than under windows and one capacity alone."""
+    if rules["is_entangled"]:
+        return 3
+    return 2 if rules["tracks_duration"] or rules["has_load_rules"] else 1
+
+
 def allot(
     params: EABCAParams,
     stops: int,
-    is_detailed: bool,
+    slowness: float,
     seconds: float,
     workers: int,
     is_remote: bool,
@@ -53,9 +61,9 @@ def allot(
     """`workers` and `is_remote` count only under a time limit, or else seeds would not repeat."""
     is_timed = seconds < math.inf
     means = (
-        _timed_means(stops, seconds, workers, is_remote)
+        _timed_means(stops, seconds / slowness, workers, is_remote)
         if is_timed
-        else _untimed_means(stops, is_detailed)
+        else _untimed_means(stops, slowness)
     )
     task_moves = max(_REMOTE_TASK_MOVES if means.is_remote else _LOCAL_TASK_MOVES, 5 * stops)
     coolings = _coolings(means.moves, stops, shortest=task_moves if means.is_remote else 0)
@@ -86,11 +94,10 @@ def _timed_means(stops: int, seconds: float, workers: int, is_remote: bool) -> _
     return _Means(seconds * _MOVES_PER_SECOND * workers, workers, regions, is_remote)
 
 
-def _untimed_means(stops: int, is_detailed: bool) -> _Means:
+def _untimed_means(stops: int, slowness: float) -> _Means:
     moves = min(stops * _DEFAULT_MOVES_PER_STOP, _MOST_DEFAULT_MOVES)
     regions = min(max(stops // _STOPS_PER_UNTIMED_REGION, 1), _MOST_UNTIMED_REGIONS)
-    # A move on a detailed problem takes two or three times as long.
-    return _Means(moves / (2.5 if is_detailed else 1), 1, regions, is_remote=False)
+    return _Means(moves / slowness, 1, regions, is_remote=False)
 
 
 def _bees(params: EABCAParams, coolings: float, means: _Means) -> tuple[int, int]:

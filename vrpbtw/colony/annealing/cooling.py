@@ -2,14 +2,18 @@
 
 from typing import Final, NamedTuple
 
+from vrpbtw.colony.annealing.shrinking import is_worth_shrinking
 from vrpbtw.engine.packing import Packed
 from vrpbtw.engine.tours import Plan
 
-# The stages at which a bee stops trading served stops for one another, starts to drive out
-# overloads, and forbids them.
+# The stages at which a bee stops taking routes away, stops trading served stops for one another,
+# starts to drive out overloads, and forbids them.
+_SHRINKING_ENDS: Final = 0.5
 _ABSENCES_END: Final = 0.7
 _OVERLOADS_FADE: Final = 0.8
 _OVERLOADS_END: Final = 0.9
+# The stages between which it surcharges small routes.
+_SURCHARGES: Final = (0.1, 0.6)
 # The share of routes that it aims to have overloaded, when hot and when cold.
 _OVERLOADED_WHEN_HOT: Final = 0.12
 _OVERLOADED_WHEN_COLD: Final = 0.03
@@ -22,6 +26,7 @@ class Cooling(NamedTuple):
     """By how much a route may be overloaded in the early stages."""
     overload_price: float
     """To begin with."""
+    shrinks_fleet: bool
 
     def factor_per_move(self, moves: float) -> float:
         """What takes the temperature from hot to cold in `moves` steps."""
@@ -31,7 +36,13 @@ class Cooling(NamedTuple):
         return _between(self.hot, self.cold, stage)
 
     def leeway_at(self, stage: float) -> float:
-        return self.leeway if stage < _OVERLOADS_END else 0.0
+        return self.leeway if stage < _OVERLOADS_END and not self.is_shrinking_at(stage) else 0.0
+
+    def is_shrinking_at(self, stage: float) -> bool:
+        return self.shrinks_fleet and stage < _SHRINKING_ENDS
+
+    def surcharges_at(self, stage: float) -> bool:
+        return _SURCHARGES[0] <= stage < _SURCHARGES[1] and not self.is_shrinking_at(stage)
 
     def overloads_at(self, stage: float, routes: int) -> float:
         """How many overloaded routes to aim for. Below 0, their price only rises."""
@@ -57,6 +68,7 @@ def cooling_for(packed: Packed, plan: Plan) -> Cooling:
         cold=unit * 0.075,
         leeway=0.8 * mean_demand,
         overload_price=4 * unit / mean_demand,
+        shrinks_fleet=is_worth_shrinking(packed.instance, plan.tours),
     )
 
 

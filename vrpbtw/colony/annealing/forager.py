@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from vrpbtw.colony.annealing import regions
-from vrpbtw.colony.annealing.allotment import MOST_STOPS_FOR_SHORT_COOLINGS, allot
+from vrpbtw.colony.annealing.allotment import MOST_STOPS_FOR_SHORT_COOLINGS, allot, slowness_of
 from vrpbtw.colony.annealing.cooling import Cooling, cooling_for
 from vrpbtw.colony.annealing.pacing import Pacing
 from vrpbtw.colony.annealing.route_pool import RoutePool, recombined
@@ -19,6 +19,7 @@ from vrpbtw.colony.annealing.threads import Threads
 from vrpbtw.colony.loop import Source, tallied
 from vrpbtw.colony.params import EABCAParams
 from vrpbtw.engine.clock import Budget
+from vrpbtw.engine.construction import first_plan
 from vrpbtw.engine.filling import Region
 from vrpbtw.engine.prepared import Prepared
 from vrpbtw.engine.tours import Plan, objective
@@ -67,9 +68,9 @@ class AnnealingForager:
             random,
         )
         stops = len(prepared.members)
-        is_detailed = bool(prepared.instance.rules["has_details"][0])
+        slowness = slowness_of(prepared.instance.rules[0])
         self._allotment = allot(
-            params, stops, is_detailed, budget.remaining(), workers.count, workers.latency > 0
+            params, stops, slowness, budget.remaining(), workers.count, workers.latency > 0
         )
         self._pacing = Pacing(self._allotment, budget, workers.latency)
         self.size = self._allotment.size
@@ -87,10 +88,7 @@ class AnnealingForager:
         return tallied(OPERATORS, self._tallies)
 
     def construct(self) -> Plan:
-        prepared = self._prepared
-        remoteness = prepared.instance.sites["remoteness"][prepared.members]
-        keys = -remoteness * self._random.uniform(0.5, 1.5, len(remoteness))
-        return prepared.completed(prepared.packed.locked_tours(), keys)
+        return first_plan(self._prepared, self._random)
 
     def fitness(self, plans: Sequence[Plan]) -> Floats:
         """By rank: annealed plans differ too little in cost for 1 / cost to tell them apart."""
@@ -115,7 +113,9 @@ class AnnealingForager:
         turns = math.ceil(sum(map(len, splits)) / self._workers.count)
         seconds = self._pacing.seconds_for(len(sources), turns, self._held_back())
         tasks = [
-            self._task(walk, region, seconds)
+            self._task(walk, region, seconds)._replace(
+                may_remove_routes=len(own) == 1 or (region is own[0] and not walk.plan.missing)
+            )
             for walk, own in zip(walks, splits, strict=True)
             for region in own
         ]

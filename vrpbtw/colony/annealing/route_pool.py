@@ -55,7 +55,7 @@ def recombined(prepared: Prepared, plan: Plan, pooled: Tours, budget: Budget) ->
     The linear relaxation, tightened by cuts, ranks the routes; the best of them go into the MIP.
     """
     cut_rounds, most_solves, most_in_mip = _TIMED_EFFORT if budget.is_timed else _UNTIMED_EFFORT
-    master = Master(prepared, plan, 0, budget)
+    master = Master(prepared, plan, _least_routes(prepared, plan), budget)
     master.program.set(simplex_iteration_limit=_MOST_PIVOTS_PER_STOP * len(prepared.members))
     shortlist = None
     try:
@@ -70,3 +70,9 @@ def recombined(prepared: Prepared, plan: Plan, pooled: Tours, budget: Budget) ->
         return plan
     tours = quick_plan(master, shortlist, most_in_mip + len(prepared.members))
     return plan if tours is None else prepared.completed(tours)
+
+
+def _least_routes(prepared: Prepared, plan: Plan) -> int:
+    """The LP would save part of a vehicle's fixed cost, and so rank the routes for no real plan."""
+    fixed_costs = prepared.instance.vehicles["fixed_cost"]
+    return len(plan.tours.records) if len(fixed_costs) == 1 and fixed_costs[0] > 0 else 0

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpbtw.colony.annealing.cooling import Cooling
+from vrpbtw.colony.annealing.shrinking import surcharge_smallest_routes, without_a_route
 from vrpbtw.engine import filling
 from vrpbtw.engine.filling import Region
 from vrpbtw.engine.tours import Plan, Tours, objective
@@ -41,6 +42,8 @@ class Task(NamedTuple):
     """The part of the cooling that it covers, which runs from 0 to 1."""
     is_pooling: bool
     memory: Memory
+    may_remove_routes: bool = True
+    """Of the regions of one plan only one may, and only while all stops are served."""
 
 
 class TaskResult(NamedTuple):
@@ -85,6 +88,7 @@ def _untimed_stride(instance: Instance, region: Region) -> float:
 class _Run:
     def __init__(self, instance: Instance, task: Task) -> None:
         self._instance, self._task = instance, task
+        self._has_fixed_costs = bool(instance.vehicles["fixed_cost"].any())
         self._bests: list[Plan] = []
         self._pooled: list[Tours] = []
         self._tallies: list[NDArray[np.int64]] = []
@@ -98,6 +102,7 @@ class _Run:
         stage = first + (last - first) * progress
         cooling_moves = expected_moves / (last - first)
         self._drop_what_is_no_longer_allowed(stage)
+        self._shrink_fleet(stage)
         self._bee.move.state["counts_absences"] = cooling.counts_absences_at(stage)
         self._steer_overloads(stage, moves, cooling_moves)
         temperature, factor = cooling.temperature_at(stage), cooling.factor_per_move(cooling_moves)
@@ -123,9 +128,21 @@ class _Run:
         elif not cooling.counts_absences_at(stage) and state["missing"] > state["best_missing"]:
             self._start_over(filling.best_plan(self._bee).tours)
 
+    def _shrink_fleet(self, stage: float) -> None:
+        task, is_shrinking = self._task, self._task.cooling.is_shrinking_at(stage)
+        if is_shrinking and task.may_remove_routes and not self._bee.move.state["missing"][0]:
+            fewer = without_a_route(self._instance, filling.kept_plan(self._bee).tours)
+            if fewer is not None:
+                self._start_over(fewer)
+        if self._has_fixed_costs:
+            is_on = task.cooling.surcharges_at(stage)
+            surcharge_smallest_routes(self._instance, self._bee, is_on=is_on)
+        if task.cooling.shrinks_fleet:
+            self._bee.working.free[-1] = 0 if is_shrinking else len(self._bee.working.routes)
+
     def _steer_overloads(self, stage: float, moves: int, cooling_moves: float) -> None:
         cooling, overloading = self._task.cooling, self._bee.working.overloading[0]
-        overloading["leeway"] = min(overloading["leeway"], cooling.leeway_at(stage))
+        overloading["leeway"] = cooling.leeway_at(stage)
         overloading["price"] = cooling.bounded_price(overloading["price"])
         overloading["target"] = cooling.overloads_at(stage, len(self._task.region.tours.records))
         # Fast enough to move far within a cooling, but not to overflow within a stride.

@@ -8,6 +8,7 @@ from vrpbtw.kernels.chance import below
 from vrpbtw.kernels.instance import Instance
 from vrpbtw.kernels.jit import inlined
 from vrpbtw.kernels.moves.commit import charge, is_broken, left_out_change
+from vrpbtw.kernels.route.cost import steering
 from vrpbtw.kernels.route.refresh import confirm
 
 _ABSENCES_PER_MOVE: Final = 8
@@ -29,7 +30,7 @@ def _added_by_routes(bee: Bee) -> float:
     for turn in range(move.state[0].touched_count):
         now, before = working.routes[move.touched[turn]], bee.kept.routes[move.touched[turn]]
         added += now.cost - charge(before)
-        added += working.overloading[0].price * (now.overload - before.overload)
+        added += steering(working, now) - steering(working, before)
     return added
 
 
@@ -94,7 +95,7 @@ def is_accepted(instance: Instance, bee: Bee, allowance: float) -> bool:
             return False
         more_missing += instance.rules[0].stop_count * (is_broken(now) - is_broken(before))
         more_cost += charge(now) - charge(before)
-        more_cost += working.overloading[0].price * (now.overload - before.overload)
+        more_cost += steering(working, now) - steering(working, before)
     return _is_good_enough(more_missing, more_absence, more_cost, allowance)
 
 

@@ -54,10 +54,13 @@ _GRAFTS: Final = 0.006
 _GRAFTS_IF_IRREGULAR: Final = 0.1
 _ROAD_WALKS: Final = 0.4
 _AROUND_A_MISSING_STOP: Final = 0.3
+# Moves that go on however dear they seem, as a change of vehicle or a new road may yet save them.
+_SEEN_THROUGH: Final = 0.15
+_SEEN_THROUGH_IF_IRREGULAR: Final = 0.5
 # Of the moves around an optional stop that is left out.
 _GROUP_INSERTIONS: Final = 0.03
 # Moves dwell on one area for a while, so that its legs stay in the processor's cache.
-_MOVES_PER_AREA: Final = 64
+_MOVES_PER_AREA: Final = 128
 _STOPS_PER_AREA: Final = 32
 
 
@@ -173,9 +176,10 @@ def _if_done(is_done: bool, operator: int) -> int:
 def _recreate(instance: Instance, bee: Bee, allowance: float) -> bool:
     """Reinsert the pending stops; False as soon as the move is too dear to be accepted."""
     working, move, state = bee.working, bee.move, bee.move.state[0]
-    # Where a later step can lower the cost again, half of the moves are seen through to the end.
-    may_recover = instance.rules[0].is_irregular or len(instance.vehicles) > 1
-    is_unbounded = state.missing > 0 or (may_recover and uniform(state) < 0.5)
+    share = 0.0
+    if instance.rules[0].is_irregular or len(instance.vehicles) > 1:
+        share = _SEEN_THROUGH_IF_IRREGULAR if instance.rules[0].is_irregular else _SEEN_THROUGH
+    is_unbounded = state.missing > 0 or (share > 0 and uniform(state) < share)
     cost_limit = math.inf if is_unbounded else room_left(instance, bee, allowance)
     if not (cost_limit >= 0 and reinsert(instance, working, move, cost_limit)):
         return False

@@ -26,7 +26,7 @@ def legs_of_touched_routes(working: WorkingPlan, move: Move, site: Record, need:
     return count
 
 
-@inlined
+@routine
 def legs_beside(
     working: WorkingPlan, move: Move, site: Record, need: float, sides: Records, count: int
 ) -> int:

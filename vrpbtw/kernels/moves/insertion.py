@@ -6,6 +6,7 @@ from typing import Final
 from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, NO_VEHICLE, Move, WorkingPlan
 from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record
 from vrpbtw.kernels.jit import inlined, routine
+from vrpbtw.kernels.moves.bounds import bound_legs, drop_far_legs
 from vrpbtw.kernels.moves.candidates import all_other_legs, legs_beside, legs_of_touched_routes
 from vrpbtw.kernels.moves.places import (
     BEST,
@@ -76,9 +77,12 @@ def cheapest_place(
             ring_end = min(reach + max(reach, _FIRST_RING), len(sides))
             count = legs_beside(working, move, site, need, sides[reach:ring_end], count)
             reach = ring_end
+        if reach > _FIRST_RING and best.cost < math.inf and not (is_thorough or rules.is_irregular):
+            count = drop_far_legs(instance, working, move, stop, count, best.cost)
+        count = bound_legs(instance, working, move, stop, count, best.cost)
         if is_pair:
             price_shipment(instance, working, move, stop, count, blink_rate)
-        elif rules.has_details or effort.is_careful:
+        elif rules.has_trip_rules or effort.is_careful:
             price_detailed_legs(instance, working, move, stop, count, blink_rate)
         else:
             price_plain_legs(instance, working, move, stop, count, blink_rate)

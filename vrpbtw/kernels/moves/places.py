@@ -6,10 +6,10 @@ from vrpbtw.kernels.bee import NO_NODE, Move, WorkingPlan
 from vrpbtw.kernels.chance import uniform
 from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record
 from vrpbtw.kernels.jit import inlined, routine
+from vrpbtw.kernels.moves.bounds import least_added, tries_every_place
 from vrpbtw.kernels.route.detailed_cost import detailed_cost
 from vrpbtw.kernels.route.details import driving_from, measure
 from vrpbtw.kernels.route.insertion_cost import insertion_cost
-from vrpbtw.kernels.route.legs import leg_distance, leg_duration
 from vrpbtw.kernels.route.order import is_in_order, suits_trip
 from vrpbtw.kernels.route.trial import trial_cost
 
@@ -26,76 +26,25 @@ def offer(move: Move, cost: float, blink_rate: float) -> None:
 
 
 @inlined
-def least_added(
-    vehicle: Record, route: Record, detour: float, driving: float, service: float
-) -> float:
-    """What so much more distance, driving and service must cost, if the route's waits hide some."""
-    unhidden = max(driving + service - (route.duration - route.busy), 0.0)
-    travel = vehicle.distance_cost * detour + vehicle.driving_cost * driving
-    return float(travel + vehicle.time_cost * unhidden)
-
-
-@inlined
-def tries_every_place(instance: Instance, working: WorkingPlan) -> bool:
-    """Where a detour may save time or mend a route, no bound is safe."""
-    return bool(working.effort[0].is_careful and instance.rules[0].is_irregular)
-
-
-@inlined
-def is_too_far(
-    instance: Instance, working: WorkingPlan, listed: Record, service: float, ceiling: float
-) -> bool:
-    """Whether a leg is not worth its price, judged without a look at the travel tables.
-
-    Sides are listed from the nearest on, so the leg's other end is no nearer than the known one.
-    That may not hold of a depot or another rank, where the triangle inequality has to do.
-    """
-    rules, before = instance.rules[0], working.nodes[listed.after]
-    route = working.routes[before.route]
-    vehicle = instance.vehicles[route.vehicle]
-    is_at_an_edge = (listed.after == route.start) | (before.next == route.end)
-    is_at_an_edge |= before.rank != working.nodes[before.next].rank
-    lengths = 1 + is_at_an_edge
-    detour = 2 * listed.distance - lengths * before.distance
-    if not rules.has_fleet_rules:
-        return bool(vehicle.distance_cost * detour >= ceiling and not rules.is_irregular)
-    driving = 2 * listed.duration - lengths * before.travel
-    overrun = route.busy + service + max(driving, 0.0) - vehicle.top_duration
-    is_too_long = overrun * rules.overrun_weight > working.overloading[0].leeway
-    is_too_dear = least_added(vehicle, route, detour, driving, service) >= ceiling
-    return bool((is_too_long | is_too_dear) and not rules.is_irregular)
-
-
-@inlined
 def price_plain_legs(
     instance: Instance, working: WorkingPlan, move: Move, stop: int, count: int, blink_rate: float
 ) -> None:
-    nodes, travel, site = working.nodes, instance.travel, instance.sites[stop]
+    nodes, rank = working.nodes, instance.sites[stop].rank
+    has_breaks = instance.rules[0].has_breaks
     best, place = move.places[BEST], move.places[IN_HAND]
     place.partner_after, place.reload_in, place.reload_out = NO_NODE, NO_RELOAD, NO_RELOAD
-    has_wages = instance.rules[0].has_fleet_rules
     for index in range(count):
-        if is_too_far(instance, working, move.legs[index], site.service, best.cost):
+        listed = move.legs[index]
+        if listed.least >= best.cost:
             continue
-        after = move.legs[index].after
-        before = nodes[after]
-        following, route = nodes[before.next], working.routes[before.route]
-        vehicle = instance.vehicles[route.vehicle]
-        way_in = leg_distance(travel, vehicle, before.site, stop)
-        way_out = leg_distance(travel, vehicle, stop, following.site)
-        detour = way_in + way_out - before.distance
-        if has_wages:
-            driving = leg_duration(travel, vehicle, before.site, stop, way_in) - before.travel
-            driving += leg_duration(travel, vehicle, stop, following.site, way_out)
-            least = least_added(vehicle, route, detour, driving, site.service)
-        else:
-            least = vehicle.distance_cost * detour
-        # A leg with no road can make `least` NaN, and must still be priced.
-        if least >= best.cost:
-            continue
-        if before.rank <= site.rank <= following.rank_in and not following.locked:
-            place.after, place.vehicle = after, route.vehicle
-            offer(move, insertion_cost(instance, working, stop, place, way_in, way_out), blink_rate)
+        before = nodes[listed.after]
+        following = nodes[before.next]
+        if before.rank <= rank <= following.rank_in and not following.locked:
+            place.after, place.vehicle = listed.after, working.routes[before.route].vehicle
+            if has_breaks and working.details[listed.after].rest:
+                offer(move, detailed_cost(instance, working, stop, place), blink_rate)
+            else:
+                offer(move, insertion_cost(instance, working, stop, place), blink_rate)
 
 
 @routine
@@ -111,7 +60,7 @@ def price_detailed_legs(
         after = move.legs[index].after
         before = nodes[after]
         following, route = nodes[before.next], working.routes[before.route]
-        if following.locked or is_out_of_reach(instance, working, move, index, site.service):
+        if following.locked or move.legs[index].least >= best.cost:
             continue
         vehicle = instance.vehicles[route.vehicle]
         depots = instance.reload_sites[route.vehicle]
@@ -134,17 +83,6 @@ def price_detailed_legs(
                     offer(move, trial_cost(instance, working, stop, place), blink_rate)
                 else:
                     offer(move, detailed_cost(instance, working, stop, place), blink_rate)
-
-
-@inlined
-def is_out_of_reach(
-    instance: Instance, working: WorkingPlan, move: Move, index: int, service: float
-) -> bool:
-    """As `is_too_far`, but a leg with a reload on it passes the depot too, and may be dropped."""
-    listed = move.legs[index]
-    if instance.rules[0].has_reloads and working.details[listed.after].reload:
-        return False
-    return is_too_far(instance, working, listed, service, move.places[BEST].cost)
 
 
 @inlined

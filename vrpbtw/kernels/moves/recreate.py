@@ -7,12 +7,13 @@ from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, NO_VEHICLE, Move, WorkingPlan
 from vrpbtw.kernels.chance import uniform
 from vrpbtw.kernels.instance import Instance, Record, Records
 from vrpbtw.kernels.jit import inlined, routine
+from vrpbtw.kernels.moves.bounds import tries_every_place
 from vrpbtw.kernels.moves.insertion import cheapest_place, insert, unplaced_partner
-from vrpbtw.kernels.moves.places import tries_every_place
 
 _BLINK_RATE: Final = 0.01
 # Shares of all moves. Windows rule out most distant legs, so there it pays less to try them all.
 _GENEROUS: Final = 0.3
+_BY_WORTH: Final = 0.5
 _THOROUGH: Final = 0.02
 _THOROUGH_WITH_WINDOWS: Final = 0.004
 # Past this size the share of thorough moves falls, so that their time does not grow.
@@ -23,7 +24,7 @@ _MOST_STOPS_FOR_FULL_SHARE: Final = 1000
 def reinsert(instance: Instance, working: WorkingPlan, move: Move, cost_limit: float) -> bool:
     """Place the pending stops one by one; give up as soon as that must cost over `cost_limit`."""
     rules, state, sites = instance.rules[0], move.state[0], instance.sites
-    _order_pending(sites, move, rules.has_windows)
+    _order_pending(rules, sites, move)
     # Stops that are worth serving only together need moves that overrate their penalties.
     generosity = 1 / (1 - uniform(state)) if uniform(state) < _GENEROUS else 1.0
     share = _THOROUGH_WITH_WINDOWS if rules.has_windows else _THOROUGH
@@ -72,12 +73,14 @@ def _least_wage(rules: Record, site: Record) -> float:
 
 
 @routine
-def _order_pending(sites: Records, move: Move, has_windows: bool) -> None:
+def _order_pending(rules: Record, sites: Records, move: Move) -> None:
     state = move.state[0]
-    draw = uniform(state) * (17 if has_windows else 11)
+    draw = uniform(state) * (17 if rules.has_windows else 11)
+    is_by_worth = rules.has_optional_stops and uniform(state) < _BY_WORTH
     for index in range(state.pending_count):
         stop = move.pending[index]
-        key = _sort_key(sites[stop], state, draw)
+        site = sites[stop]
+        key = _worth_key(rules, site, state) if is_by_worth else _sort_key(site, state, draw)
         while index > 0 and move.sort_keys[index - 1] > key:
             move.pending[index] = move.pending[index - 1]
             move.sort_keys[index] = move.sort_keys[index - 1]
@@ -97,3 +100,10 @@ def _sort_key(site: Record, state: Record, draw: float) -> float:
     if draw < 13:
         return float(site.closes - site.opens)
     return float(site.opens if draw < 15 else -site.closes)
+
+
+@inlined
+def _worth_key(rules: Record, site: Record, state: Record) -> float:
+    """Roughly by the penalty saved for the room and the time taken."""
+    size = site.demand + rules.overrun_weight * site.service + rules.mean_demand * uniform(state)
+    return float(-(site.penalty - _least_wage(rules, site)) / size)

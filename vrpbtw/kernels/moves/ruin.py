@@ -18,6 +18,7 @@ MEAN_REMOVED: Final = 13.0
 _LONGEST_STRING: Final = 7.0
 _SPLIT_STRINGS: Final = 0.4
 _CHANCE_TO_SPARE_ANOTHER: Final = 0.85
+_MOST_UNPLACED_PICKED_UP: Final = 12
 _SMALLEST_GROUP: Final = 12
 _LARGEST_GROUP: Final = 2000
 
@@ -36,7 +37,7 @@ def remove_strings(
     rules, state, nodes = instance.rules[0], move.state[0], working.nodes
     longest = _LONGEST_STRING if rules.is_irregular else min(_LONGEST_STRING, placed / routes)
     strings_left = 1 + int(uniform(state) * (4 * removed / (1 + longest) - 1))
-    unplaced_left = 1 + below(state, int(2 * MEAN_REMOVED))
+    unplaced_left = 1 + below(state, _MOST_UNPLACED_PICKED_UP)
     for stop in instance.neighbours[seed]:
         node = nodes[stop]
         if node.route == NO_ROUTE:

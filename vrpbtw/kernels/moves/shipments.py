@@ -3,14 +3,12 @@
 from vrpbtw.kernels.bee import Move, WorkingPlan
 from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record
 from vrpbtw.kernels.jit import inlined, routine
+from vrpbtw.kernels.moves.bounds import least_added, tries_every_place
 from vrpbtw.kernels.moves.places import (
     BEST,
     IN_HAND,
-    is_out_of_reach,
-    least_added,
     offer,
     reload_choices,
-    tries_every_place,
 )
 from vrpbtw.kernels.route.editing import cut_out
 from vrpbtw.kernels.route.legs import leg
@@ -45,9 +43,7 @@ def price_shipment(
         after = move.legs[index].after
         before = working.nodes[after]
         route = working.routes[before.route]
-        if working.nodes[before.next].locked or is_out_of_reach(
-            instance, working, move, index, 0.0
-        ):
+        if working.nodes[before.next].locked or move.legs[index].least >= move.places[BEST].cost:
             continue
         work_out_peaks(instance, working, route)
         _price_deliveries(instance, working, move, stop, after, blink_rate)
@@ -98,6 +94,8 @@ def _price_deliveries(
             if needs_trial:
                 least = trial_cost(instance, working, stop, place)
                 work_out_peaks(instance, working, route)
+            else:
+                least += 2 * route.surcharge
             offer(move, least, blink_rate)
         arrival = clock + (time_on if here == stop else nodes[host].travel)
         is_trip_over = position == route.end or (reload and here != stop)

@@ -5,7 +5,7 @@ from vrpbtw.kernels.chance import below, uniform
 from vrpbtw.kernels.instance import Instance, Record
 from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.moves.ruin import shed
-from vrpbtw.kernels.route.cost import priced, route_cost
+from vrpbtw.kernels.route.cost import priced, route_cost, surcharges
 from vrpbtw.kernels.route.editing import change_vehicle, touch
 from vrpbtw.kernels.route.legs import leg_distance
 from vrpbtw.kernels.route.loads import excess_load
@@ -67,7 +67,10 @@ def choose_cheapest_vehicle(instance: Instance, working: WorkingPlan, route: Rec
         )
         cost = priced(working, route)
         estimate = route_cost(vehicle, distance, route.driving, route.duration) + route.lateness
-        if estimate < cost and excess_load(instance, working, route, index) == 0:
+        if (
+            estimate + surcharges(route, route.size) < cost
+            and excess_load(instance, working, route, index) == 0
+        ):
             change_vehicle(instance, working, route, index)
             if not (route.is_sound and priced(working, route) < cost):
                 change_vehicle(instance, working, route, own)

@@ -44,5 +44,15 @@ def work_out_cost(instance: Instance, working: WorkingPlan, route: Record) -> No
 
 @inlined
 def priced(working: WorkingPlan, route: Record) -> float:
-    """Its cost with its overload at the present price."""
-    return float(route.cost + working.overloading[0].price * route.overload)
+    return float(route.cost + steering(working, route))
+
+
+@inlined
+def steering(working: WorkingPlan, route: Record) -> float:
+    """What the search, but not the user, pays for a route."""
+    return float(working.overloading[0].price * route.overload + surcharges(route, route.size))
+
+
+@inlined
+def surcharges(route: Record, size: int) -> float:
+    return float(route.surcharge * size - route.rebate) if size else 0.0

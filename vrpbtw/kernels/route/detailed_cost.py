@@ -4,7 +4,7 @@ import math
 
 from vrpbtw.kernels.bee import WorkingPlan
 from vrpbtw.kernels.instance import Instance, Record
-from vrpbtw.kernels.jit import inlined
+from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.route.details import measure, reload_start, rests_first, setup_after
 from vrpbtw.kernels.route.insertion_cost import cost_on_best_vehicle, mending_cost
 from vrpbtw.kernels.route.lateness import lateness_cost, lateness_pushed, latest_on_time
@@ -13,7 +13,7 @@ from vrpbtw.kernels.route.times import duration_with
 from vrpbtw.kernels.route.windows import arrival_before, departure_after
 
 
-@inlined
+@routine
 def detailed_cost(instance: Instance, working: WorkingPlan, stop: int, place: Record) -> float:
     rules, site = instance.rules[0], instance.sites[stop]
     before, leg = working.nodes[place.after], working.details[place.after]
@@ -33,7 +33,7 @@ def detailed_cost(instance: Instance, working: WorkingPlan, stop: int, place: Re
     else:
         head_out += leg.rest
     new_setup = 0.0
-    if rules.is_entangled and before.next != route.end:
+    if rules.has_trip_rules and before.next != route.end:
         new_setup = setup_after(instance, stop, place.reload_out, before.next)
         new_setup -= working.details[before.next].setup
 
@@ -67,9 +67,6 @@ def detailed_cost(instance: Instance, working: WorkingPlan, stop: int, place: Re
         time_in = head_in + tail_in
         added = time_in + site.service + head_out + tail_out + new_setup - before.travel
         duration = duration_with(route, before, added, arrival, latest - time_in)
-        if rules.needs_schedule:
-            # The schedule may have found waits that the estimate cannot see.
-            duration = max(duration, route.duration)
     detour = way_in + way_out - before.distance
     driving = to_reload_in + last_in + to_reload_out + last_out - leg.driving
     return lateness + cost_on_best_vehicle(

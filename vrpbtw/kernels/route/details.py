@@ -50,7 +50,7 @@ def work_out_legs(instance: Instance, working: WorkingPlan, route: Record) -> No
     """Measure every leg from the links, the reloads and the rests alone."""
     nodes, details, vehicle = working.nodes, working.details, instance.vehicles[route.vehicle]
     position, setup = route.start, 0.0
-    route.reloads, route.driving = 0, 0.0
+    route.reloads = 0
     while position != route.end:
         node, leg = nodes[position], details[position]
         following = nodes[node.next]
@@ -63,7 +63,6 @@ def work_out_legs(instance: Instance, working: WorkingPlan, route: Record) -> No
         leg.setup, leg.driving, leg.trip = setup, leg.driving_to_reload + onward, route.reloads
         node.travel = setup + leg.driving + leg.rest + (vehicle.reload_time if leg.reload else 0.0)
         route.reloads += leg.reload > 0
-        route.driving += leg.driving
         position = node.next
         if position != route.end:
             setup = setup_after(instance, node.site, leg.reload, position)

@@ -4,7 +4,7 @@ from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, Move, PlanCopy, WorkingPlan
 from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record, Records, Travel
 from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.route.cost import work_out_cost
-from vrpbtw.kernels.route.details import absorb_leg, driving_from, split_leg
+from vrpbtw.kernels.route.details import absorb_leg, driving_from, split_leg, work_out_legs
 from vrpbtw.kernels.route.legs import leg_distance, leg_duration
 from vrpbtw.kernels.route.loads import count_load
 from vrpbtw.kernels.route.refresh import confirm, refresh
@@ -82,6 +82,7 @@ def open_route(instance: Instance, working: WorkingPlan, move: Move, vehicle: in
 def empty_route(instance: Instance, working: WorkingPlan, index: int, vehicle: int) -> Record:
     route = working.routes[index]
     route.index, route.vehicle = index, vehicle
+    route.surcharge = route.rebate = 0.0
     route.start = instance.rules[0].stop_count + 2 * index
     route.end = route.start + 1
     route.anchor = route.cut = route.start
@@ -106,8 +107,11 @@ def change_vehicle(instance: Instance, working: WorkingPlan, route: Record, vehi
 def remeasure(instance: Instance, working: WorkingPlan, route: Record) -> None:
     """Recompute a route from its vehicle, its `next` links and its reloads alone."""
     nodes, vehicle, position = working.nodes, instance.vehicles[route.vehicle], route.start
+    rules = instance.rules[0]
     nodes[route.start].site, nodes[route.end].site = vehicle.start, vehicle.end
-    while position != route.end and not instance.rules[0].has_details:
+    if rules.has_details and not rules.has_trip_rules:
+        work_out_legs(instance, working, route)
+    while position != route.end and not rules.has_details:
         following = nodes[position].next
         connect(instance.travel, nodes, vehicle, position, following)
         position = following

@@ -5,28 +5,21 @@ import math
 from vrpbtw.kernels.bee import NO_VEHICLE, WorkingPlan
 from vrpbtw.kernels.instance import Instance, Record
 from vrpbtw.kernels.jit import inlined, routine
-from vrpbtw.kernels.route.cost import overrun, priced, route_cost
-from vrpbtw.kernels.route.legs import leg_duration
+from vrpbtw.kernels.route.cost import overrun, priced, route_cost, surcharges
+from vrpbtw.kernels.route.legs import leg, leg_into
 from vrpbtw.kernels.route.loads import excess_added, excess_load, plain_excess_added
 from vrpbtw.kernels.route.times import duration_with
 from vrpbtw.kernels.route.windows import arrival_before, departure_after
 
 
 @inlined
-def insertion_cost(
-    instance: Instance,
-    working: WorkingPlan,
-    stop: int,
-    place: Record,
-    way_in: float,
-    way_out: float,
-) -> float:
-    """For a problem without details. It may change `place.vehicle` to an upgrade that has room."""
+def insertion_cost(instance: Instance, working: WorkingPlan, stop: int, place: Record) -> float:
+    """For a leg that is only driving. It may change `place.vehicle` to an upgrade that has room."""
     rules, site, before = instance.rules[0], instance.sites[stop], working.nodes[place.after]
     following, route = working.nodes[before.next], working.routes[before.route]
     vehicle = instance.vehicles[route.vehicle]
-    time_in = leg_duration(instance.travel, vehicle, before.site, stop, way_in)
-    time_out = leg_duration(instance.travel, vehicle, stop, following.site, way_out)
+    way_in, time_in = leg_into(instance.travel, vehicle, before.site, stop)
+    way_out, time_out = leg(instance.travel, vehicle, stop, following.site)
     arrival = 0.0
     if rules.has_windows or rules.tracks_duration:
         arrival = departure_after(instance.windows, site, before.earliest_departure + time_in)
@@ -38,7 +31,8 @@ def insertion_cost(
         overload = plain_excess_added(vehicle, route, site)
         if overload and route.overload + overload > working.overloading[0].leeway:
             return math.inf
-        return float(vehicle.distance_cost * detour + working.overloading[0].price * overload)
+        steered = working.overloading[0].price * overload + route.surcharge
+        return float(vehicle.distance_cost * detour + steered)
     if not (time_in + time_out < math.inf and route.cost < math.inf):
         return mending_cost(route, before, place, time_in + time_out)
     driving, duration = time_in + time_out - before.travel, 0.0
@@ -69,11 +63,14 @@ def cost_on_best_vehicle(
 ) -> float:
     """From the added distance and driving, and the new duration. Lateness is left out."""
     route = working.routes[working.nodes[place.after].route]
+    if instance.rules[0].needs_schedule:
+        # The schedule may have found waits that the estimate cannot see.
+        duration = max(duration, route.duration)
     figures = (route.distance + detour, route.driving + driving, duration)
     cost, overload = _cost_on(instance, working, route, stop, place, figures, route.excess_load)
     if overload > 0 and instance.rules[0].has_upgrades and route.locked_size == 0:
         cost = _cost_if_upgraded(instance, working, route, stop, place, figures, cost)
-    return float(cost - priced(working, route) + route.lateness)
+    return float(cost + surcharges(route, route.size + 1) - priced(working, route) + route.lateness)
 
 
 @routine

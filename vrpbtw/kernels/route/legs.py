@@ -31,6 +31,15 @@ def leg(travel: Travel, vehicle: Record, origin: int, destination: int) -> tuple
     return distance, leg_duration(travel, vehicle, origin, destination, distance)
 
 
+@inlined
+def leg_into(travel: Travel, vehicle: Record, origin: int, destination: int) -> tuple[float, float]:
+    """`leg`, for when many legs into one site are wanted."""
+    if not len(travel.inward):
+        return leg(travel, vehicle, origin, destination)
+    cell = travel.inward[vehicle.table, np.uint32(destination), np.uint32(origin)]
+    return cell[0], cell[np.uint32(len(cell) - 1)]
+
+
 @routine
 def _computed_distance(points: Floats, vehicle: Record, origin: int, destination: int) -> float:
     if destination == len(points):

@@ -6,12 +6,13 @@ from vrpbtw.kernels.bee import WorkingPlan
 from vrpbtw.kernels.instance import Instance, Record
 from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.route.cost import work_out_cost
-from vrpbtw.kernels.route.details import work_out_legs
+from vrpbtw.kernels.route.details import driving_from, work_out_legs
 from vrpbtw.kernels.route.lateness import work_out_lateness
 from vrpbtw.kernels.route.loads import clear_loads, count_load
 from vrpbtw.kernels.route.order import keeps_goods_on_board, keeps_precedence, keeps_shipments_whole
+from vrpbtw.kernels.route.pinned_rests import is_estimate_exact, note_hours_of_rests, pin_rests
 from vrpbtw.kernels.route.releases import work_out_releases
-from vrpbtw.kernels.route.schedule import cheapest_schedule, note_hours_of_rests, pin_rests
+from vrpbtw.kernels.route.schedule import cheapest_schedule
 from vrpbtw.kernels.route.times import least_duration, work_out_times
 
 
@@ -29,17 +30,18 @@ def confirm(instance: Instance, working: WorkingPlan, route: Record) -> None:
 @routine
 def _work_out(instance: Instance, working: WorkingPlan, route: Record, is_exact: bool) -> None:
     rules, vehicle = instance.rules[0], instance.vehicles[route.vehicle]
-    if rules.has_details:
+    if rules.has_trip_rules:
         work_out_legs(instance, working, route)
     is_sound = _add_up(instance, working, route)
-    if rules.has_details and rules.is_entangled:
+    if rules.has_trip_rules:
         is_sound &= keeps_precedence(instance, working, route)
     if rules.has_vehicles_underway:
         is_sound &= keeps_goods_on_board(instance, working, route)
+    keeps_windows = _estimate_times(instance, working, route)
     if is_exact and rules.needs_schedule and route.size and route.distance < math.inf:
-        is_sound &= _schedule(instance, working, route)
-    else:
-        is_sound &= _estimate_times(instance, working, route)
+        is_known = keeps_windows and is_estimate_exact(instance, working, route)
+        keeps_windows = is_known or _schedule(instance, working, route)
+    is_sound &= keeps_windows
     work_out_cost(instance, working, route)
     route.is_sound = route.is_sound_so_far = route.size == 0 or (
         is_sound
@@ -59,7 +61,8 @@ def _add_up(instance: Instance, working: WorkingPlan, route: Record) -> bool:
     """Whether the vehicle may serve the stops, and in this order if there is only one trip."""
     rules, nodes, vehicle = instance.rules[0], working.nodes, instance.vehicles[route.vehicle]
     before = nodes[route.start]
-    distance, driving, size, key = before.distance, before.travel, 0, vehicle.key
+    distance, driving = before.distance, driving_from(instance, working, route.start)
+    size, key = 0, vehicle.key
     is_allowed, is_in_order, has_linehaul = True, True, False
     route.junction, route.top_capacity = route.start, vehicle.top_capacity
     clear_loads(instance, working, route)
@@ -67,7 +70,10 @@ def _add_up(instance: Instance, working: WorkingPlan, route: Record) -> bool:
         position = before.next
         node, site = nodes[position], instance.sites[position]
         node.route = route.index
-        distance, driving = distance + node.distance, driving + node.travel
+        distance, driving = (
+            distance + node.distance,
+            driving + driving_from(instance, working, position),
+        )
         size, key = size + 1, key + site.key
         count_load(instance, working, route, position, 1.0)
         if site.rank == 0:
@@ -77,10 +83,8 @@ def _add_up(instance: Instance, working: WorkingPlan, route: Record) -> bool:
         if rules.restricts_vehicles:
             is_allowed &= instance.allowed[position, route.vehicle]
         before = node
-    route.distance, route.size, route.key = distance, size, key
-    if not rules.has_details:
-        route.driving = driving
-    if rules.has_details and rules.is_entangled:
+    route.distance, route.driving, route.size, route.key = distance, driving, size, key
+    if rules.has_trip_rules:
         return is_allowed
     return is_allowed and is_in_order and (has_linehaul or not rules.needs_linehaul)
 
@@ -105,11 +109,9 @@ def _schedule(instance: Instance, working: WorkingPlan, route: Record) -> bool:
     rules = instance.rules[0]
     duration, lateness, last_rest = cheapest_schedule(instance, working, route)
     # Careful moves need no estimates, and rests would make their filters too strict.
-    pins_rests = rules.has_breaks and rules.careful_share < 1 and duration < math.inf
-    if pins_rests:
-        pin_rests(working, route, last_rest)
-    _estimate_times(instance, working, route)
-    if pins_rests:
+    if rules.has_breaks and rules.careful_share < 1 and duration < math.inf:
+        pin_rests(instance, working, route, last_rest)
+        _estimate_times(instance, working, route)
         note_hours_of_rests(working, route)
     if duration < math.inf:
         route.duration, route.lateness = duration, lateness

@@ -148,7 +148,7 @@ def _wait_for(timetables: Timetables, opens: float, closes: float) -> None:
         _enter(timetables.labels[index], opens, closes)
 
 
-@routine
+@inlined
 def _work(instance: Instance, timetables: Timetables, vehicle: Record, time: float) -> None:
     for index in range(timetables.state[0].labels):
         label = timetables.labels[index]
@@ -176,26 +176,3 @@ def _cheapest(timetables: Timetables, vehicle: Record, longest: float) -> tuple[
             if cost < least or (cost == least and duration < found[0]):
                 least, found = cost, (duration, lateness, label.last_rest)
     return found
-
-
-@routine
-def pin_rests(working: WorkingPlan, route: Record, last_rest: int) -> None:
-    """Count a schedule's rests into their legs, in place of the old ones."""
-    nodes, details, position = working.nodes, working.details, route.start
-    while position != route.end:
-        nodes[position].travel -= details[position].rest
-        details[position].rest, position = 0.0, nodes[position].next
-    index = last_rest
-    while index:
-        taken = working.timetables.rests[index]
-        details[taken.node].rest += taken.duration
-        nodes[taken.node].travel += taken.duration
-        index = taken.earlier
-
-
-@routine
-def note_hours_of_rests(working: WorkingPlan, route: Record) -> None:
-    position = route.start
-    while position != route.end:
-        node, leg = working.nodes[position], working.details[position]
-        leg.rest_at, position = node.earliest_departure + leg.driving / 2, node.next
