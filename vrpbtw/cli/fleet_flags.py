@@ -88,7 +88,8 @@ def completed(problem: Problem, path: str, flags: dict[str, Any]) -> Problem:
         if flags["capacity"] is None and any(stop.demand or stop.pickup for stop in problem.stops):
             raise ModelError(
                 f"{path} has demands but no vehicles; give --capacity (and --vehicles), "
-                "or a table of vehicle types with --fleet"
+                "or a table of vehicle types with --fleet. To use a workbook's own fleet sheet, "
+                "give no flag for vehicles"
             )
         _add_vehicles(problem, cells, times, flags["distance_unit"])
         _pass_midnight(problem, calendar, path)
@@ -109,6 +110,8 @@ def _as_cells(flags: dict[str, Any]) -> Cells:
     for name in _FOR_VEHICLES | _FOR_STOPS:
         text = "; ".join(flags[name]) if name == "break" else flags[name]
         title, header = f"--{name.replace('_', '-')}", Header(_MEANINGS.get(name, name))
+        if name == "shift" and text:
+            text = text.removesuffix("inf")  # A window's cell leaves an open end blank.
         if name == "capacity" and "=" in (text or ""):
             sizes = pairs_in(text.split(","), title).items()
             columns += [(title, header._replace(dimension=words_of(k)), size) for k, size in sizes]

@@ -14,6 +14,7 @@ from vrpbtw.model.travel.euclidean import ROUNDINGS, Euclidean
 from vrpbtw.plan.foreign.plan_columns import PLAN_COLUMNS
 from vrpbtw.readers.problems import read_problem
 from vrpbtw.readers.sources import open_source
+from vrpbtw.readers.stop_lists import needs_its_matrix
 
 _FLAGS: Final = (
     click.option(
@@ -84,6 +85,8 @@ _FOR_READER: Final = (
     "decimal",
     "encoding",
 )
+# With one of these a workbook is a bare stop list, as it has been since release 0.1.0.
+_OWN_FLEET: Final = ("fleet", "vehicles", "capacity", "shift", "max_duration")
 _SETTINGS: Final = ("time_unit", "day", "precedence", "backhaul_only_routes")
 
 
@@ -97,13 +100,14 @@ def problem_from(path: str, flags: dict[str, Any]) -> Problem:
     options = {name: flags[name] for name in _FOR_READER + _SETTINGS if flags[name] is not None}
     for_plan = plan_columns(flags)
     pairs = pairs_in(flags["columns"], "--column").items()
-    if flags["capacity"] or flags["vehicles"]:
-        options.setdefault("fleet", False)
+    columns = {old: new for old, new in pairs if old not in for_plan}
     source = open_source(path, flags["encoding"])
-    travel = named_travel(source, flags)
+    is_whole = all(flags[name] is None for name in _OWN_FLEET)
+    travel = named_travel(source if is_whole or needs_its_matrix(source, columns) else None, flags)
     problem = read_problem(
         source,
-        columns={old: new for old, new in pairs if old not in for_plan},
+        columns=columns,
+        whole_workbook=is_whole,
         travel=travel,
         distance_unit=None if travel else flags["distance_unit"],
         **options,

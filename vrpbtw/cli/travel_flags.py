@@ -66,8 +66,8 @@ TRAVEL_FLAGS: Final = (
 )
 
 
-def named_travel(source: Source, flags: dict[str, Any]) -> Travel | None:
-    """The model that the flags name, or else the matrix of the problem's own workbook."""
+def named_travel(workbook: Source | None, flags: dict[str, Any]) -> Travel | None:
+    """The model that the flags name, or else the matrix on the workbook's sheets."""
     named = [f"--{name}" for name in ("roads", "matrix", "osrm") if flags[name]]
     if len(named) > 1:
         raise ModelError(f"{named[0]} and {named[1]} both give the travel; drop one")
@@ -84,7 +84,7 @@ def named_travel(source: Source, flags: dict[str, Any]) -> Travel | None:
     )
     if flags["matrix"]:
         return read_matrix(list(flags["matrix"]), encoding=flags["encoding"], **reading, **reach)
-    return matrix_sheets(source, flags["ignore"], **reading)
+    return matrix_sheets(workbook, flags["ignore"], **reading) if workbook else None
 
 
 def with_travel_flags(

@@ -1,7 +1,9 @@
 """`read_matrix`: it tells the layout of a file, or of each sheet, and passes it to that reader."""
 
 import os
+import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, SupportsFloat
 
 import attrs
@@ -86,6 +88,15 @@ def matrix_in_workbook(
     """The matrix on the other sheets of an order workbook. `units` are `read_matrix`'s."""
     parts = _parts_on_sheets(source, skip, decimal)
     return Assembly(**units).matrix(parts, None) if parts else None
+
+
+def matrix_titles(source: Source, titles: Iterable[str]) -> list[str]:
+    """Those of a workbook's sheets that look like a matrix. One that cannot be read does not."""
+    found = []
+    for title in titles:
+        with warnings.catch_warnings(action="ignore"), suppress(FormatError):
+            found += [title] * _is_matrix(source.grid(title), title)
+    return found
 
 
 def _each_of(given: Any) -> Sequence[Any]:

@@ -1,7 +1,7 @@
 """`read_problem`: it tells a file's format by its content, and passes it to that reader."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal, Unpack
+from typing import Any, Unpack
 
 import attrs
 
@@ -30,7 +30,7 @@ def read_problem(
     unlimited_fleet: bool = False,
     encoding: str | None = None,
     ignore: Iterable[str] = (),
-    fleet: SourceLike | Literal[False] | None = None,
+    fleet: SourceLike | None = None,
     depot: Id | None = None,
     columns: Mapping[str, str] | None = None,
     decimal: DecimalMark | None = None,
@@ -38,6 +38,7 @@ def read_problem(
     fleet_sheet: str | None = None,
     distance_unit: DistanceUnit | None = None,
     travel: Travel | None = None,
+    whole_workbook: bool = False,
     **options: Unpack[Settings],
 ) -> Problem:
     """Read a stop list, a benchmark file, VROOM's input, or the JSON of `Problem.to_json`.
@@ -54,17 +55,19 @@ def read_problem(
         encoding: By default it is detected, with an `InputWarning` if that takes a guess.
         ignore: Unknown columns, sheets, keys or sections to skip instead of refusing the file. Such
             columns are kept as `info`.
-        fleet: Stop lists: a table of vehicles, as a file or a DataFrame. By default a workbook's
-            own fleet sheet, if it has one; False for none.
+        fleet: Stop lists: a table of vehicles, as a file or a DataFrame. It may be the same
+            workbook.
         depot: Stop lists: as in `Problem.from_table`.
         columns: Stop lists: as in `Problem.from_table`.
         decimal: Stop lists: as in `Problem.from_table`.
         sheet: The workbook's sheet with the stops; by default the one whose headers fit.
-        fleet_sheet: The same for the fleet.
+        fleet_sheet: The sheet with the fleet, in `fleet` or else in this workbook.
         distance_unit: Stop lists: as in `Problem.from_table`.
         travel: The travel model, such as `read_matrix(...)`, in place of the file's own or of a
             workbook's matrix sheets. Unlike with `set_travel`, a fleet list's "Max km" is converted
             to its unit, and a matrix may be labelled by any column of the stop list.
+        whole_workbook: Whether to read a workbook's fleet and matrix sheets too, where `fleet` and
+            `travel` give none. They are found by their headers.
         **options: The arguments of `Problem`, in place of what the file says.
     """
     if unknown := options.keys() - Settings.__annotations__.keys():
@@ -74,11 +77,10 @@ def read_problem(
     ignored = checks.as_names(ignore, "ignore")
     travel = checks.optional(as_travel, travel, "travel")
     benchmark = BenchmarkOptions(rounding, customers, unlimited_fleet, options, ignored)
-    if fleet is path and hasattr(path, "read"):
-        fleet = None  # An open workbook can be read only once, and its fleet sheet is found anyway.
+    is_whole = checks.as_flag(whole_workbook, "whole_workbook")
     lists = ListOptions(fleet, depot, columns or None, decimal, sheet, fleet_sheet, distance_unit)
     for_benchmarks = {"customers": customers, "unlimited_fleet": unlimited_fleet or None}
-    given = {**lists._asdict(), "fleet": None if fleet is False else fleet, **for_benchmarks}
+    given = {**lists._asdict(), **for_benchmarks}
     name = "the problem"
     try:
         source = Source(name) if isinstance(path, Mapping) else open_source(path, encoding)
@@ -90,7 +92,9 @@ def read_problem(
             problem = _read_as(format, source.text, name, benchmark, given)
         else:
             _refuse(name, "stop list", **for_benchmarks)
-            problem = read_stop_list(source, lists, ignored, encoding, options, travel)
+            if fleet is path:  # An open file can be read only once.
+                lists = lists._replace(fleet=source)
+            problem = read_stop_list(source, lists, ignored, encoding, options, travel, is_whole)
             return _rounded(problem, rounding)
         return problem if travel is None else with_travel(problem, travel, name)
     except UnknownFormatError as error:

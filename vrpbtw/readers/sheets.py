@@ -70,6 +70,12 @@ class Sheets:
             )
         return best[0] if best else None
 
+    def has_table(self) -> bool:
+        return any(fit.stops or fit.fleet for fit in self._fits.values())
+
+    def has_coordinates(self) -> bool:
+        return any({"x", "lat"} & set(fit.stops) for fit in self._fits.values())
+
     def _fit(self, title: str) -> _Fit:
         rows = self._workbook.top_rows(title)
         stops, fleet = (

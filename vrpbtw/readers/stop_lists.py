@@ -1,21 +1,21 @@
 """A problem from a stop list, with the fleet and the matrix that go with it."""
 
 from collections.abc import Collection, Mapping
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from vrpbtw.model.checks import Id
-from vrpbtw.model.errors import FormatError
+from vrpbtw.model.errors import FormatError, listed
 from vrpbtw.model.problem import Problem, Settings
 from vrpbtw.model.tables.build import recipe_from_tables
 from vrpbtw.model.tables.numerals import DecimalMark
-from vrpbtw.model.tables.table import Table
+from vrpbtw.model.tables.table import Table, warn
 from vrpbtw.model.tables.vocabularies import FLEET_COLUMNS, STOP_COLUMNS
 from vrpbtw.model.tables.words import words_of
 from vrpbtw.model.travel.base import Travel
 from vrpbtw.model.travel.matrix import Matrix
 from vrpbtw.model.travel.units import DistanceUnit
 from vrpbtw.readers.grids import recogniser
-from vrpbtw.readers.matrices import matrix_in_workbook
+from vrpbtw.readers.matrices import matrix_in_workbook, matrix_titles
 from vrpbtw.readers.problem_travel import with_travel
 from vrpbtw.readers.sheets import Sheets
 from vrpbtw.readers.sources import Source, SourceLike, open_source
@@ -24,7 +24,7 @@ from vrpbtw.readers.sources import Source, SourceLike, open_source
 class ListOptions(NamedTuple):
     """The arguments of `read_problem` that only stop lists take; None where not given."""
 
-    fleet: SourceLike | Literal[False] | None
+    fleet: SourceLike | Source | None
     depot: Id | None
     columns: Mapping[str, str] | None
     decimal: DecimalMark | None
@@ -40,22 +40,24 @@ def read_stop_list(
     encoding: str | None,
     settings: Settings,
     travel: Travel | None,
+    is_whole: bool,
 ) -> Problem:
     sheets = _sheets(source, options, ignored)
     title = sheets.stops(options.sheet) if sheets else options.sheet
     stops = source.table(recogniser(STOP_COLUMNS, options.columns), title)
     fleet = None
-    if options.fleet is None:
-        if fleet_title := options.fleet_sheet or (sheets.fleet(beside=title) if sheets else None):
-            fleet = source.table(recogniser(FLEET_COLUMNS, options.columns), fleet_title)
-    elif options.fleet is not False:
+    if options.fleet is not None:
         fleet = _fleet_table(
             open_source(options.fleet, encoding, "the fleet table"), options, ignored
         )
-    if travel is None:
+    elif fleet_title := options.fleet_sheet or (is_whole and sheets and sheets.fleet(beside=title)):
+        fleet = source.table(recogniser(FLEET_COLUMNS, options.columns), fleet_title)
+    if travel is None and is_whole:
         travel = matrix_sheets(
             source, ignored, decimal=options.decimal, distance_unit=options.distance_unit
         )
+    elif travel is None and sheets and title and sheets.has_coordinates():
+        _warn_of_unread_matrix(source, [title, *ignored])
     recipe = recipe_from_tables(
         stops,
         {"name": source.stem, **settings},
@@ -79,6 +81,22 @@ def matrix_sheets(source: Source, ignored: Collection[str], **reading: Any) -> M
     return matrix_in_workbook(source, skip=skipped, **reading)
 
 
+def needs_its_matrix(source: Source, columns: Mapping[str, str]) -> bool:
+    """Whether it is a workbook with no coordinates to travel by."""
+    book = source.workbook
+    return bool(book and not Sheets(book, book.sheets, source.name, columns).has_coordinates())
+
+
+def _warn_of_unread_matrix(source: Source, skipped: Collection[str]) -> None:
+    """Straight lines between the coordinates would stand in for it unnoticed."""
+    sheets = source.workbook.sheets if source.workbook else []
+    if titles := matrix_titles(source, [one for one in sheets if not _is_among(one, skipped)]):
+        warn(
+            f"{source.name}: the matrix on the sheet {listed(titles)} was not read; use it with "
+            f"whole_workbook=True (--matrix {source.name}), or name it in ignore= (--ignore)"
+        )
+
+
 def _is_among(title: str, names: Collection[str]) -> bool:
     return words_of(title) in map(words_of, names)
 
@@ -86,10 +104,11 @@ def _is_among(title: str, names: Collection[str]) -> bool:
 def _sheets(source: Source, options: ListOptions, ignored: Collection[str]) -> Sheets | None:
     if source.workbook is None:
         return None
-    titles = [title for title in source.workbook.sheets if not _is_among(title, ignored)]
-    return Sheets(
-        source.workbook, titles or source.workbook.sheets, source.name, options.columns or {}
-    )
+    book, renamed = source.workbook, options.columns or {}
+    titles = [title for title in book.sheets if not _is_among(title, ignored)]
+    kept = Sheets(book, titles, source.name, renamed)
+    # An ignored column may have the name of the very sheet that it is on.
+    return kept if kept.has_table() else Sheets(book, book.sheets, source.name, renamed)
 
 
 def _fleet_table(source: Source, options: ListOptions, ignored: Collection[str]) -> Table:
