@@ -2,6 +2,7 @@ import datetime as dt
 import io
 import json
 import runpy
+import warnings
 from pathlib import Path
 
 import pandas as pd
@@ -61,18 +62,58 @@ def test_the_fleet_and_the_matrix_are_found_on_their_sheets():
     orders = [["Order no", "Customer", "qty"], [None, "Depot"], [1, "Inn", 4], [2, "Inn", 5]]
     square = [["minutes", "Inn", "Depot"], ["Inn", 0, 7], ["Depot", 5, 0]]
     sheets = {"Read me": [["Name"]], "Travel": square, "Sheet3": FLEET, "Monday": orders}
-    problem = read_problem(workbook(**sheets))
+    problem = read_problem(workbook(**sheets), whole_workbook=True)
     assert (problem.time_unit, problem.vehicles[0].capacity) == ("minutes", 9)
     assert validate(problem, [["1", "2"]]).cost == 12
-    bare = read_problem(workbook(**sheets), fleet=False, ignore=["travel"])
+    bare = read_problem(workbook(**sheets), whole_workbook=True, ignore=["travel", "sheet3"])
     assert (bare.vehicles, bare.travel) == ((), None)
+
+
+KM = [["km", "depot", "a", "b"], ["depot", 0, 7, 7], ["a", 7, 0, 7], ["b", 7, 7, 0]]
+
+
+def test_a_program_that_adds_its_own_vehicles_gets_only_those():
+    unreadable = [["name", "count", "MOT due"], ["van", 2, "May"]]
+    for fleet in (FLEET, unreadable):
+        problem = read_problem(workbook(Stops=STOPS, Fleet=fleet)).add_vehicles("van", capacity=5)
+        assert [vehicle.capacity for vehicle in problem.vehicles] == [5]
+    with pytest.warns(InputWarning, match="'Roads' was not read.*whole_workbook=True"):
+        assert read_problem(workbook(Stops=STOPS, Roads=KM)).travel is None
+    assert read_problem(workbook(Stops=STOPS, Roads=KM), ignore=["Roads"]).travel is None
+
+
+@pytest.mark.parametrize(
+    ("has_coordinates", "flags", "cost"),
+    [
+        (True, "", 21),
+        (True, "--capacity 9 --shift 0-inf --rounding nearest", 4),
+        (True, "--fleet day.xlsx", 4),
+        (True, "--capacity 9 --matrix day.xlsx", 21),
+        (False, "--capacity 9", 21),
+    ],
+)
+def test_a_command_with_its_own_fleet_travels_as_it_did(
+    has_coordinates, flags, cost, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    stops = STOPS if has_coordinates else [row[:1] + row[3:] for row in STOPS]
+    Path("day.xlsx").write_bytes(workbook(Stops=stops, Fleet=FLEET, Roads=KM).read())
+    Path("plan.json").write_text('[["a", "b"]]', encoding="utf-8")
+    with warnings.catch_warnings(action="always"):
+        result = CliRunner().invoke(main, f"validate day.xlsx plan.json --json {flags}")
+    assert ("--matrix day.xlsx" in result.stderr) == (cost == 4)
+    assert json.loads(result.stdout)["cost"] == cost
+
+
+def test_an_ignored_column_may_be_called_as_its_sheet():
+    assert read_problem(workbook(Monday=STOPS, Other=[["hi"]]), ignore=["Monday"]).stops
 
 
 def test_sheets_that_are_passed_over_are_told():
     with pytest.warns(InputWarning, match="none from 'Tuesday'"):
         read_problem(workbook(Monday=STOPS, Tuesday=[row[:3] for row in STOPS]))
     with pytest.raises(FormatError, match="--fleet-sheet"):
-        read_problem(workbook(Orders=STOPS, Own=FLEET, Hired=FLEET))
+        read_problem(workbook(Orders=STOPS, Own=FLEET, Hired=FLEET), whole_workbook=True)
     assert read_problem(workbook(Orders=STOPS, Own=FLEET, Hired=FLEET), fleet_sheet="own").vehicles
 
 
@@ -118,8 +159,8 @@ def test_an_unknown_format_is_told_the_known_ones(content):
     ("encoding", "names"),
     [
         ("cp1251", "Склад Аптека Кафе Дом Рынок МАГАЗИН"),
-        ("gbk", "仓库 北京 超市 面包店 上海饭店 客户"),
-        ("cp949", "창고 서울 강남점 부산마트"),
+        ("gbk", "仓库 北京 超市 面包店 上海饭店 客户 桂林 东莞 南门 德国"),
+        ("cp949", "창고 서울 강남점 부산마트 약국 편의점 주유소"),
         ("cp932", "東京 パン屋 大阪支店"),
         ("cp950", "倉庫 台北車站"),
         ("cp1253", "Αποθήκη Φούρνος"),
@@ -136,7 +177,7 @@ def test_a_code_page_is_guessed_from_one_name(encoding, names):
 def test_the_order_workbook_of_the_guide(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(Path(__file__).parents[2] / "examples" / "order_workbook.py")
-    problem = read_problem("orders.xlsx")
+    problem = read_problem("orders.xlsx", whole_workbook=True)
     assert (len(problem.stops), problem.day) == (80, dt.date(2026, 12, 21))
     assert sum(stop.id.endswith("(2)") for stop in problem.stops) == 16
     assert {stop.windows[0][1] / 60 for stop in problem.stops} >= {17, 24, 25}

@@ -13,6 +13,28 @@ _NOT_WESTERN: Final = re.compile(
 _LATIN_PAGES: Final = ["cp1250", "cp1254", "cp1257", "cp850", "mac_roman"]
 _PLAUSIBLE: Final = 0.62
 _MOST_WORDS: Final = 500
+# Korean syllables have the same bytes as the Chinese characters from "a" to "ru" in pinyin, so
+# only how common each is in names and addresses tells the two apart.
+_FREQUENT_HANGUL: Final = frozenset(
+    "가각간갈감갑강개객거건검게겨격견결경계고곡골곰공과곽관광괴교구국군굴궁권귀규균그극근글금급기"
+    "길김까꽃나낙난날남내냉너널네년노녹논농뉴는늘능니다단달담당대더덕데도독돈돌동두드든들등디떡라"
+    "락란람랑래랜량러럽레렌려력련령례로록론롯료룡루류륙르른를름릉리린릴림립마막만말망매맥머메면명"
+    "모목몰몽무문물미민밀바박반발밤방배백버번벌범법베벨벽변별병보복본볼봉부북분불브블비빈빌빵사산"
+    "살삼상새생샵서석선설섬섭성세센셔소속손솔송쇼수숙순술슈스슬승시식신실심아악안알암압앙애야약양"
+    "어언엄업에엔엘여역연열염영예오옥온올완왕외요용우욱운울웅원월웨위유육윤율은을음읍응의이익인"
+    "일임입자작잔잠장재저적전점접정제조족종좌주죽준중즈지직진집차착찬참창채처천철청체초촌총최추축"
+    "춘출충층치친카칸케코콜콩크클키킨타탁탄탈탑탕태택터테텔토통투트특티파판팔팜퍼페편평포폴표푸품"
+    "풍프플피필하학한할함합항해행향허헌혁현협형혜호홈홍화환활황회횟효후훈휴흥희"
+)
+_FREQUENT_HANZI: Final = frozenset(
+    "阿埃爱安奥澳八巴白百班板办包宝保堡北贝本比便标宾滨波博伯部布财菜餐仓厂曹茶昌常场长超朝车陈城"
+    "成程池川春村达大代丹单岛道德得的登邓迪地第点电店丁鼎东都杜队多尔二发法方房坊纺飞菲分丰峰风凤"
+    "冯佛福府富甘港钢岗高哥格各工公宫供古谷股关馆光广贵桂郭国果哈海韩汉杭航号浩合何和河黑恒红虹宏"
+    "洪后胡湖沪户花华化环黄汇惠会火货机基吉集济记技际加家佳嘉甲间建健江蒋交街杰金津锦京经景井九酒"
+    "居局军咖卡开凯康科克客口库快昆拉来莱蓝兰廊老乐雷里李丽利立力联莲连良梁粮辽林临零岭刘流六龙隆"
+    "楼卢鲁路陆绿伦罗洛马码买卖曼毛贸梅美门蒙孟米面民明名莫墨木纳南内尼年宁牛农努诺欧帕潘配彭鹏品"
+    "平坡浦普七其奇齐企汽器千前强桥秦青清庆区泉人仁任日荣"
+)
 
 
 def likely_code_page(content: bytes) -> str:
@@ -66,6 +88,10 @@ def _in_first_level(page: str, first: bytes, last: bytes, top: float, letter: st
 
 
 def _chinese(letter: str) -> float:
+    if letter in _FREQUENT_HANZI:
+        return 0.95
+    if letter.encode("gb2312", errors="replace") >= b"\xd8\xa1":
+        return 0.35  # The second level, which many names of places need.
     return _in_first_level("gb2312", b"\xb0\xa1", b"\xd7\xf9", 0.85, letter)
 
 
@@ -75,12 +101,14 @@ def _japanese(letter: str) -> float:
 
 
 def _korean(letter: str) -> float:
-    """Chinese text read as Korean has syllables too, but with rare vowels and endings."""
+    """Chinese text read as Korean has syllables too, but rare ones, or with rare sounds."""
+    if letter in _FREQUENT_HANGUL:
+        return 0.96
     if not b"\xb0\xa1" <= letter.encode("euc_kr", errors="replace") <= b"\xc8\xfe":
         return 0.0
     sounds = unicodedata.normalize("NFD", letter)
     is_usual = all(sound in "ᅡᅢᅥᅦᅧᅩᅪᅭᅮᅯᅳᅵᆨᆫᆯᆷᆸᆼ" for sound in sounds[1:])
-    return 0.95 if is_usual and sounds[0] not in "ᄁᄄᄈᄊᄍ" else 0.55
+    return 0.75 if is_usual and sounds[0] not in "ᄁᄄᄈᄊᄍ" else 0.55
 
 
 _LETTER_SCORES: Final[dict[str, Callable[[str], float]]] = {
