@@ -1,3 +1,4 @@
+import io
 import json
 
 import pytest
@@ -143,3 +144,21 @@ def test_a_figure_changed_in_our_json_is_a_claim(samples, tmp_path):
 def test_a_flaw_in_saved_json_is_named(edited, old, new, words):
     with pytest.raises(FormatError, match=words):
         read_problem(edited("problem.v1.json", (old, new)))
+
+
+@pytest.mark.parametrize(
+    ("text", "is_cut"),
+    [
+        ('{"routes": [[1, 2', True),
+        ('{"name": "tues', True),
+        ('{"open": tru', True),
+        ('{"depot": {"x": 1}\n', False),
+        ('{"name": "tuesday}', False),
+        ('{"a": 1 "b": 2}', False),
+        ('{"a": 1} x', False),
+    ],
+)
+def test_only_json_that_stops_short_is_called_cut_off(text, is_cut):
+    with pytest.raises(FormatError, match="line") as refusal:
+        read_problem(io.StringIO(text))
+    assert ("cut off" in str(refusal.value)) == is_cut

@@ -30,10 +30,9 @@ def read_json(text: str, source: str) -> Any:
     try:
         document = json.loads(text, object_pairs_hook=without_repeats, parse_float=_number)
     except json.JSONDecodeError as error:
-        is_cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated string")
         raise FormatError(
             f"{source}, line {error.lineno}, column {error.colno}: {error.msg}; "
-            f"mend the JSON{', or copy the file again if it is cut off' * is_cut}"
+            f"{_remedy(text.rstrip(), error)}"
         ) from None
     except RecursionError:
         raise too_deep from None
@@ -45,6 +44,17 @@ def read_json(text: str, source: str) -> Any:
     if max(accumulate(1 if mark in "[{" else -1 for mark in brackets), default=0) > MAX_NESTING:
         raise too_deep
     return document
+
+
+def _remedy(text: str, error: json.JSONDecodeError) -> str:
+    """A file looks cut off if it is sound up to its last word, and does not end as it began."""
+    closer = {"{": "}", "[": "]"}.get(text.lstrip()[:1])
+    rest = text[error.pos :]
+    if closer and text.endswith(closer):
+        return "mend the JSON" if rest else "close the bracket that is left open"
+    is_at_end = re.fullmatch(r"[\w.+-]*", rest) or error.msg.startswith("Unterminated string")
+    is_cut = closer and is_at_end and error.msg != "Extra data"
+    return "mend the JSON, or copy the file again if it is cut off" if is_cut else "mend the JSON"
 
 
 def _number(text: str) -> float:
