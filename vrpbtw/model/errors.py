@@ -25,6 +25,7 @@ class InputWarning(UserWarning):
     """A file was read on a guess, which the message names along with how to overrule it."""
 
 
+_MOST_FAULTS = 20
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = _SHORT.maxother = 80
 
@@ -39,6 +40,15 @@ def listed(values: Iterable[object], most: int = 8) -> str:
     items = list(values)
     rest = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(shown, items[:most])) + rest if items else "none"
+
+
+def all_of(faults: Iterable[str]) -> str:
+    """One message for all the faults; empty if there are none."""
+    found = list(dict.fromkeys(faults))
+    if len(found) <= 1:
+        return "".join(found)
+    rest = [f"and {len(found) - _MOST_FAULTS:,} more"] * (len(found) > _MOST_FAULTS)
+    return "\n- ".join([f"{len(found):,} faults:", *found[:_MOST_FAULTS], *rest])
 
 
 def did_you_mean(value: object, known: Iterable[object]) -> str:

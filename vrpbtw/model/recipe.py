@@ -22,6 +22,8 @@ class Recipe(NamedTuple):
     steps: Sequence[Step]
     faults: Sequence[str] = ()
     """What the source has already found wrong with itself."""
+    gaps: Sequence[str] = ()
+    """What later calls could still make good, so it is told only along with faults."""
 
 
 def follow(recipe: Recipe, builder: object) -> None:
@@ -34,4 +36,4 @@ def follow(recipe: Recipe, builder: object) -> None:
             if not (where or faults):
                 raise
             faults.append(f"{where}: {error}" if where else str(error))
-    refuse(faults)
+    refuse([*faults, *recipe.gaps] if faults else [])

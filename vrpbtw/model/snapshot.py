@@ -9,7 +9,6 @@ import attrs
 from vrpbtw.model.amounts import Amount, as_load, in_dimensions
 from vrpbtw.model.breaks import RestRule, TimedBreak, rest_rule, timed_breaks
 from vrpbtw.model.checks import Id
-from vrpbtw.model.errors import ModelError, did_you_mean, listed, shown
 from vrpbtw.model.fleet import VehicleType
 from vrpbtw.model.past.cancelled import with_cancelled
 from vrpbtw.model.past.standing import Standing
@@ -136,15 +135,6 @@ class Snapshot:
 
     def _resolve(self, vehicle: VehicleType, legs: Legs) -> Vehicle:
         depots = {depot.id: depot for depot in self.statement.depots}
-        if vehicle.start is None and len(depots) > 1:
-            raise ModelError(f"{vehicle}: there are several depots; give start= {listed(depots)}")
-        reloading = [("reload_at", id) for id in vehicle.reload_at or ()]
-        for role, id in (("start", vehicle.start), ("end", vehicle.end), *reloading):
-            if id is not None and id not in depots:
-                raise ModelError(
-                    f"{vehicle}: {role} {shown(id)} is not a depot{did_you_mean(id, depots)}; "
-                    f"add it with add_depot, or give one of {listed(depots)}"
-                )
         start = self.statement.depots[0] if vehicle.start is None else depots[vehicle.start]
         end = start if vehicle.end is None else depots[vehicle.end]
         begins, finishes = vehicle.shift

@@ -2,13 +2,14 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Literal, TypeAlias
 
 import attrs
 
 from vrpbtw.model.amounts import UNNAMED, Amount, by_dimension
-from vrpbtw.model.errors import ModelError, did_you_mean, listed, shown
+from vrpbtw.model.checks import Id
+from vrpbtw.model.errors import ModelError, all_of, did_you_mean, listed, shown
 from vrpbtw.model.fleet import Lock, VehicleType
 from vrpbtw.model.limits import MAX_LOAD_DIMENSIONS
 from vrpbtw.model.past.record import AsOf
@@ -16,6 +17,7 @@ from vrpbtw.model.shipments import Shipment, check_shipments
 from vrpbtw.model.sites import Depot, Stop
 from vrpbtw.model.times import TimeUnit
 from vrpbtw.model.travel.base import Travel
+from vrpbtw.model.travel.euclidean import Euclidean
 
 Precedence: TypeAlias = Literal["strict", "mixed"]
 
@@ -40,15 +42,14 @@ def check_references(statement: Statement) -> None:
     if not statement.depots:
         raise ModelError("the problem has no depot; add one with add_depot")
     if not statement.vehicles:
-        raise ModelError("the problem has no vehicles; add some with add_vehicles")
+        raise ModelError(
+            "the problem has no vehicles; add some with add_vehicles, or have read_problem read "
+            "them, with fleet= or whole_workbook=True"
+        )
     types = {vehicle.name: vehicle for vehicle in statement.vehicles}
-    named = [(stop, name) for stop in statement.stops for name in stop.vehicles or ()]
-    for culprit, name in [*named, *(("lock", lock.vehicle) for lock in statement.locks)]:
-        if name not in types:
-            raise ModelError(
-                f"{culprit}: there is no vehicle type {shown(name)}{did_you_mean(name, types)}; "
-                f"add it with add_vehicles, or give one of {listed(types)}"
-            )
+    if faults := [*_unknown_vehicles(statement), *_unknown_depots(statement)]:
+        # The travel model would tell of missing places only in the next run.
+        raise ModelError(all_of([*faults, *_misplaced(statement)]))
     stop_ids = {stop.id for stop in statement.stops}
     for lock in statement.locks:
         for id in lock.stops:
@@ -67,6 +68,44 @@ def check_references(statement: Statement) -> None:
     if statement.shipments:
         sites = statement.stops + statement.depots
         check_shipments(statement.shipments, {site.id: site for site in sites})
+
+
+def _unknown_vehicles(statement: Statement) -> Iterator[str]:
+    types = dict.fromkeys(vehicle.name for vehicle in statement.vehicles)
+    users: dict[Id, list[Stop]] = {lock.vehicle: [] for lock in statement.locks}
+    for stop in statement.stops:
+        for name in stop.vehicles or ():
+            users.setdefault(name, []).append(stop)
+    for name, stops in users.items():
+        if name not in types:
+            also = f" (also {listed(stop.id for stop in stops[1:])})" * (len(stops) > 1)
+            yield (
+                f"{stops[0] if stops else 'lock'}{also}: there is no vehicle type {shown(name)}"
+                f"{did_you_mean(name, types)}; add it with add_vehicles, or give one of "
+                f"{listed(types)}"
+            )
+
+
+def _unknown_depots(statement: Statement) -> Iterator[str]:
+    depots = dict.fromkeys(depot.id for depot in statement.depots)
+    for vehicle in statement.vehicles:
+        if vehicle.start is None and len(depots) > 1:
+            yield f"{vehicle}: there are several depots; give start= {listed(depots)}"
+        reloading = [("reload_at", id) for id in vehicle.reload_at or ()]
+        for role, id in (("start", vehicle.start), ("end", vehicle.end), *reloading):
+            if id is not None and id not in depots:
+                yield (
+                    f"{vehicle}: {role} {shown(id)} is not a depot{did_you_mean(id, depots)}; "
+                    f"add it with add_depot, or give one of {listed(depots)}"
+                )
+
+
+def _misplaced(statement: Statement) -> Iterator[str]:
+    default = statement.travel or Euclidean()
+    travels = (vehicle.travel or default for vehicle in statement.vehicles)
+    for travel in {id(travel): travel for travel in travels}.values():
+        if fault := travel._misplaced(statement.stops + statement.depots):
+            yield fault
 
 
 def load_dimensions(statement: Statement) -> tuple[str, ...]:

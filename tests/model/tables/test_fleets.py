@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from vrpbtw import Break, FormatError, InputWarning, Problem
+from vrpbtw import Break, FormatError, InputWarning, ModelError, Problem, validate
 
 pytestmark = pytest.mark.filterwarnings("error::vrpbtw.InputWarning")
 
@@ -123,3 +123,36 @@ def test_a_blank_rate_beside_filled_ones_is_told():
 def test_start_and_end_are_depots_or_times():
     assert van({"Start": "6:30", "End": "15:00"}).shift == (390, 900)
     assert van({"Start": "depot", "End": "depot"}).end == "depot"
+
+
+@pytest.mark.parametrize(
+    ("fleet", "names"),
+    [
+        ([{"name": "van", "plate": "AB 1"}, {"name": "truck", "plate": "AB 2"}], ["van", "truck"]),
+        (
+            [{"count": 2, "driver": "agency"}, {"count": 1, "driver": "agency"}],
+            ["type 1", "type 2"],
+        ),
+    ],
+)
+def test_a_plate_or_a_driver_renames_no_type(fleet, names):
+    problem = Problem.from_table([{"id": "depot"}], fleet=fleet)
+    assert [vehicle.name for vehicle in problem.vehicles] == names
+    assert all(vehicle.info for vehicle in problem.vehicles)
+
+
+def test_unknown_vehicles_and_missing_places_are_told_in_one_run():
+    orders = [
+        {"id": "depot", "x": 0, "y": 0},
+        {"id": "a", "x": 1, "y": 1, "vehicles": "vam"},
+        {"id": "b", "vehicles": "bike"},
+        {"id": "c", "vehicles": "bike"},
+    ]
+    fleet = [{"name": "van", "count": 1, "end": "yard"}]
+    problem = Problem.from_table(orders, fleet=fleet)
+    everything = r"(?s)'vam'.*'b' \(also 'c'\).*'bike'.*'yard'.*'b' has no x and y.*'c'"
+    with pytest.raises(ModelError, match=everything):
+        validate(problem, [])
+    beside_a_fault = r"(?s)'many'.*row 3 has no coord.*row 4 has no coord.*row 2.*'vam'.*'bike'"
+    with pytest.raises(FormatError, match=beside_a_fault):
+        Problem.from_table([*orders, {"id": "d", "x": 1, "y": 1, "penalty": "many"}], fleet=fleet)

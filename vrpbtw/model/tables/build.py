@@ -15,6 +15,7 @@ from vrpbtw.model.tables.fleet_list import (
     read_fleet_list,
     settle_starts_and_ends,
 )
+from vrpbtw.model.tables.gaps import unknown_vehicles, unplaced_rows
 from vrpbtw.model.tables.headers import Vocabulary, interpret, read_headers
 from vrpbtw.model.tables.loads import settle_dimensions
 from vrpbtw.model.tables.night import after_midnight, warn_of_night, working_hours
@@ -78,7 +79,9 @@ def recipe_from_tables(
         *(f for cells in sheets for f in cells.faults()),
     ]
     stated = {**settings, "time_unit": calendar.unit, "day": calendar.day}
-    return Recipe(stated, stop_list.steps + fleet_list.steps, faults)
+    gaps = [] if isinstance(travel, Matrix) else unplaced_rows(orders)
+    gaps += unknown_vehicles(stop_list, fleet_list, trucks) if trucks else []
+    return Recipe(stated, stop_list.steps + fleet_list.steps, faults, gaps)
 
 
 def _meant_for(

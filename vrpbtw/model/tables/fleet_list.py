@@ -72,6 +72,7 @@ def read_fleet_list(cells: Cells, times: TimeCells, setting: Setting) -> FleetLi
             for _, other in names[1:]:
                 fleet.other_names.setdefault(name_key(other), []).append(given["name"])
             spare = [at for at, _ in names[1:]] or cells.filled(row, "driver")
+            spare += [] if naming else cells.filled(row, "plate")
             given["info"] = cells.info(row, sorted(cells.remarks + spare))
             fleet.steps.append(Step("add_vehicles", given, table.where(row)))
             fleet.vehicles.append(given)
@@ -86,11 +87,15 @@ def read_fleet_list(cells: Cells, times: TimeCells, setting: Setting) -> FleetLi
 
 
 def _naming_columns(cells: Cells) -> list[int]:
-    """A plate names its row, unless a name and a count make the rows types."""
-    for column in cells.in_use("name")[:1] if cells.columns("count") else ():
-        names = [str(id_in(row.cells[column])) for row in cells.table.rows]
+    """A plate or a driver names a row only where that is one vehicle, with no name of its own."""
+    rows = cells.table.rows
+    for column in cells.in_use("name")[:1]:
+        names = [str(id_in(row.cells[column])) for row in rows]
         if len(set(names)) == len(names):
             return cells.columns(*_NAMING)
+    counts = (str(id_in(row.cells[at])) for row in rows for at in cells.columns("count"))
+    if not cells.in_use("name") and any(n.isdecimal() and n not in "01" for n in counts):
+        return []
     return cells.columns("plate", "name", "driver")
 
 

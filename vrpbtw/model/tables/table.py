@@ -10,7 +10,7 @@ from typing import Any, Final, NamedTuple
 import attrs
 import numpy as np
 
-from vrpbtw.model.errors import FormatError, InputWarning, shown
+from vrpbtw.model.errors import FormatError, InputWarning, all_of, shown
 from vrpbtw.model.limits import MAX_TABLE_ROWS
 
 # A spreadsheet runs a cell that begins with one of these as a formula.
@@ -19,7 +19,6 @@ _FORMULA_STARTS: Final = ("=", "+", "-", "@", "\t", "\r", "\n")
 _ERROR_CELL: Final = re.compile(
     r"#[¡¿]?[^\W\d_a-z][^\sa-z]*[!?]|#(?:N/[ABD]|N[ADV]|N\.D\.|I/T|Н/Д|YOK|GETTING_DATA)|#{3,}|Err:\d{3}"
 )
-_MOST_FAULTS: Final = 20
 
 
 class UnworkedFormula(str):
@@ -76,12 +75,8 @@ def breakage(cell: Any) -> str | None:
 
 def refuse(faults: Iterable[str]) -> None:
     """Raise one error for all the faults, if there are any."""
-    found = list(dict.fromkeys(faults))
-    if len(found) == 1:
-        raise FormatError(found[0])
-    if found:
-        rest = [f"and {len(found) - _MOST_FAULTS:,} more"] * (len(found) > _MOST_FAULTS)
-        raise FormatError("\n- ".join([f"{len(found):,} faults:", *found[:_MOST_FAULTS], *rest]))
+    if message := all_of(faults):
+        raise FormatError(message)
 
 
 def warn(message: str) -> None:

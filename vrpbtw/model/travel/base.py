@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpbtw.model.checks import Id
-from vrpbtw.model.errors import ModelError, shown
+from vrpbtw.model.errors import ModelError, listed, shown
 from vrpbtw.model.sites import Site
 from vrpbtw.model.times import TimeUnit
 
@@ -85,6 +85,14 @@ class Travel(ABC):
     def _described(self) -> str:
         """What its numbers mean, as a phrase."""
 
+    def _misplaced(self, sites: Sequence[Site]) -> str | None:
+        """A message on all the sites that lack the coordinates it needs, if there are any."""
+        return None
+
+    def _check_places(self, sites: Sequence[Site]) -> None:
+        if fault := self._misplaced(sites):
+            raise ModelError(fault)
+
     @property
     def _metres(self) -> float | None:
         """The metres in one of its distance units, if that is known."""
@@ -93,6 +101,14 @@ class Travel(ABC):
     def _for_rows(self, ids: tuple[Id, ...]) -> "Travel":
         """The model for a problem whose sites were added in this order."""
         return self
+
+
+def lacking(sites: Sequence[Site], what: str, remedy: str = "give them") -> str | None:
+    """`stop 'a' has no x and y; give them. So it is with 'b', 'c'`, or None for no sites."""
+    if not sites:
+        return None
+    others = listed((site.id for site in sites[1:]), most=30)
+    return f"{sites[0]} has no {what}; {remedy}" + f". So it is with {others}" * (len(sites) > 1)
 
 
 def as_travel(value: object, what: str) -> Travel:

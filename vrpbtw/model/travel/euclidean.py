@@ -9,10 +9,9 @@ import numpy as np
 
 from vrpbtw.model.amounts import format_number
 from vrpbtw.model.checks import as_choice, as_positive
-from vrpbtw.model.errors import ModelError
 from vrpbtw.model.sites import Site
 from vrpbtw.model.times import TimeUnit
-from vrpbtw.model.travel.base import Floats, Legs, Travel
+from vrpbtw.model.travel.base import Floats, Legs, Travel, lacking
 from vrpbtw.model.travel.coordinates import CoordinateLegs
 
 Rounding: TypeAlias = Literal["none", "nearest", "truncate1", "down", "up"]
@@ -67,18 +66,21 @@ class Euclidean(Travel):
     scale: float = attrs.field(default=1.0, converter=_as_scale)
 
     def _bind(self, sites: Sequence[Site], time_unit: TimeUnit | None) -> Legs:
+        self._check_places(sites)
+        return EuclideanLegs(sites, self)
+
+    def _misplaced(self, sites: Sequence[Site]) -> str | None:
         for site in sites:
             if site.lat is not None:
-                raise ModelError(
+                return (
                     f"{site} has lat and lon, but travel is Euclidean, which needs x and y; call "
                     "set_travel with GreatCircle(speed_kmh=...), RoadNetwork(graph) or OSRM(url)"
                 )
-            if site.x is None:
-                raise ModelError(
-                    f"{site} has no x and y, which Euclidean travel needs; give them, "
-                    "or call set_travel with a Matrix, a Callback or a RoadNetwork"
-                )
-        return EuclideanLegs(sites, self)
+        return lacking(
+            [site for site in sites if site.x is None],
+            "x and y, which Euclidean travel needs",
+            "give them, or call set_travel with a Matrix, a Callback or a RoadNetwork",
+        )
 
     def _described(self) -> str:
         step = "" if self.scale == 1 else f" to {1 / self.scale:g}"

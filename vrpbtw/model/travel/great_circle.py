@@ -12,7 +12,7 @@ from vrpbtw.model.checks import as_positive
 from vrpbtw.model.errors import ModelError
 from vrpbtw.model.sites import Site
 from vrpbtw.model.times import SECONDS_IN, TimeUnit
-from vrpbtw.model.travel.base import Floats, Legs, Travel
+from vrpbtw.model.travel.base import Floats, Legs, Travel, lacking
 from vrpbtw.model.travel.coordinates import CoordinateLegs
 
 EARTH_RADIUS_METRES: Final = 6_371_008.8
@@ -44,10 +44,11 @@ class GreatCircle(Travel):
                 "GreatCircle turns km/h into travel times, so the problem needs a time unit; "
                 "give one, as in Problem(time_unit='minutes')"
             )
-        for site in sites:
-            if site.lat is None:
-                raise ModelError(f"{site} has no lat and lon, which GreatCircle needs; give them")
+        self._check_places(sites)
         return GreatCircleLegs(sites, self, time_unit)
+
+    def _misplaced(self, sites: Sequence[Site]) -> str | None:
+        return lacking([s for s in sites if s.lat is None], "lat and lon, which GreatCircle needs")
 
     def _described(self) -> str:
         return (

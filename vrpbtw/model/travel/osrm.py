@@ -16,7 +16,7 @@ from vrpbtw.model.limits import check_matrix_size
 from vrpbtw.model.sites import Site
 from vrpbtw.model.times import TimeUnit
 from vrpbtw.model.travel import units
-from vrpbtw.model.travel.base import Floats, Legs, Point, Travel
+from vrpbtw.model.travel.base import Floats, Legs, Point, Travel, lacking
 from vrpbtw.model.travel.matrix import Matrix, TableLegs
 from vrpbtw.model.travel.osrm_server import Server, TooBigError, as_url
 from vrpbtw.model.travel.osrm_table import RoadTable, fetch_table, metres_to_road
@@ -90,6 +90,9 @@ class OSRM(Travel):
         duration = units.converted(table.seconds, "seconds", wanted)
         return _ServerLegs(sites, rows, table.metres, duration, self)
 
+    def _misplaced(self, sites: Sequence[Site]) -> str | None:
+        return lacking([s for s in sites if s.lat is None], "lat and lon, which OSRM needs")
+
     def _as_matrix(self, sites: Sequence[Site]) -> Matrix:
         table, rows = self._table(sites)
         ids, cells = [site.id for site in sites], np.ix_(rows, rows)
@@ -98,6 +101,7 @@ class OSRM(Travel):
 
     def _table(self, sites: Sequence[Site]) -> tuple[RoadTable, list[int]]:
         check_matrix_size(len(sites), "OSRM")
+        self._check_places(sites)
         points, table = list(map(_point, sites)), self._answers.table
         if not table.row_of.keys() >= set(points):
             table = self._answers.table = fetch_table(

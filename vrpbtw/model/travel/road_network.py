@@ -15,7 +15,7 @@ from vrpbtw.model.errors import shown
 from vrpbtw.model.limits import check_matrix_size
 from vrpbtw.model.sites import Site
 from vrpbtw.model.times import SECONDS_IN, TimeUnit, as_time_unit
-from vrpbtw.model.travel.base import Floats, Legs, Point, Travel
+from vrpbtw.model.travel.base import Floats, Legs, Point, Travel, lacking
 from vrpbtw.model.travel.crs import fits_globe
 from vrpbtw.model.travel.road_graph import (
     Graph,
@@ -86,10 +86,15 @@ class RoadNetwork(Travel):
         network._needs_time_unit, network._doubted, network._latest_paths = False, None, None
         return network
 
+    def _misplaced(self, sites: Sequence[Site]) -> str | None:
+        lost = [site for site in sites if site.node is None and site.x is None and site.lat is None]
+        return lacking(lost, "node or coordinates, which a RoadNetwork needs", "give either")
+
     def _bind(self, sites: Sequence[Site], time_unit: TimeUnit | None) -> Legs:
         from scipy.sparse import csr_array
 
         check_matrix_size(len(sites), "RoadNetwork")
+        self._check_places(sites)
         if self._needs_time_unit and self._unit:
             needed_time_unit(time_unit, "the RoadNetwork", self._unit)
         if self._doubted and time_unit:
