@@ -184,3 +184,16 @@ def test_a_driver_on_the_way_to_a_cancelled_stop_is_told(plan):
         False,
         True,
     )
+
+
+def test_a_release_is_in_the_tables_and_on_the_sheets():
+    problem = Problem(time_unit="minutes").add_depot("hub", x=0, y=0).add_vehicles("van")
+    problem.add_linehaul("inn", x=1, y=0, demand=1).add_linehaul("fair", x=2, y=0, demand=1)
+    problem.change_stop("fair", release="12:15").add_linehaul("pier", x=3, y=0, release="14:00")
+    plan = Solution.from_routes(problem, [["inn", "fair"]])
+    last_cells = [line.rpartition(",")[2] for line in plan.to_csv().splitlines()]
+    assert last_cells == ["release", "", "12:15:00"]
+    assert plan.to_csv(rows="unserved").rstrip().endswith(",14:00:00")
+    assert '"12:15:00"' in plan.to_geojson()
+    assert plan.to_sheets().count("ready 12:15") == 2, "in the loading list, and at the stop"
+    assert "goods ready 12:15" in plan.to_html()

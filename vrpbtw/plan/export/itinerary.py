@@ -128,6 +128,8 @@ class Itinerary:
         is_off, remarks = is_called_off(self._snapshot, visit), []
         if visit.wait and (arrival := units.clock(visit.arrival)) != units.clock(visit.start):
             remarks.append(f"arrives {arrival}")
+        if stop.release:
+            remarks.append(f"goods ready {units.clock(stop.release)}")
         if visit.setup:
             remarks.append(f"{units.duration(visit.setup)} to set up")
         if visit.late:

@@ -79,6 +79,7 @@ def visits(outcome: Outcome) -> Listing:
     if snapshot.now is not None:
         optional += [_field("visit.state", "label"), _field("visit.moved_from", "label")]
         optional.append(Column("cancelled", "label", lambda r: is_called_off(snapshot, r.visit)))
+    optional += _releases(snapshot)
     rows = [row for route in outcome.routes for row in _visit_rows(snapshot, route)]
     return with_info(Listing(rows, columns, optional), stops, attrgetter("stop"))
 
@@ -133,8 +134,8 @@ def unserved(outcome: Outcome) -> Listing:
         *amount_columns(snapshot, "demand", attrgetter("stop.demand")),
     ]
     rows = [UnservedRow(entry, stop_of(snapshot, entry.stop)) for entry in outcome.unserved]
-    listing = Listing(rows, columns, [*_pickups(snapshot), *_shipments(snapshot)])
-    return with_info(listing, snapshot.stops, attrgetter("stop"))
+    optional = [*_pickups(snapshot), *_shipments(snapshot), *_releases(snapshot)]
+    return with_info(Listing(rows, columns, optional), snapshot.stops, attrgetter("stop"))
 
 
 def breaks(outcome: Outcome) -> Listing:
@@ -243,6 +244,11 @@ def _may_reload(outcome: Outcome) -> bool:
 def _pickups(snapshot: Snapshot) -> list[Column]:
     is_used = any(map(any, snapshot.pickups))
     return amount_columns(snapshot, "pickup", attrgetter("stop.pickup")) if is_used else []
+
+
+def _releases(snapshot: Snapshot) -> list[Column]:
+    is_used = any(stop.release for stop in snapshot.stops)
+    return [Column("release", "moment", lambda row: row.stop.release or None)] if is_used else []
 
 
 def _shipments(snapshot: Snapshot) -> list[Column]:
