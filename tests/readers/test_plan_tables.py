@@ -111,3 +111,39 @@ def test_a_dataframe_is_a_plan(problem):
 def test_an_unknown_format_is_told_what_we_read(problem, text):
     with pytest.raises(FormatError, match=r"LKH-3 \.tour, VROOM's reply"):
         routes(text, problem)
+
+
+@pytest.fixture
+def named_orders():
+    problem = Problem().add_depot("hub", x=0, y=0).add_vehicles("van")
+    for id, name in (("1", "Mill"), ("52", "Inn"), ("53", "Oak"), ("54", "Oak")):
+        problem.add_linehaul(id, x=1, y=1, info={"Customer name": name})
+    return problem
+
+
+def stops_read(text, problem, **options):
+    return [list(r.stops) for r in read_solution(io.StringIO(text), problem, **options).routes]
+
+
+@pytest.mark.filterwarnings("error::vrpbtw.InputWarning")
+def test_stops_may_be_headed_and_named_as_in_the_order_list(named_orders):
+    assert stops_read("Van,Drop no,Order #\nvan,2,52\nvan,3,53\n", named_orders) == [["52", "53"]]
+    by_name = "Route,Customer name\n1,inn\n1,Mill\n1,Oak\n"
+    assert stops_read(by_name, named_orders) == [["52", "1", "Oak"]], "two orders are Oak's"
+    with pytest.raises(FormatError, match="--column 'your header=stop'"):
+        stops_read("Route,Driver,Kunde\n1,van,52\n", named_orders)
+
+
+def test_a_stop_column_that_only_counts_gives_the_order(named_orders):
+    text = "Route,Stop,Customer\n1,2,52\n1,1,53\n1,3,54\n"
+    with pytest.warns(InputWarning) as notes:
+        assert stops_read(text, named_orders) == [["53", "52", "54"]]
+    assert "read from 'Customer'" in str(notes[0].message)
+    assert stops_read(text, named_orders, columns={"Stop": "stop"}) == [["2", "1", "3"]]
+    assert stops_read(text, named_orders, columns={"Customer": "stop"}) == [["52", "53", "54"]]
+
+
+def test_the_row_with_the_odd_vehicle_is_named(named_orders):
+    text = "route,vehicle,stop\n1,van,52\n1,van,53\n1,truck,54\n"
+    with pytest.warns(InputWarning, match="line 4, column 2"):
+        stops_read(text, named_orders.add_vehicles("truck"))

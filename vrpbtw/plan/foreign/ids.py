@@ -7,6 +7,7 @@ from typing import Any
 
 from vrpbtw.model.checks import Id
 from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.model.tables.words import words_of
 
 
 def id_matcher(known: Iterable[Id]) -> Callable[[Any], Any]:
@@ -42,6 +43,24 @@ def task_matcher(snapshot: Snapshot) -> Callable[[str, Any], Any]:
     return lambda kind, id: (
         qualified_id(kind, id) if qualified_id(kind, id) in snapshot.site_of else match(id)
     )
+
+
+def info_matcher(snapshot: Snapshot, field: str) -> Callable[[Any], Any]:
+    """For what is no id, gives that of the one site that has it in this field of its `info`."""
+    owners: dict[str, list[Id]] = {}
+    fields = {name for site in snapshot.sites for name in site.info}
+    for name in (name for name in fields if words_of(name) == words_of(field)):
+        for site in snapshot.sites:
+            if isinstance(value := site.info.get(name), str | int):
+                owners.setdefault(_loosely(value), []).append(site.id)
+
+    def match(given: Any) -> Any:
+        if not isinstance(given, str | int) or given in snapshot.site_of:
+            return given
+        ids = owners.get(_loosely(given), [])
+        return ids[0] if len(ids) == 1 else given
+
+    return match
 
 
 def type_matcher(snapshot: Snapshot) -> Callable[[object], Id | None]:

@@ -12,7 +12,7 @@ from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.tables.numerals import readings
 from vrpbtw.model.tables.table import Row, Table, id_in, refuse, warn
 from vrpbtw.plan.draft import Draft, DraftRoute, draft_route
-from vrpbtw.plan.foreign.ids import task_matcher, type_matcher
+from vrpbtw.plan.foreign.ids import info_matcher, task_matcher, type_matcher
 from vrpbtw.plan.foreign.plan_columns import plan_columns
 from vrpbtw.plan.stated import StatedPlan
 
@@ -32,14 +32,20 @@ def _text(cell: object) -> str:
     return unicodedata.normalize("NFKC", str(cell))
 
 
+def _label(row: Row, column: int) -> Id:
+    cell = id_in(row.cells[column])
+    return cell if type(cell) is int else _text(cell)
+
+
 class _RouteList:
     def __init__(self, table: Table, snapshot: Snapshot, renamed: Mapping[str, str]) -> None:
         self._table, self._snapshot = table, snapshot
         may_reload = any(vehicle.reload_sites for vehicle in snapshot.vehicles.values())
-        columns = plan_columns(table, renamed, may_reload)
+        self._stop_of, self._type_of = task_matcher(snapshot), type_matcher(snapshot)
+        columns = plan_columns(table, renamed, may_reload, self._stops_in)
         self._column = {meaning: found[0] for meaning, found in columns.items()}
         self._vehicle_columns = [*columns.get("vehicle", ()), *columns.get("driver", ())]
-        self._stop_of, self._type_of = task_matcher(snapshot), type_matcher(snapshot)
+        self._by_info = info_matcher(snapshot, table.headers[self._column["stop"]])
         self._unmatched: dict[int, dict[Id, None]] = {}
 
     def draft(self) -> Draft:
@@ -65,6 +71,11 @@ class _RouteList:
         if all(isinstance(route.name, int) for route in routes):
             routes.sort(key=lambda route: route.name)
         return Draft(tuple(routes), StatedPlan(notes=tuple(notes)))
+
+    def _stops_in(self, column: int) -> int:
+        by_info = info_matcher(self._snapshot, self._table.headers[column])
+        ids = (by_info(self._stop_of("", id_in(row.cells[column]))) for row in self._table.rows)
+        return len({self._snapshot.stop_index(id) for id in ids} - {None})
 
     def _cell(self, row: Row, meaning: str) -> Any:
         return id_in(row.cells[self._column[meaning]]) if meaning in self._column else None
@@ -99,7 +110,7 @@ class _RouteList:
             if number:
                 ids.append(self._reload_depot(trip, vehicle))
             ids += [
-                self._stop_of(self._kind(row), self._cell(row, "stop"))
+                self._by_info(self._stop_of(self._kind(row), self._cell(row, "stop")))
                 for row in trip
                 if self._cell(row, "stop") is not None
             ]
@@ -182,12 +193,12 @@ class _RouteList:
 
     def _common(self, name: Id, rows: list[Row], column: int) -> Id | None:
         """What most of a route's rows say: one moved from another route may be out of date."""
-        cells = (id_in(row.cells[column]) for row in rows if row.cells[column] is not None)
-        labels = Counter(cell if type(cell) is int else _text(cell) for cell in cells)
+        labels = Counter(_label(row, column) for row in rows if row.cells[column] is not None)
         meant = {label if (known := self._type_of(label)) is None else known for label in labels}
         if len(meant) > 1 and column == self._column.get("vehicle"):
             (first, most), (_, fewer) = labels.most_common(2)
-            where = self._table.where(rows[0], column)
+            odd = (r for r in rows if r.cells[column] is not None and _label(r, column) != first)
+            where = self._table.where(next(odd), column)
             mixed = f"{where}: route {shown(name)} has the vehicles {listed(labels)}"
             if most == fewer:
                 raise FormatError(f"{mixed}; give all its rows the same")
