@@ -10,6 +10,7 @@ from tests.oracle.tiny import build, tiny_spec
 from tests.problems import scattered
 from vrpbtw import validate
 from vrpbtw.colony.annealing import regions
+from vrpbtw.colony.annealing.annealer import anneal_region
 from vrpbtw.colony.annealing.cooling import cooling_for
 from vrpbtw.colony.annealing.tasks import Memory, Task, run_task
 from vrpbtw.engine import filling
@@ -50,7 +51,15 @@ def test_every_move_keeps_the_books_and_pools_only_valid_routes():
         plan = prepared.completed(prepared.packed.locked_tours())
         cooling = cooling_for(prepared.packed, plan)
         task = Task(
-            prepared.whole(plan.tours), seed, 3000, math.inf, cooling, (0, 1), True, Memory(1.0)
+            anneal_region,
+            prepared.whole(plan.tours),
+            seed,
+            3000,
+            math.inf,
+            cooling,
+            (0, 1),
+            True,
+            Memory(1.0),
         )
         result = run_task(prepared.instance, task)
         for found in (result.last, result.best):
@@ -81,7 +90,17 @@ def test_a_task_cut_short_still_brings_a_plan_within_capacity():
     memory = Memory(cooling.overload_price)
     result = run_task(
         prepared.instance,
-        Task(prepared.whole(plan.tours), 0, 9000, math.inf, cooling, (0, 0.3), False, memory),
+        Task(
+            anneal_region,
+            prepared.whole(plan.tours),
+            0,
+            9000,
+            math.inf,
+            cooling,
+            (0, 0.3),
+            False,
+            memory,
+        ),
     )
     last, best = (validate(problem, prepared.packed.routes(found.tours)) for found in result[:2])
     assert {violation.kind for violation in last.violations} == {"capacity"}

@@ -9,6 +9,7 @@ import pytest
 from tests.oracle.tiny import build
 from tests.oracle.tiny_days import day_spec
 from vrpbtw import validate
+from vrpbtw.colony.annealing.annealer import anneal_region
 from vrpbtw.colony.annealing.cooling import cooling_for
 from vrpbtw.colony.annealing.tasks import Memory, Task, run_task
 from vrpbtw.engine import filling
@@ -64,7 +65,15 @@ def test_every_move_keeps_the_books_and_pools_only_valid_routes():
         plan = prepared.completed(prepared.packed.locked_tours())
         cooling = cooling_for(prepared.packed, plan)
         task = Task(
-            prepared.whole(plan.tours), seed, 1500, math.inf, cooling, (0, 1), True, Memory(1)
+            anneal_region,
+            prepared.whole(plan.tours),
+            seed,
+            1500,
+            math.inf,
+            cooling,
+            (0, 1),
+            True,
+            Memory(1),
         )
         result = run_task(prepared.instance, task)
         for found in (result.last, result.best):

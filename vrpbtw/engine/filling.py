@@ -16,6 +16,7 @@ _MOST_THOROUGH_STEPS: Final = 20_000_000
 _MOST_CAREFUL_STEPS: Final = 500_000
 _TYPICAL_ROUTE: Final = 20
 _STOPS_AT_A_TIME: Final = 1000
+_SPARE_ROUTES: Final = 2000
 
 
 class Region(NamedTuple):
@@ -32,7 +33,9 @@ def load(
     instance: Instance, region: Region, seed: int = 0, pool_size: int = 0, leeway: float = 0.0
 ) -> Bee:
     """A bee with the region's tours, trimmed until they keep the rules."""
-    bee = new_bee(instance, region.members, region.free, seed, pool_size)
+    unplaced = len(region.members) - len(region.tours.stops)
+    most_routes = 2 * len(region.tours.records) + max(unplaced, 0) + _SPARE_ROUTES
+    bee = new_bee(instance, region.members, region.free, seed, pool_size, most_routes)
     bee.working.overloading["leeway"] = leeway
     loading.load_tours(instance, bee, *region.tours)
     return bee
@@ -87,6 +90,10 @@ def best_plan(bee: Bee) -> Plan:
     """Until the bee has had a plan without overloads, it is empty and misses more than any."""
     state = bee.move.state[0]
     return Plan(_tours(bee, bee.best), int(state["best_missing"]), float(state["best_cost"]))
+
+
+def working_tours(bee: Bee) -> Tours:
+    return _tours(bee, PlanCopy(*bee.working[: len(PlanCopy._fields)]))
 
 
 def _tours(bee: Bee, plan: PlanCopy) -> Tours:

@@ -1,20 +1,23 @@
 """Which stops lie near each other."""
 
 from collections.abc import Iterator
-from typing import Final, TypeAlias
+from typing import Any, Final, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpbtw.kernels.instance import SIDE, Floats, Indices, Records, Travel
+from vrpbtw.kernels.instance import NEVER, SIDE, Floats, Indices, Records, Travel
 from vrpbtw.model.travel.base import Legs
 from vrpbtw.model.travel.coordinates import CoordinateLegs
 
-NEIGHBOURS: Final = 80
-SIDES: Final = 128
+_NEIGHBOURS: Final = 80
+_SIDES: Final = 128
+# The nearest stops by distance alone, from which those are chosen; fewer in a very large problem.
 _CANDIDATES: Final = 200
-_TURN_FACTOR: Final = 2
-_FORBIDDEN_FACTOR: Final = 20
+_LEAST_CANDIDATES: Final = 80
+_MOST_PAIRS: Final = 4_000_000
+# By the change of rank: none, to the backhauls, and back, which is forbidden.
+_TURN_FACTORS: Final = np.array([1.0, 2.0, 20.0])
 _LANDMARKS: Final = 3
 _LARGEST_FLOAT32: Final = 1e38
 _ROWS_AT_A_TIME: Final = 256
@@ -62,50 +65,79 @@ def neighbourhoods(
     turn from linehauls to backhauls, which a route takes only once.
     """
     count = len(sites)
-    neighbours = np.empty((count, min(NEIGHBOURS, count)), np.uint32)
-    sides = np.empty((count, min(SIDES, 2 * count - 1)), SIDE)
-    blocks = _tabulated(travel, count) if legs is None else _computed(legs, travel.points[:count])
-    near_legs = []
+    candidates = min(max(_MOST_PAIRS // count, _LEAST_CANDIDATES), _CANDIDATES, count)
+    neighbours = np.empty((count, min(_NEIGHBOURS, candidates)), np.uint32)
+    sides = np.empty((count, min(_SIDES, 2 * candidates - 1)), SIDE)
+    near_legs = np.empty((count, 2))
+    hours = _Hours(sites["opens"] + sites["service"], sites["closes"].copy(), sites["rank"].copy())
+    blocks = (
+        _tabulated(travel, count, candidates)
+        if legs is None
+        else _computed(legs, travel.points[:count], candidates)
+    )
     for rows, others, outward, inward in blocks:
-        fifth = _least(outward[0], min(6, count))[:, -1:]
-        near_legs.append(np.hstack([np.take_along_axis(table, fifth, axis=1) for table in outward]))
-        own, other = sites[rows, np.newaxis], sites[others]
-        is_itself = others == rows[:, np.newaxis]
-        goes_before, goes_after = _nearness(own, other, *outward), _nearness(other, own, *inward)
-        nearness = np.where(is_itself, -1.0, np.minimum(goes_before, goes_after))
-        neighbours[rows] = np.take_along_axis(others, _least(nearness, neighbours.shape[1]), axis=1)
-        by_side = np.where(
-            is_itself[..., np.newaxis], np.inf, np.stack([goes_after, goes_before], axis=2)
-        )
-        chosen = _least(by_side.reshape(len(rows), -1), sides.shape[1])
-        nearest, is_before = chosen // 2, chosen % 2
-        sides["code"][rows] = 2 * np.take_along_axis(others, nearest, axis=1) + is_before
+        fifth = np.argpartition(outward[0], min(5, count - 1), axis=1)[:, [min(5, count - 1)]]
+        near_legs[rows] = np.hstack([_picked(table, fifth) for table in outward])
+        own, is_itself = rows[:, np.newaxis], others == rows[:, np.newaxis]
+        goes_before = _nearness(hours, own, others, *outward)
+        goes_after = _nearness(hours, others, own, *inward)
+        nearness = np.minimum(goes_before, goes_after)
+        nearness[is_itself], goes_before[is_itself], goes_after[is_itself] = -1, np.inf, np.inf
+        neighbours[rows] = _picked(others, _least(nearness, neighbours.shape[1]))
+        chosen = _least(np.hstack([goes_after, goes_before]), sides.shape[1])
+        block = sides[rows[0] : rows[-1] + 1]
+        block["code"] = _picked(np.hstack([2 * others, 2 * others + 1]), chosen)
         for name, there, back in zip(("distance", "duration"), outward, inward, strict=True):
-            ways = (np.take_along_axis(way, nearest, axis=1) for way in (there, back))
-            sides[name][rows] = np.minimum(np.where(is_before, *ways), _LARGEST_FLOAT32)
-    near = np.vstack(near_legs)
-    near = near[np.isfinite(near[:, 0])]
-    return neighbours, sides, near.mean(axis=0) if len(near) else np.zeros(2)
+            block[name] = np.minimum(_picked(np.hstack([back, there]), chosen), _LARGEST_FLOAT32)
+    near_legs = near_legs[np.isfinite(near_legs[:, 0])]
+    return neighbours, sides, near_legs.mean(axis=0) if len(near_legs) else np.zeros(2)
 
 
-def _nearness(first: Records, second: Records, distance: Floats, duration: Floats) -> Floats:
-    lateness = np.maximum(first["opens"] + first["service"] + duration - second["closes"], 0)
-    driven = np.isfinite(duration)
-    speed = distance.sum(where=driven) / (duration.sum(where=driven) or np.inf)
-    with np.errstate(invalid="ignore"):
-        nearness = distance + np.where(driven, speed * lateness, 0)
-    turn = second["rank"] - first["rank"]
-    return nearness * np.where(turn == 0, 1, np.where(turn > 0, _TURN_FACTOR, _FORBIDDEN_FACTOR))
+class _Hours(NamedTuple):
+    """The fields of the sites that nearness needs, each in an array of its own for speed."""
+
+    done_from: Floats
+    closes: Floats
+    rank: NDArray[np.int8]
+
+
+def _nearness(
+    hours: _Hours,
+    first: NDArray[np.intp],
+    second: NDArray[np.intp],
+    distance: Floats,
+    duration: Floats,
+) -> Floats:
+    nearness = distance.copy()
+    if hours.closes.min() < NEVER:
+        lateness = np.maximum(hours.done_from[first] + duration - hours.closes[second], 0)
+        driven = np.isfinite(duration)
+        speed = distance.sum(where=driven) / (duration.sum(where=driven) or np.inf)
+        nearness += speed * np.where(driven, lateness, 0)
+    if hours.rank.any():
+        nearness *= _TURN_FACTORS[hours.rank[second] - hours.rank[first]]
+    return nearness
 
 
 def _least(values: Floats, count: int) -> NDArray[np.intp]:
-    """For each row, the places of its `count` least values, from the least on."""
-    places = np.argpartition(values, count - 1, axis=1)[:, :count]
-    order = np.argsort(np.take_along_axis(values, places, axis=1), axis=1)
-    return np.take_along_axis(places, order, axis=1)
+    """For each row, the places of its `count` least values, from the least on.
+
+    Sorting numbers is several times faster than sorting places, so each number carries its place
+    in its last bits. The bits of floats that are not negative sort as the floats do.
+    """
+    place_mask = 2 ** values.shape[1].bit_length() - 1
+    keys = np.minimum(values, _LARGEST_FLOAT32).astype(np.float32).view(np.int32)
+    keys = keys & ~place_mask | np.arange(values.shape[1], dtype=np.int32)
+    keys.sort(axis=1)
+    return (keys[:, :count] & place_mask).astype(np.intp)
 
 
-def _tabulated(travel: Travel, count: int) -> Iterator[_Block]:
+def _picked(table: NDArray[Any], places: NDArray[np.intp]) -> NDArray[Any]:
+    """`take_along_axis`, but faster."""
+    return table.take(places + table.shape[1] * np.arange(len(table))[:, np.newaxis])
+
+
+def _tabulated(travel: Travel, count: int, candidates: int) -> Iterator[_Block]:
     for first in range(0, count, _ROWS_AT_A_TIME):
         rows = np.arange(first, min(first + _ROWS_AT_A_TIME, count))
         block = slice(first, first + len(rows))
@@ -117,7 +149,7 @@ def _tabulated(travel: Travel, count: int) -> Iterator[_Block]:
         ]
         spans = np.minimum(outward[0], inward[0])
         spans[rows - first, rows] = -1.0
-        others = np.argpartition(spans, min(_CANDIDATES, count) - 1, axis=1)[:, :_CANDIDATES]
+        others = np.argpartition(spans, candidates - 1, axis=1)[:, :candidates]
         there, back = (
             [np.take_along_axis(table, others, axis=1) for table in way]
             for way in (outward, inward)
@@ -125,16 +157,17 @@ def _tabulated(travel: Travel, count: int) -> Iterator[_Block]:
         yield rows, others, there, back
 
 
-def _computed(legs: CoordinateLegs, points: Floats) -> Iterator[_Block]:
+def _computed(legs: CoordinateLegs, points: Floats, candidates: int) -> Iterator[_Block]:
     from scipy.spatial import KDTree
 
     tree = KDTree(points)
     for first in range(0, len(points), _ROWS_AT_A_TIME):
         rows = np.arange(first, min(first + _ROWS_AT_A_TIME, len(points)))
-        found = tree.query(points[rows], k=min(_CANDIDATES, len(points)))
+        found = tree.query(points[rows], k=candidates)
         lines, others = (np.reshape(part, (len(rows), -1)) for part in found)
         # Among many stops at one point, the tree need not list the stop itself.
         is_unlisted = (others != rows[:, np.newaxis]).all(axis=1)
         others[is_unlisted, 0] = rows[is_unlisted]
         distances = legs.distances_for(lines)
-        yield rows, others, [distances, distances / legs.speed], [distances, distances / legs.speed]
+        ways = [distances, distances / legs.speed]
+        yield rows, others, ways, ways

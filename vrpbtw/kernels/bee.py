@@ -15,6 +15,8 @@ from vrpbtw.kernels.route.labels import Timetables, new_timetables
 NO_ROUTE: Final = 0
 NO_NODE: Final = -1
 NO_VEHICLE: Final = -1
+SPARE_SLOTS: Final = 2
+"""Beside the routes in use: route 0, and one that is open but still empty."""
 
 NODE: Final = record_type(
     next=np.uint32,
@@ -232,12 +234,17 @@ class Bee(NamedTuple):
 
 
 def new_bee(
-    instance: Instance, members: Indices, free: NDArray[np.int64], seed: int, pool_size: int = 0
+    instance: Instance,
+    members: Indices,
+    free: NDArray[np.int64],
+    seed: int,
+    pool_size: int = 0,
+    most_routes: int = 2**32,
 ) -> Bee:
     """A bee with no routes yet, which may move `members` and use the `free` vehicles."""
     rules = instance.rules[0]
     stops, dimensions = int(rules["stop_count"]), instance.capacities.shape[1]
-    route_count = 2 + min(len(members), int(free.sum()))
+    route_count = SPARE_SLOTS + min(len(members), int(free.sum()), most_routes)
     node_count = stops + 2 * route_count
     state = np.zeros(1, STATE)
     state["random"], state["route_limit"], state["first_vacant"], state["move"] = seed, 1, 1, 1
@@ -257,7 +264,7 @@ def new_bee(
         *plan(),
         overloading=np.zeros(1, OVERLOADING),
         effort=np.zeros(1, EFFORT),
-        free=np.append(free, route_count).astype(np.int64),
+        free=np.append(free, route_count - SPARE_SLOTS).astype(np.int64),
         peaks=np.zeros((node_count * rules["tracks_peaks"], 4, dimensions)),
         marks=np.zeros(stops, np.int64),
         timetables=new_timetables(bool(rules["needs_schedule"])),

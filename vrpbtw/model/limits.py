@@ -4,8 +4,8 @@ from typing import Final
 
 from vrpbtw.model.errors import ModelError
 
-MAX_SITES: Final = 100_000
-"""Stops and depots in one problem."""
+MAX_SITES: Final = 101_000
+"""Stops and depots in one problem: room for 100,000 stops and their depots."""
 
 MAX_MATRIX_SITES: Final = 12_000
 """Stops and depots where travel needs a full matrix."""

@@ -19,6 +19,9 @@ _STOPS_PER_UNTIMED_REGION: Final = 400
 _MOST_UNTIMED_REGIONS: Final = 8
 _MOST_SOURCES: Final = 4
 _MOST_COOLINGS: Final = 100_000
+_LEAST_MOVES_PER_STOP_TO_POLISH: Final = 2000
+_POLISHING_SHARE_PER_DOUBLING: Final = 0.2
+_MOST_POLISHING_SHARE: Final = 0.6
 
 
 class Allotment(NamedTuple):
@@ -26,7 +29,8 @@ class Allotment(NamedTuple):
     regions: int
     """Into how many each source is cut."""
     lengths: list[int]
-    """Of each cooling, in iterations."""
+    """Of each cooling, in iterations, and then of any polishing."""
+    coolings: int
     search_moves: float
     """The moves of one search, over all its regions; infinite where the clock rules."""
     is_one_cooling: bool
@@ -76,14 +80,21 @@ def allot(
     cooling_moves = means.moves / coolings_per_bee / (sources + onlookers)
     fewest_iterations = 8 if is_one_cooling and not means.is_remote else 1
     length = max(round(cooling_moves / regions / task_moves), fewest_iterations)
-    lengths = _with_quick_start(length) if is_one_cooling else [length] * coolings_per_bee
+    is_large = stops > MOST_STOPS_FOR_SHORT_COOLINGS
+    polishing = round(length * _polishing_share(cooling_moves / stops)) if is_large else 0
+    lengths = (
+        _with_quick_start(length - polishing) if is_one_cooling else [length] * coolings_per_bee
+    )
 
     most = params.max_iterations
-    is_clocked = is_timed and (most is None or most >= sum(lengths))
+    is_clocked = is_timed and (most is None or most >= sum(lengths) + polishing)
+    if most is not None and not is_clocked:
+        lengths, polishing = _fitted(length, most), 0
     return Allotment(
         size=Size(sources, onlookers, params.limit or (math.inf if is_one_cooling else 3 * length)),
         regions=regions,
-        lengths=lengths if is_clocked or most is None else _fitted(length, most),
+        lengths=lengths + [polishing] * (polishing > 0),
+        coolings=len(lengths),
         search_moves=math.inf if is_clocked else math.ceil(cooling_moves / length),
         is_one_cooling=is_one_cooling,
     )
@@ -107,6 +118,12 @@ def _bees(params: EABCAParams, coolings: float, means: _Means) -> tuple[int, int
     if params.onlookers is not None:
         return employed, params.onlookers
     return employed, employed // 2 if coolings > 1 else 0
+
+
+def _polishing_share(moves_per_stop: float) -> float:
+    """The longer a cooling is already, the less it gains from more moves."""
+    doublings = math.log2(max(moves_per_stop / _LEAST_MOVES_PER_STOP_TO_POLISH, 1))
+    return min(_POLISHING_SHARE_PER_DOUBLING * doublings, _MOST_POLISHING_SHARE)
 
 
 def _with_quick_start(length: int) -> list[int]:

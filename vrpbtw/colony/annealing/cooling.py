@@ -17,6 +17,11 @@ _SURCHARGES: Final = (0.1, 0.6)
 # The share of routes that it aims to have overloaded, when hot and when cold.
 _OVERLOADED_WHEN_HOT: Final = 0.12
 _OVERLOADED_WHEN_COLD: Final = 0.03
+# A larger problem gets too few moves a stop to be rid of its overloads again.
+_MOST_STOPS_TO_OVERLOAD: Final = 2000
+# Without windows routes reshape easily, and a larger problem's moves are better spent cooler.
+_MOST_STOPS_FOR_FULL_HEAT: Final = 500
+_LESSER_HEAT: Final = 0.6
 
 
 class Cooling(NamedTuple):
@@ -27,6 +32,8 @@ class Cooling(NamedTuple):
     overload_price: float
     """To begin with."""
     shrinks_fleet: bool
+    drains_routes: bool
+    """Whether it surcharges small routes, to save their fixed costs."""
 
     def factor_per_move(self, moves: float) -> float:
         """What takes the temperature from hot to cold in `moves` steps."""
@@ -63,12 +70,15 @@ def cooling_for(packed: Packed, plan: Plan) -> Cooling:
     unit = packed.spacing or abs(plan.cost) / len(packed.stops) / 10 or 1.0
     rules = packed.instance.rules[0]
     mean_demand = float(rules["mean_demand"])
+    stops = len(packed.stops)
+    heat = 1.0 if rules["has_windows"] or stops <= _MOST_STOPS_FOR_FULL_HEAT else _LESSER_HEAT
     return Cooling(
-        hot=unit * (1.5 + 0.15 * min(plan.tours.mean_size, 40)),
+        hot=heat * unit * (1.5 + 0.15 * min(plan.tours.mean_size, 40)),
         cold=unit * 0.075,
-        leeway=0.8 * mean_demand,
+        leeway=0.8 * mean_demand if stops <= _MOST_STOPS_TO_OVERLOAD else 0.0,
         overload_price=4 * unit / mean_demand,
         shrinks_fleet=is_worth_shrinking(packed.instance, plan.tours),
+        drains_routes=bool(packed.instance.vehicles["fixed_cost"].any()),
     )
 
 

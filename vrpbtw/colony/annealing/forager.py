@@ -11,8 +11,10 @@ import numpy as np
 
 from vrpbtw.colony.annealing import regions
 from vrpbtw.colony.annealing.allotment import MOST_STOPS_FOR_SHORT_COOLINGS, allot, slowness_of
+from vrpbtw.colony.annealing.annealer import anneal_region
 from vrpbtw.colony.annealing.cooling import Cooling, cooling_for
 from vrpbtw.colony.annealing.pacing import Pacing
+from vrpbtw.colony.annealing.polishing import polish_region
 from vrpbtw.colony.annealing.route_pool import RoutePool, recombined
 from vrpbtw.colony.annealing.tasks import Memory, Task, TaskResult
 from vrpbtw.colony.annealing.threads import Threads
@@ -29,7 +31,7 @@ from vrpbtw.plan.stats import Tally
 
 # The stage of the cooling at which to take up a good plan, so as not to melt it.
 _STAGE_FOR_GIVEN_PLANS: Final = 0.3
-_STAGE_FOR_POLISHING: Final = 0.75
+_MOST_SHARE_FOR_A_FIRST_PLAN: Final = 0.5
 # Shares of the time limit for recombination.
 _SHARE_AFTER_MANY_COOLINGS: Final = 0.25
 _SHARE_AFTER_ONE_COOLING: Final = 0.08
@@ -88,7 +90,8 @@ class AnnealingForager:
         return tallied(OPERATORS, self._tallies)
 
     def construct(self) -> Plan:
-        return first_plan(self._prepared, self._random)
+        budget = self._budget.part(_MOST_SHARE_FOR_A_FIRST_PLAN * self._budget.remaining())
+        return first_plan(self._prepared, self._random, budget.is_over)
 
     def fitness(self, plans: Sequence[Plan]) -> Floats:
         """By rank: annealed plans differ too little in cost for 1 / cost to tell them apart."""
@@ -160,8 +163,6 @@ class AnnealingForager:
         walk, cooling_index = self._walks.get(source), self._pacing.cooling_index
         if walk is None or walk.cooling_index != cooling_index:
             first_stage = _STAGE_FOR_GIVEN_PLANS if source.is_given and walk is None else 0.0
-            if self._pacing.is_extra_cooling and self._allotment.is_one_cooling:
-                first_stage = _STAGE_FOR_POLISHING
             walk = _Walk(
                 source.plan,
                 source.plan,
@@ -176,8 +177,11 @@ class AnnealingForager:
         first, last = (
             walk.first_stage + (1 - walk.first_stage) * stage for stage in self._pacing.stages
         )
-        is_worth_pooling = not self._is_large or (last > 0.5 and self._pacing.is_last_cooling)
+        is_polishing = self._pacing.is_polishing
+        is_at_the_end = is_polishing or (last > 0.5 and self._pacing.is_last_cooling)
+        is_worth_pooling = not self._is_large or is_at_the_end
         return Task(
+            method=polish_region if is_polishing else anneal_region,
             region=region,
             seed=int(self._random.integers(2**62)),
             moves=self._allotment.search_moves * len(region.members) / len(self._prepared.members),
@@ -204,7 +208,6 @@ class AnnealingForager:
             self._pool.add(
                 [result.pooled for result in results] + [walk.best.tours] * walk.best.is_whole
             )
-            if self._is_large and self._pool.exceeds(
-                _MOST_POOLED_PER_STOP * len(self._prepared.members)
-            ):
+            most = _MOST_POOLED_PER_STOP * len(self._prepared.members)
+            if self._is_large and not self._pacing.is_polishing and self._pool.exceeds(most):
                 self._pool = None

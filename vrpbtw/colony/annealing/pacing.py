@@ -43,6 +43,10 @@ class Pacing:
     def is_extra_cooling(self) -> bool:
         return self.cooling_index >= len(self._allotment.lengths)
 
+    @property
+    def is_polishing(self) -> bool:
+        return self._allotment.is_one_cooling and self.cooling_index >= self._allotment.coolings
+
     def share_done(self) -> float:
         if self._budget.is_timed:
             return self._budget.elapsed() / self._budget.limit

@@ -3,6 +3,7 @@
 import functools
 import math
 
+from vrpbtw.colony.annealing.annealer import anneal_region
 from vrpbtw.colony.annealing.cooling import cooling_for
 from vrpbtw.colony.annealing.route_pool import recombined
 from vrpbtw.colony.annealing.tasks import Memory, Task, run_task
@@ -17,6 +18,16 @@ def warm_up_annealing() -> None:
     cooling = cooling_for(prepared.packed, plan)
     run_task(
         prepared.instance,
-        Task(prepared.whole(plan.tours), 0, 1, math.inf, cooling, (0, 1), False, Memory(1.0)),
+        Task(
+            anneal_region,
+            prepared.whole(plan.tours),
+            0,
+            1,
+            math.inf,
+            cooling,
+            (0, 1),
+            False,
+            Memory(1.0),
+        ),
     )
     recombined(prepared, plan, plan.tours, Budget(None))

@@ -15,7 +15,8 @@ from vrpbtw.kernels.route.editing import add_pending, cut_out, touch, unlink
 from vrpbtw.kernels.route.refresh import refresh
 
 MEAN_REMOVED: Final = 13.0
-_LONGEST_STRING: Final = 7.0
+_LONGEST_STRING: Final = 10.0
+_LONGEST_STRING_WITH_WINDOWS: Final = 7.0
 _SPLIT_STRINGS: Final = 0.4
 _CHANCE_TO_SPARE_ANOTHER: Final = 0.85
 _MOST_UNPLACED_PICKED_UP: Final = 12
@@ -35,7 +36,8 @@ def remove_strings(
 ) -> None:
     """Cut about `removed` stops from routes near `seed`, and pick up unplaced stops there."""
     rules, state, nodes = instance.rules[0], move.state[0], working.nodes
-    longest = _LONGEST_STRING if rules.is_irregular else min(_LONGEST_STRING, placed / routes)
+    longest = _LONGEST_STRING_WITH_WINDOWS if rules.has_windows else _LONGEST_STRING
+    longest = longest if rules.is_irregular else min(longest, placed / routes)
     strings_left = 1 + int(uniform(state) * (4 * removed / (1 + longest) - 1))
     unplaced_left = 1 + below(state, _MOST_UNPLACED_PICKED_UP)
     for stop in instance.neighbours[seed]:

@@ -1,0 +1,154 @@
+"""Annealing one region through a stretch of a cooling."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrpbtw.colony.annealing.shrinking import surcharge_smallest_routes, without_a_route
+from vrpbtw.colony.annealing.tasks import Memory, Task, TaskResult
+from vrpbtw.engine import filling
+from vrpbtw.engine.filling import Region
+from vrpbtw.engine.tours import Plan, Tours, objective
+from vrpbtw.kernels import loading
+from vrpbtw.kernels.bee import SPARE_SLOTS, Bee
+from vrpbtw.kernels.instance import Instance
+from vrpbtw.kernels.moves.anneal import anneal
+
+_STRIDE_SECONDS: Final = 0.02
+_LEAST_STRIDES: Final = 16
+_POOLED_PER_TASK: Final = 30_000
+
+
+def anneal_region(instance: Instance, task: Task, is_over: Callable[[], bool]) -> TaskResult:
+    began = time.perf_counter()
+    run = _Run(instance, task)
+    moves_made, seconds_per_move = 0, math.inf
+    while not is_over():
+        now = time.perf_counter()
+        progress = max(moves_made / task.moves, (now - began) / task.seconds)
+        if progress >= 1:
+            break
+        # Only a timed task may let the clock decide anything.
+        if task.seconds == math.inf:
+            expected = task.moves
+            stride = min(expected / _LEAST_STRIDES, _untimed_stride(instance, task.region))
+        else:
+            expected = min(task.moves, task.seconds / seconds_per_move + 400)
+            stride = min(expected / _LEAST_STRIDES, _STRIDE_SECONDS / seconds_per_move + 20)
+        moves = math.ceil(min(stride, expected * (1 - progress)))
+        run.advance(moves, progress, expected)
+        moves_made += moves
+        seconds_per_move = (time.perf_counter() - now) / moves
+    return run.result()
+
+
+def _untimed_stride(instance: Instance, region: Region) -> float:
+    """Moves that take some tens of milliseconds. A move's time grows with its routes' length."""
+    return (20_000 if instance.rules["has_fleet_rules"][0] else 200_000) / max(
+        region.tours.mean_size, 50
+    )
+
+
+class _Run:
+    def __init__(self, instance: Instance, task: Task) -> None:
+        self._instance, self._task = instance, task
+        self._bests: list[Plan] = []
+        self._pooled: list[Tours] = []
+        self._tallies: list[NDArray[np.int64]] = []
+        self._bee = self._new_bee(
+            task.region.tours, task.memory, task.cooling.leeway_at(task.stages[0])
+        )
+
+    def advance(self, moves: int, progress: float, expected_moves: float) -> None:
+        """Make `moves` of the task's `expected_moves`, from the share `progress` of it on."""
+        cooling, (first, last) = self._task.cooling, self._task.stages
+        stage = first + (last - first) * progress
+        cooling_moves = expected_moves / (last - first)
+        self._drop_what_is_no_longer_allowed(stage)
+        self._shrink_fleet(stage)
+        self._bee.move.state["counts_absences"] = cooling.counts_absences_at(stage)
+        self._steer_overloads(stage, moves, cooling_moves)
+        temperature, factor = cooling.temperature_at(stage), cooling.factor_per_move(cooling_moves)
+        anneal(self._instance, self._bee, moves, temperature, factor)
+
+    def result(self) -> TaskResult:
+        last, memory = filling.kept_plan(self._bee), self._memory()
+        self._collect()
+        if self._bee.move.state["overloaded"][0]:
+            self._bests.append(
+                filling.complete(self._instance, self._task.region._replace(tours=last.tours))[0]
+            )
+        tallies = np.sum(self._tallies, axis=0)
+        return TaskResult(
+            last, min(self._bests, key=objective), Tours.joined(self._pooled), memory, tallies
+        )
+
+    def _drop_what_is_no_longer_allowed(self, stage: float) -> None:
+        """Late in a cooling a plan may have no overload, and may not serve less than the best."""
+        cooling, state = self._task.cooling, self._bee.move.state[0]
+        if cooling.leeway_at(stage) == 0 and state["overloaded"]:
+            self._start_over(filling.kept_plan(self._bee).tours)
+        elif not cooling.counts_absences_at(stage) and state["missing"] > state["best_missing"]:
+            self._start_over(filling.best_plan(self._bee).tours)
+
+    def _shrink_fleet(self, stage: float) -> None:
+        task, is_shrinking = self._task, self._task.cooling.is_shrinking_at(stage)
+        if is_shrinking and task.may_remove_routes and not self._bee.move.state["missing"][0]:
+            fewer = without_a_route(self._instance, filling.kept_plan(self._bee).tours)
+            if fewer is not None:
+                self._start_over(fewer)
+        if task.cooling.drains_routes:
+            is_on = task.cooling.surcharges_at(stage)
+            surcharge_smallest_routes(self._instance, self._bee, is_on=is_on)
+        if task.cooling.shrinks_fleet:
+            working = self._bee.working
+            vacant = np.count_nonzero(working.routes["size"] == 0) - SPARE_SLOTS
+            working.free[-1] = 0 if is_shrinking else vacant
+
+    def _steer_overloads(self, stage: float, moves: int, cooling_moves: float) -> None:
+        cooling, overloading = self._task.cooling, self._bee.working.overloading[0]
+        overloading["leeway"] = cooling.leeway_at(stage)
+        overloading["price"] = cooling.bounded_price(overloading["price"])
+        overloading["target"] = cooling.overloads_at(stage, len(self._task.region.tours.records))
+        # Fast enough to move far within a cooling, but not to overflow within a stride.
+        rate = max(0.1 / len(self._bee.members), 100 / cooling_moves)
+        overloading["rate"] = min(rate, 5 / moves, 0.5)
+
+    def _new_bee(self, tours: Tours, memory: Memory, leeway: float) -> Bee:
+        task = self._task
+        seed = task.seed + len(self._tallies)
+        bee = filling.load(
+            self._instance,
+            task.region._replace(tours=tours),
+            seed,
+            _POOLED_PER_TASK * task.is_pooling,
+            leeway,
+        )
+        if bee.working.routes["size"].sum() < len(tours.stops):
+            filling.place(self._instance, bee, task.region.members)
+        bee.working.overloading["price"] = memory.overload_price
+        if memory.absences is not None:
+            bee.absences[:] = memory.absences
+        loading.begin(self._instance, bee)
+        return bee
+
+    def _start_over(self, tours: Tours) -> None:
+        self._collect()
+        self._bee = self._new_bee(tours, self._memory(), leeway=0.0)
+
+    def _memory(self) -> Memory:
+        absences = self._bee.absences if self._bee.move.state["missing"][0] else None
+        return Memory(float(self._bee.working.overloading["price"][0]), absences)
+
+    def _collect(self) -> None:
+        bee, state = self._bee, self._bee.move.state[0]
+        self._bests.append(filling.best_plan(bee))
+        pool, stops = bee.pool, state["pooled_stops"]
+        self._pooled.append(
+            Tours(pool.tours[: state["pooled_routes"]], pool.stops[:stops], pool.reloads[:stops])
+        )
+        self._tallies.append(bee.tallies)
