@@ -1,6 +1,6 @@
 """Run vrpbtw, PyVRP, OR-Tools and VROOM on the same problems, one core and the same time each.
 
-Every plan goes through vrpbtw's validator. Writes results.csv, results.md and results.png.
+Every plan goes through vrpbtw's validator. Writes results.csv and results.md.
 """
 
 import csv
@@ -13,32 +13,41 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 from pathlib import Path
 
-from comparison_report import Result, plot, tables
+from comparison_report import Result, tables
 from harness import environment, parser_with_data
 from instances import SETS
 
 from vrpbtw import validate
 
 SOLVERS = ("vrpbtw", "pyvrp", "ortools", "vroom")
-LIMITS = {"gelinas": [2], "homberger": None, "vrpb-large": None, "fleets": [30]}
-LONG_LIMITS = {"vrpbtw": [12, 30, 60], "pyvrp": [12, 30, 60, 120], "ortools": [12], "vroom": [12]}
+# The seconds for each problem, and the peers that our models can state it for.
+RUNS = {
+    "days": (15, ["pyvrp"]),
+    "lunch": (5, ["vroom"]),
+    "multi-trip": (15, ["pyvrp"]),
+    "both-ways": (15, ["pyvrp", "vroom"]),
+    "shipments": (15, ["pyvrp", "vroom"]),
+    "fleets": (15, ["pyvrp"]),
+    "gelinas": (2, ["pyvrp", "ortools"]),
+    "homberger": (15, ["pyvrp", "ortools"]),
+    "vrpb-large": (15, ["pyvrp", "ortools"]),
+}
 
 
 def main() -> None:
     parser = parser_with_data(__doc__)
-    parser.add_argument("--sets", nargs="+", choices=LIMITS, default=list(LIMITS))
+    parser.add_argument("--sets", nargs="+", choices=RUNS, default=list(RUNS))
     parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=SOLVERS)
     parser.add_argument("--seconds", nargs="+", type=float, help="time limits, for all solvers")
     parser.add_argument("--quick", action="store_true", help="one problem of each set, for 2 s")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=1, help="runs at once, each on its own core")
     parser.add_argument("--out", type=Path, default=Path("comparison"))
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
 
-    def limits(set_name: str, solver: str) -> list[float]:
-        usual = LIMITS[set_name] or LONG_LIMITS[solver]
-        return options.seconds or ([2] if options.quick else usual)
+    def limits(set_name: str) -> list[float]:
+        return options.seconds or [2 if options.quick else RUNS[set_name][0]]
 
     cores: queue.Queue[int] = queue.Queue()
     usable = (
@@ -47,10 +56,11 @@ def main() -> None:
     for core in usable[: options.jobs]:
         cores.put(core)
     runs = [
-        (set_name, case, solver, limits(set_name, solver), options.seed, cores)
+        (set_name, case, solver, limits(set_name), options.seed, cores)
         for set_name in options.sets
         for case in islice(SETS[set_name](options.data), 1 if options.quick else None)
-        for solver in options.solvers
+        for solver in ("vrpbtw", *RUNS[set_name][1])
+        if solver in options.solvers
     ]
     results = []
     with (
@@ -65,7 +75,6 @@ def main() -> None:
     peers = ["pyvroom" if name == "vroom" else name for name in options.solvers if name != "vrpbtw"]
     report = f"{tables(results)}\n\nSeed {options.seed}; {environment(*peers)}\n"
     (options.out / "results.md").write_text(report)
-    plot(results, options.out / "results.png")
     print(report)
 
 

@@ -1,6 +1,5 @@
-"""The tables and the plot of compare.py."""
+"""The tables of compare.py."""
 
-from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
@@ -51,44 +50,6 @@ def tables(results: list[Result]) -> str:
         ]
         sections.append(f"### {set_name}\n\n{markdown(headers, rows)}")
     return "\n\n".join(sections)
-
-
-def plot(results: list[Result], path: Path) -> None:
-    from matplotlib.figure import Figure
-
-    sets = _by_set(results)
-    figure = Figure(figsize=(3.4 * len(sets) + 0.6, 3.8), layout="constrained")
-    for ax, (set_name, found) in zip(
-        figure.subplots(1, len(sets), squeeze=False)[0], sets.items(), strict=True
-    ):
-        references, columns = _references(found), _columns(found)
-        for index, (solver, name) in enumerate(NAMES.items()):
-            gaps = {
-                seconds: _gaps(runs, references)
-                for (who, seconds), runs in columns.items()
-                if who == solver
-            }
-            points = [(seconds, mean(column)) for seconds, column in gaps.items() if column]
-            if points:
-                ax.plot(*zip(*points, strict=True), "o-", color=f"C{index}", label=name)
-        limits = sorted({result.seconds for result in found})
-        ax.set(title=set_name, xlabel="time limit, s", ylabel="mean gap, %", xscale="log")
-        ax.set_yscale("symlog", linthresh=1, linscale=1)
-        ax.set_ylim(bottom=0, top=max(ax.get_ylim()[1], 1) * 1.3)
-        ax.set_xticks(limits, [f"{limit:g}" for limit in limits])
-        ticks = [tick for tick in (0, 0.5, 1, 2, 5, 10, 20, 50) if tick <= ax.get_ylim()[1]]
-        ax.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
-        ax.minorticks_off()
-        ax.grid(color="0.92")
-    handles = {
-        label: handle
-        for ax in figure.axes
-        for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
-    }
-    figure.legend(
-        handles.values(), handles.keys(), loc="outside lower center", ncols=4, frameon=False
-    )
-    figure.savefig(path, dpi=110)
 
 
 def _by_set(results: list[Result]) -> dict[str, list[Result]]:

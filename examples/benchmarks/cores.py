@@ -1,46 +1,46 @@
-"""One core against two cores with less time, on the problems of 1,000 stops."""
+"""One core against two threads and two Dask workers that have less time."""
 
-from statistics import mean
+import argparse
+from pathlib import Path
 
-from harness import environment, markdown, parser_with_data, warm_up
-from instances import SETS, gap
+from generated import city
+from harness import environment, markdown, moves_made, warm_up
+from instances import gap
 
-from vrpbtw import EABCAParams, EABCASolver
+from vrpbtw import EABCAParams, EABCASolver, read_problem
 
 
 def main() -> None:
-    parser = parser_with_data(__doc__)
-    parser.add_argument("--seconds", type=float, default=10, help="for one core")
-    parser.add_argument("--share", type=float, default=0.65, help="of that time, for two cores")
-    parser.add_argument("--seeds", type=int, default=2)
+    from distributed import Client
+
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--file", type=Path, help="a problem; by default a generated one")
+    parser.add_argument("--stops", type=int, default=50_000, help="of the generated problem")
+    parser.add_argument("--seconds", type=float, default=60, help="for one core")
+    parser.add_argument("--share", type=float, default=2 / 3, help="of that time, for two")
+    parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
+    problem = read_problem(options.file) if options.file else city(options.stops)
     warm_up()
-    cases = [case for name in ("homberger", "vrpb-large") for case in SETS[name](options.data)]
-    rows, gaps, speedups = [], [], []
-    for name, problem, _ in (case for case in cases if len(case.problem.stops) == 1000):
-        costs, rates = [], []
-        for workers, seconds in ((1, options.seconds), (2, options.seconds * options.share)):
-            settings = (
-                EABCAParams(seed=seed, workers=workers, time_limit=seconds)
-                for seed in range(options.seeds)
-            )
-            runs = [EABCASolver(params).solve(problem, progress=False) for params in settings]
-            assert all(run.validate().ok for run in runs), name
-            costs.append(mean(run.cost for run in runs))
-            rates.append(
-                sum(tally.tried for run in runs for tally in run.stats.operators.values()) / seconds
-            )
-        gaps.append(gap(costs[1], costs[0]))
-        speedups.append(rates[1] / rates[0])
-        rows.append(
-            [name, f"{costs[0]:.1f}", f"{costs[1]:.1f}", f"{gaps[-1]:+.2f}%", f"{speedups[-1]:.2f}"]
-        )
-    headers = [
-        f"one core, {options.seconds:g} s",
-        f"two cores, {options.seconds * options.share:g} s",
+
+    def solve(workers: int, executor=None):
+        seconds = options.seconds * (1 if workers == 1 else options.share)
+        params = EABCAParams(seed=options.seed, workers=workers, time_limit=seconds)
+        solution = EABCASolver(params).solve(problem, progress=False, executor=executor)
+        assert solution.status == "feasible"
+        return solution.stats.seconds, moves_made(solution), solution.cost
+
+    runs = {"one core": solve(1), "two threads": solve(2)}
+    local = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
+    with Client(**local, dashboard_address="127.0.0.1:0") as client:
+        runs["two Dask workers"] = solve(2, client.get_executor())
+    alone = runs["one core"][2]
+    rows = [
+        [name, f"{seconds:.1f}", f"{moves:,}", f"{cost:.0f}", f"{gap(cost, alone):+.3f}%"]
+        for name, (seconds, moves, cost) in runs.items()
     ]
-    print(markdown(["problem", *headers, "difference", "moves a second, ratio"], rows))
-    print(f"\nmean difference {mean(gaps):+.2f}%, mean ratio {mean(speedups):.2f}; {environment()}")
+    print(markdown(["workers", "seconds", "moves", "cost", "against one core"], rows))
+    print(f"\n{problem.name}, seed {options.seed}; {environment('distributed')}")
 
 
 if __name__ == "__main__":

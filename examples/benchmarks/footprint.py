@@ -9,7 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from harness import environment, markdown
+from harness import environment, markdown, megabytes
 
 VRPBTW = [sys.executable, "-m", "vrpbtw"]
 
@@ -70,10 +70,6 @@ def run(label: str, command: list[str]) -> list[str]:
         output.seek(0)
         remark = output.read().strip() if "--step" in command else ""
     return [label, f"{seconds:.2f}", f"{megabytes(usage.ru_maxrss):.0f}", remark]
-
-
-def megabytes(maxrss: int) -> float:
-    return maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
 
 def write_problem(folder: Path, stops: int) -> Path:

@@ -2,11 +2,12 @@
 
 import argparse
 import platform
+import sys
 from collections.abc import Iterable, Sequence
 from importlib import metadata
 from pathlib import Path
 
-from vrpbtw import EABCAParams, EABCASolver, Problem
+from vrpbtw import EABCAParams, EABCASolver, Problem, Solution
 
 
 def parser_with_data(description: str) -> argparse.ArgumentParser:
@@ -19,6 +20,14 @@ def warm_up(params: EABCAParams | None = None) -> None:
     """Compile or load the kernels, so that the first measurement does not pay for it."""
     toy = Problem().add_depot(0, x=0, y=0).add_vehicles("van").add_linehaul(1, x=1, y=0)
     EABCASolver(params).solve(toy, progress=False)
+
+
+def moves_made(solution: Solution) -> int:
+    return sum(tally.tried for tally in solution.stats.operators.values())
+
+
+def megabytes(maxrss: int) -> float:
+    return maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
 
 def markdown(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

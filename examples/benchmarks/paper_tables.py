@@ -22,7 +22,7 @@ def main() -> None:
     options = parser.parse_args()
     warm_up(EABCAParams.paper())
     for number, customers in enumerate(("25", "50", "100"), 1):
-        rows = [row for row in gelinas_rows(options.data) if row["customers"] == customers]
+        rows = [row for row in gelinas_rows() if row["customers"] == customers]
         lines, costs, seconds = [], [], []
         for row in rows:
             name, problem, optimum = gelinas_case(options.data, row)

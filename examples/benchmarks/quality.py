@@ -7,14 +7,16 @@ from instances import SETS, gap, gelinas_rows
 
 from vrpbtw import EABCAParams, EABCASolver
 
-SECONDS = {"gelinas": 2, "gelinas-fleet": 10, "vrpb-classic": 10, "fleets": 30, "vrpb-large": 30}
+SECONDS = {"gelinas": 2, "gelinas-fleet": 5, "vrpb-classic": 2, "very-large": 60} | dict.fromkeys(
+    ("fleets", "vrpb-large", "multi-trip", "both-ways", "shipments"), 15
+)
 
 
 def main() -> None:
     parser = parser_with_data(__doc__)
     parser.add_argument("set", nargs="?", choices=SECONDS, default="gelinas")
     parser.add_argument("--seconds", type=float, help=f"for each problem; by default {SECONDS}")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     seconds = options.seconds or SECONDS[options.set]
     solver = EABCASolver(EABCAParams(time_limit=seconds, seed=options.seed, workers=1))
@@ -35,7 +37,7 @@ def main() -> None:
     print(f"at or below the reference: {sum(gap < 1e-6 for gap in gaps)}")
     print(f"mean gap: {mean(gaps):+.4f}%, worst {max(gaps):+.4f}%")
     if options.set == "gelinas":
-        paper = [float(row["eabca"]) for row in gelinas_rows(options.data)]
+        paper = [float(row["eabca"]) for row in gelinas_rows()]
         worse = sum(cost > theirs + 1e-6 for cost, theirs in zip(costs, paper, strict=True))
         print(f"worse than the paper's EABCA: {worse}")
     raise SystemExit(valid < len(rows))

@@ -1,4 +1,4 @@
-"""VROOM at its highest exploration level. Forbidden arcs take longer than the working day."""
+"""VROOM at its highest exploration level, on the problems that it can state exactly."""
 
 import datetime
 import json
@@ -11,21 +11,17 @@ import vroom
 from peers.integers import Integers
 
 # VROOM refuses matrices whose rows' maxima could sum past 32 bits.
-_DAY = 900_000
 _MOST = 2**32
 
 
 def solve(problem, limits, seed):
-    """None for what VROOM cannot state, such as wages, penalties and a route's longest duration."""
+    """None for what VROOM cannot state, such as strict precedence, wages and penalties."""
     whole = Integers(problem)
     rests = [rest for vehicle in problem.vehicles for rest in vehicle.breaks if not rest.window]
     lacks = ("time_cost", "overtime_cost", "max_duration", "penalty", "reloads", "release", "setup")
     dearest = max(vehicle.distance_cost for vehicle in problem.vehicles)
     overflows = dearest * whole.distance.max(axis=1).sum() > _MOST
-    # A forbidden arc must outlast every vehicle's hours.
-    closings = [whole(whole.hours_of(vehicle)[1], _DAY) for vehicle in problem.vehicles]
-    overflows |= whole.forbidden.any() and max(closings) > _DAY
-    if rests or overflows or whole.uses(*lacks):
+    if rests or overflows or whole.forbidden.any() or whole.uses(*lacks):
         return dict.fromkeys(limits)
     document = as_input(whole)
     return {limit: routes(whole, reply_to(document, limit)) for limit in limits}
@@ -57,7 +53,7 @@ def routes(whole, reply):
 def as_input(whole):
     """VROOM's input, in which a task's id is its place among the sites."""
     problem = whole.problem
-    durations = np.where(whole.forbidden, _DAY + 1, whole.duration).tolist()
+    durations = whole.duration.tolist()
     if _has_rates(problem):
         matrices = {"car": {"durations": durations, "distances": whole.distance.tolist()}}
     else:
@@ -158,4 +154,4 @@ def _vehicle(whole, vehicle):
 
 
 def _hours(whole, window):
-    return [whole(window[0]), min(whole(window[1], unbounded=_DAY), _MOST - 1)]
+    return [whole(window[0]), min(whole(window[1]), _MOST - 1)]
