@@ -1,62 +1,83 @@
-"""The compile cache, on a copy of the decorators with two kernels that compile fast."""
+"""The compile cache and `vrpbtw compile`, on a toy package."""
 
-import os
-import shutil
-import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-import vrpbtw
+from tests.kernels.toy_package import COMPILED, INNER, LOADED, SCRIPT, run, start, write_package
+from vrpbtw.kernels import baseline
 
-SCRIPT = "from vrpbtw.kernels.outer import outer; print(outer(20), len(outer.stats.cache_hits))"
-INNER = "from vrpbtw.kernels.jit import routine\n@routine\ndef inner(x):\n    return x + {}\n"
-OUTER = """from vrpbtw.kernels.jit import kernel
-from vrpbtw.kernels.inner import inner
-@kernel
-def outer(x):
-    return 2 * inner(x)
+COMPILE = "import vrpbtw.__main__"
+# Permissions do not stop root, so this refuses as a read-only file system does.
+READ_ONLY = """
+import errno, os, sys
+def refuse(event, arguments):
+    writes = event == "os.mkdir" or event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
+    if writes:
+        raise OSError(errno.EROFS, "Read-only file system")
+sys.addaudithook(refuse)
 """
+# Says when it begins to compile or to wait, and compiles only once it has read a line.
+STEPPED = """
+from numba.core import event
+class Step(event.Listener):
+    def on_start(self, happening):
+        if not self.has_spoken:
+            self.has_spoken = True
+            print(happening.kind, flush=True)
+            if happening.kind == "numba:compile":
+                input()
+    def on_end(self, happening):
+        pass
+    has_spoken = False
+for kind in ("numba:compile", "vrpbtw:waiting"):
+    event.register(kind, Step())
+"""
+needs_locks = pytest.mark.skipif(sys.platform == "win32", reason="there all processes compile")
 
 
 @pytest.fixture
 def kernels(tmp_path):
-    folder = tmp_path / "vrpbtw" / "kernels"
-    folder.mkdir(parents=True)
-    for name in ("jit.py", "cache.py", "linking.py"):
-        shutil.copy(Path(vrpbtw.__file__).parent / "kernels" / name, folder)
-    (folder.parent / "__init__.py").touch()
-    (folder / "inner.py").write_text(INNER.format(1))
-    (folder / "outer.py").write_text(OUTER)
-    return folder
+    return write_package(tmp_path)
 
 
-def start(kernels, **variables):
-    environment = {
-        name: value for name, value in os.environ.items() if not name.startswith("NUMBA")
-    }
-    command = [sys.executable, "-B", "-c", SCRIPT]
-    return subprocess.Popen(
-        command,
-        cwd=kernels.parents[1],
-        env=environment | variables,
-        stdout=subprocess.PIPE,
-        text=True,
-    )
-
-
-def run(kernels, **variables):
-    return start(kernels, **variables).communicate()[0].split()
-
-
-def test_two_processes_may_compile_at_once_and_an_edit_to_a_callee_counts(kernels):
+def test_two_processes_may_start_at_once_and_an_edit_to_a_callee_counts(kernels):
     processes = [start(kernels), start(kernels)]
     assert [process.communicate()[0].split()[0] for process in processes] == ["42", "42"]
-    assert run(kernels) == ["42", "1"]
-    assert run(kernels, NUMBA_BOUNDSCHECK="1") == ["42", "0"]
+    assert run(kernels) == LOADED
+    assert run(kernels, NUMBA_BOUNDSCHECK="1") == COMPILED
     (kernels / "inner.py").write_text(INNER.format(2))
     assert run(kernels) == ["44", "0"]
+
+
+@needs_locks
+def test_a_second_process_waits_for_the_first_and_its_clock_stands_still(kernels):
+    timed = """
+from vrpbtw.colony.paper import warm_up_paper
+from vrpbtw.engine import clock, display
+budget = clock.Budget(None)
+budget.refund = lambda seconds: print("refunded")
+display.compile_once(warm_up_paper, "it", budget, False)
+"""
+    with start(kernels, f"{STEPPED}{SCRIPT}; input()") as first:
+        assert first.stdout.readline() == "numba:compile\n"
+        with start(kernels, STEPPED + timed + SCRIPT) as second:
+            assert second.stdout.readline() == "vrpbtw:waiting\n"
+            print(file=first.stdin, flush=True)
+            # The first lives on, so it must have freed the lock itself.
+            assert second.communicate(timeout=120)[0].split() == ["refunded", *LOADED]
+        assert first.communicate("\n")[0].split() == COMPILED
+
+
+@needs_locks
+def test_a_process_that_hangs_or_dies_while_it_compiles_holds_up_no_other(kernels):
+    impatient = "from vrpbtw.kernels import cache_lock; cache_lock._MOST_SECONDS = 0.1\n"
+    with start(kernels, STEPPED + SCRIPT) as first:
+        assert first.stdout.readline() == "numba:compile\n"
+        assert run(kernels, impatient + SCRIPT, NUMBA_BOUNDSCHECK="1") == COMPILED
+        first.kill()
+    printed, _ = start(kernels, STEPPED + SCRIPT).communicate("\n")
+    assert printed.split() == ["numba:compile", *COMPILED]
 
 
 @pytest.mark.parametrize(
@@ -66,31 +87,51 @@ def test_a_damaged_cache_is_replaced(kernels, damage):
     run(kernels)
     (cached,) = kernels.rglob("*.nbc")
     cached.write_bytes(damage(cached.read_bytes()))
-    assert [run(kernels), run(kernels)] == [["42", "0"], ["42", "1"]]
+    assert [run(kernels), run(kernels)] == [COMPILED, LOADED]
 
 
 def test_a_read_only_install_caches_elsewhere_or_not_at_all(kernels, tmp_path):
     # A file in a folder's place blocks it even for root, whom permissions do not.
     (kernels / "__pycache__").touch()
-    home = {"HOME": str(tmp_path / "home"), "XDG_CACHE_HOME": str(tmp_path / "home")}
     (tmp_path / "home").touch()
-    assert run(kernels, **home) == ["42", "0"]
+    assert run(kernels) == COMPILED
     (tmp_path / "home").unlink()
-    assert [run(kernels, **home), run(kernels, **home)] == [["42", "0"], ["42", "1"]]
+    assert [run(kernels), run(kernels)] == [COMPILED, LOADED]
+
+
+@pytest.mark.parametrize("is_named", [False, True])
+def test_what_the_command_compiled_is_used_from_a_read_only_folder(kernels, tmp_path, is_named):
+    variables = {"NUMBA_CACHE_DIR": str(tmp_path / "named")} if is_named else {}
+    printed, notice = start(kernels, COMPILE, **variables).communicate()
+    (cached,) = (tmp_path / "named" if is_named else kernels).rglob("*.nbc")
+    assert printed.strip() == str(cached.parent)
+    assert "a minute or two; this happens once" in notice
+    assert run(kernels, READ_ONLY + SCRIPT, **variables) == LOADED
+
+
+@pytest.mark.skipif(not baseline.runs_here(), reason="there is no baseline for this processor")
+def test_what_the_command_compiled_is_used_on_another_processor(kernels):
+    run(kernels, COMPILE)
+    other = {"NUMBA_CPU_NAME": "nehalem", "NUMBA_CPU_FEATURES": f"{baseline.FEATURES},-avx"}
+    assert run(kernels, **other) == LOADED
+
+
+def test_the_command_fails_if_it_can_keep_nothing(kernels):
+    printed, errors = start(kernels, READ_ONLY + COMPILE).communicate()
+    assert printed == ""
+    assert "every run will, unless NUMBA_CACHE_DIR names a writable folder" in errors
+    assert "VrpbtwError: the compiled code could not be kept" in errors
 
 
 @pytest.mark.parametrize(
     "change",
     [
-        "import numba.core.ccallback; del caching.FunctionCache",
-        "caching.FunctionCache.__init__ = lambda self, function: None",
-        "caching.FunctionCache._index_key = lambda self, signature, codegen: signature",
+        "del numba.core.compiler.CompileResult._reduce",
+        "numba.core.compiler.CompileResult._reduce = lambda self: (self.signature, 1)",
+        "numba.core.codegen.JITCPUCodegen.magic_tuple = lambda self: 'another shape'",
     ],
 )
 def test_kernels_run_without_the_cache_once_numbas_internals_move(kernels, change):
-    script = f"import numba.core.caching as caching; {change}; {SCRIPT}"
-    done = subprocess.run(
-        [sys.executable, "-B", "-c", script], cwd=kernels.parents[1], capture_output=True, text=True
-    )
-    assert done.stdout.split() == ["42", "0"]
-    assert done.stderr.count("RuntimeWarning: the compile cache does not work") == 1
+    printed, errors = start(kernels, f"import numba; {change}; {SCRIPT}").communicate()
+    assert printed.split() == COMPILED
+    assert errors.count("RuntimeWarning: the compile cache does not work") == 1

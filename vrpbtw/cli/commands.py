@@ -1,4 +1,4 @@
-"""`vrpbtw demo`, `vrpbtw solve` and `vrpbtw validate`."""
+"""`vrpbtw demo`, `vrpbtw solve`, `vrpbtw validate` and `vrpbtw compile`."""
 
 import io
 import json
@@ -10,6 +10,7 @@ from typing import Any, Final
 import click
 
 import vrpbtw
+from vrpbtw.cli.compiling import compile_all
 from vrpbtw.cli.demo import demo_problem
 from vrpbtw.cli.outputs import Outputs, output_flags
 from vrpbtw.cli.problem_flags import (
@@ -165,6 +166,16 @@ def validate(
     click.echo(_in_ascii(report.to_json()) if as_json else f"{report}\n", nl=False)
     outputs.write(solution)
     sys.exit(0 if report.ok else 1)
+
+
+@main.command("compile")
+def compile_ahead() -> None:
+    """Compile the search and the prover now, so that no later run has to.
+
+    Run it when you build an image or set up a worker. It keeps whatever already fits.
+    """
+    for folder in compile_all():
+        click.echo(f"The compiled code is in {folder}")
 
 
 def _in_ascii(document: str) -> str:

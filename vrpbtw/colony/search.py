@@ -32,7 +32,7 @@ _FINISHING_SECONDS_PER_STOP = 40e-6
 
 def load_kernels(params: EABCAParams, budget: Budget, is_shown: bool) -> None:
     warm_up = warm_up_paper if params.foraging == "paper" else warm_up_annealing
-    display.compile_once(warm_up, "the search, which takes about a minute", budget, is_shown)
+    display.compile_once(warm_up, "the search", budget, is_shown)
 
 
 def search(

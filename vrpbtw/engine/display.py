@@ -37,15 +37,17 @@ def progress_bar(label: str, is_shown: bool) -> Iterator[Callable[[float, str], 
 
 
 def compile_once(warm_up: Callable[[], None], what: str, budget: Budget, is_shown: bool) -> None:
-    """Run `warm_up`, which calls each kernel. If Numba compiles, say so and stop the clock."""
+    """Run `warm_up`, which calls each kernel. If it must compile, say so and stop the clock."""
     from numba.core import event
+
+    from vrpbtw.kernels.cache_lock import WAITING
 
     class Notice(event.Listener):  # type: ignore[misc]
         has_compiled = False
 
         def on_start(self, _: Any) -> None:
             if is_shown and not self.has_compiled:
-                print(f"vrpbtw: compiling {what}; this happens once", file=sys.stderr, flush=True)
+                print(_compilation_notice(what), file=sys.stderr, flush=True)
             self.has_compiled = True
 
         def on_end(self, _: Any) -> None:
@@ -53,7 +55,34 @@ def compile_once(warm_up: Callable[[], None], what: str, budget: Budget, is_show
 
     notice, began = Notice(), time.perf_counter()
     # The notice listens outside the lock too, to hear of another thread's compilation.
-    with event.install_listener("numba:compile", notice), _COMPILING:
+    with (
+        event.install_listener("numba:compile", notice),
+        event.install_listener(WAITING, notice),
+        _COMPILING,
+    ):
         warm_up()
     if notice.has_compiled:
         budget.refund(time.perf_counter() - began)
+
+
+def _compilation_notice(what: str) -> str:
+    import numba
+
+    from vrpbtw.kernels.baseline import SHIPPED_NUMBA
+    from vrpbtw.kernels.cache_folders import writable_folder
+
+    how_often = (
+        "this happens once"
+        if writable_folder()
+        else "every run will, unless NUMBA_CACHE_DIR names a writable folder"
+    )
+    notice = f"vrpbtw: compiling {what}, which can take a minute or two; {how_often}"
+    if not SHIPPED_NUMBA.exists():
+        return notice
+    needed = SHIPPED_NUMBA.read_text(encoding="utf-8")
+    misfit = (
+        "does not fit this machine or setting"
+        if needed == numba.__version__
+        else f"needs Numba {needed}, not {numba.__version__}"
+    )
+    return f"{notice}\nvrpbtw: the compiled code that came with this install {misfit}"

@@ -1,22 +1,27 @@
-"""The disk cache of compiled kernels.
+"""The disk cache of compiled kernels, in the place of Numba's.
 
-Numba's own misses edits to a callee in another file, ignores the bounds-check setting, and
-crashes on a damaged file. This keeps Numba's choice of folder and its serialisation, and
-replaces the index.
+Numba's own misses edits to a callee in another file, ignores the bounds-check setting, crashes on
+a damaged file, and reads neither a read-only folder nor code for a lesser processor. This keeps
+only its serialisation.
 """
 
 import contextlib
 import functools
-import hashlib
 import pickle
-import sys
-import uuid
 import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numba
+
+from vrpbtw.kernels import baseline
+from vrpbtw.kernels.cache_files import CheckedFile, Target
+from vrpbtw.kernels.cache_folders import readable_folders, writable_folder
+from vrpbtw.kernels.cache_lock import turn_to_compile
+
+kept_in: dict[str, Path | None] = {}
+"""For each kernel that this process has used, the folder of its file, if there is one."""
 
 
 def _or_without_cache(use: Callable[..., Any]) -> Callable[..., Any]:
@@ -44,64 +49,87 @@ def _warn_once() -> None:
 
 @_or_without_cache
 def attach_cache(dispatcher: Any) -> None:
-    from numba.core.caching import FunctionCache
+    if not hasattr(dispatcher, "_cache"):
+        raise AttributeError("the dispatcher would never ask this cache")
+    cache, load_or_compile = _KernelCache(dispatcher.py_func), dispatcher.compile
 
-    try:
-        cache = FunctionCache(dispatcher.py_func)
-    except RuntimeError:
-        return  # No folder is writable, so each process compiles for itself.
-    if not hasattr(cache, "_cache_file"):
-        raise AttributeError("Numba's own index would be used, and could give outdated code")
-    cache._cache_file = _CheckedFile(Path(cache.cache_path), dispatcher.py_func.__name__)
-    cache.load_overload = _or_without_cache(cache.load_overload)
-    cache.save_overload = _or_without_cache(cache.save_overload)
-    dispatcher._cache = cache
+    def compile_and_unlock(signature: Any) -> Any:
+        kept_in.setdefault(cache.name, None)
+        with cache.turn:
+            return load_or_compile(signature)
+
+    dispatcher._cache, dispatcher.compile = cache, compile_and_unlock
 
 
-@functools.cache
-def _sources_digest() -> bytes:
-    digest = hashlib.sha256(numba.__version__.encode())
-    for source in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(source.read_bytes())
-    return digest.digest()
+class _KernelCache:
+    """What a dispatcher asks before it compiles, and tells afterwards."""
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.name = f"{function.__module__.removeprefix('vrpbtw.kernels.')}.{function.__name__}"
+        self._bytecode = function.__code__.co_code
+        self.turn = contextlib.ExitStack()
+        """Holds the lock from a miss until the compilation has ended, in whatever way."""
 
-def _checksum(payload: bytes) -> bytes:
-    return hashlib.sha256(_sources_digest() + payload).digest()
+    @property
+    def cache_path(self) -> Path | None:
+        return kept_in.get(self.name)
 
+    @_or_without_cache
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        loaded = self._load(signature, context)
+        if loaded is None and (folder := writable_folder()) is not None:
+            self.turn.enter_context(turn_to_compile(folder / f"{self.name}.lock"))
+            loaded = self._load(signature, context)
+        return loaded
 
-class _CheckedFile:
-    """One file for each kernel, whose checksum covers its content and all kernel sources."""
-
-    def __init__(self, folder: Path, kernel_name: str) -> None:
-        self._folder, self._kernel_name = folder, kernel_name
-
-    def load(self, key: Any) -> Any:
-        try:
-            content = self._path(key).read_bytes()
-        except OSError:
-            return None
-        checksum, payload = content[:32], content[32:]
-        if checksum != _checksum(payload):
-            return None
-        saved_key, compiled = pickle.loads(payload)
-        return compiled if saved_key == key else None
-
-    def save(self, key: Any, compiled: Any) -> None:
+    @_or_without_cache
+    def save_overload(self, signature: Any, result: Any) -> None:
         from numba.core.serialize import dumps
 
-        payload = dumps((key, compiled))
-        draft = self._folder / f"{uuid.uuid4().hex}.tmp"
+        if result.library.has_dynamic_globals:
+            raise ValueError("the code holds addresses of this process")
+        if (folder := writable_folder()) is None:
+            return
+        payload = dumps(((signature, self._bytecode), _reduced(result)))
         # A full disk only costs the next process a compilation.
         with contextlib.suppress(OSError):
-            try:
-                draft.write_bytes(_checksum(payload) + payload)
-                draft.replace(self._path(key))
-            finally:
-                draft.unlink(missing_ok=True)
+            CheckedFile(folder, self.name, Target(*result.codegen.magic_tuple())).write(payload)
+            kept_in[self.name] = folder
 
-    def _path(self, key: Any) -> Path:
-        _, processor, _ = key
-        setting = repr((processor, sys.implementation.cache_tag, bool(numba.config.BOUNDSCHECK)))
-        variant = hashlib.sha256(setting.encode()).hexdigest()[:12]
-        return self._folder / f"{self._kernel_name}.{variant}.nbc"
+    def _load(self, signature: Any, context: Any) -> Any:
+        targets = _fitting(Target(*context.codegen().magic_tuple()))
+        for folder in readable_folders():
+            for target in targets:
+                if (payload := CheckedFile(folder, self.name, target).read()) is None:
+                    continue
+                key, parts = pickle.loads(payload)
+                if key == (signature, self._bytecode):
+                    result = _rebuilt(parts, context)
+                    kept_in[self.name] = folder
+                    return result
+        return None
+
+
+def _fitting(own: Target) -> list[Target]:
+    """The baseline must be within the real processor, and within what Numba was told to use."""
+    if baseline.is_within(own.features) and baseline.runs_here():
+        return [own, Target(own.triple, baseline.PROCESSOR, baseline.FEATURES)]
+    return [own]
+
+
+def _reduced(result: Any) -> tuple[Any, ...]:
+    """Without the annotated source, and without the routines' empty environments.
+
+    No code reads those, but unpickling them imports much of Numba, and with it SciPy.
+    """
+    *parts, environments = result._replace(type_annotation="")._reduce()
+    return *parts, tuple(environment for environment in environments if environment.consts)
+
+
+def _rebuilt(parts: tuple[Any, ...], context: Any) -> Any:
+    """Numba would first load all that it needs to compile, which takes longer than the rest."""
+    from numba.core.compiler import CompileResult
+    from numba.core.runtime import rtsys
+
+    rtsys.initialize(context)
+    return CompileResult._rebuild(context, *parts)

@@ -39,7 +39,7 @@ def prove(
     with budget.starting_up():
         from vrpbtw.proof.prover import Prover, warm_up
 
-        display.compile_once(warm_up, "the prover, which takes about a minute", budget, is_shown)
+        display.compile_once(warm_up, "the prover", budget, is_shown)
     prover = Prover(solution, budget)
     with display.progress_bar("proving", is_shown) as show, budget.catching_interrupts():
         prover.run(show)
