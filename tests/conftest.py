@@ -1,3 +1,5 @@
+import compileall
+import gc
 import os
 import signal
 import socket
@@ -5,6 +7,42 @@ import subprocess
 from pathlib import Path
 
 import pytest
+
+# The first compiles every kernel. Meanwhile the other workers run the rest of these, which need
+# none; a test that does need one waits for it.
+RUN_FIRST = (
+    "tests/kernels/test_warm_ups.py",
+    "tests/model/tables/",
+    "tests/model/test_builder.py",
+    "tests/model/test_matrix.py",
+    "tests/kernels/test_cache.py",
+    "tests/kernels/test_shipping.py",
+    "tests/readers/test_fuzz.py",
+    "tests/plan/test_",
+    "tests/plan/export/test_page.py",
+    "tests/plan/export/test_sheets.py",
+    "tests/readers/",
+)
+
+
+def pytest_configure(config):
+    """Many tests start a Python, so make that cheap: no sources to parse, no threads to spin."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if not hasattr(config, "workerinput"):
+        compileall.compile_dir(Path(__file__).parents[1] / "vrpbtw", quiet=2)
+
+
+def pytest_collection_modifyitems(items):
+    def rank(item):
+        places = (place for place, start in enumerate(RUN_FIRST) if item.nodeid.startswith(start))
+        return next(places, len(RUN_FIRST))
+
+    items.sort(key=rank)
+
+
+def pytest_collection_finish():
+    # What the test modules imported stays for good, so no collection need walk through it.
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -1,3 +1,4 @@
+import functools
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from itertools import product
@@ -64,8 +65,10 @@ def test_each_move_is_the_best_of_its_kind_and_changes_the_cost_as_predicted(lon
         }
         prepared, forager = forager_for(build(spec))
 
-        def cost(routes, spec=spec):
-            facts = [route_facts(spec, "van", route) for route in routes if route]
+        facts_of = functools.cache(lambda route, spec=spec: route_facts(spec, "van", list(route)))
+
+        def cost(routes, facts_of=facts_of):
+            facts = [facts_of(tuple(route)) for route in routes if route]
             return sum(fact[0] for fact in facts) if all(facts) else np.inf
 
         before = [ids for _, ids in prepared.packed.routes(forager.construct().tours)]

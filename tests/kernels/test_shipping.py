@@ -10,7 +10,16 @@ from pathlib import Path
 import numba
 import pytest
 
-from tests.kernels.toy_package import COMPILED, INNER, LOADED, SCRIPT, run, start, write_package
+from tests.kernels.toy_package import (
+    COMPILED,
+    INNER,
+    LOADED,
+    MISSED,
+    PROBE,
+    run,
+    start,
+    write_package,
+)
 from vrpbtw.kernels import baseline
 
 ROOT = Path(__file__).parents[2]
@@ -72,7 +81,7 @@ def test_a_wheel_names_its_python_and_platform_and_never_compiles(wheel, install
     assert wheel.name.startswith(f"vrpbtw-1-{python}-{python}")
     assert sysconfig.get_platform().split("-")[-1] in wheel.name
     assert "Root-Is-Purelib: false" in (tmp_path / "vrpbtw-1.dist-info" / "WHEEL").read_text()
-    assert run(installed) == LOADED
+    assert run(installed, PROBE) == LOADED
     assert list(tmp_path.rglob("*.nbc")) == list((installed / "compiled").glob("*.nbc"))
 
 
@@ -94,7 +103,7 @@ def test_a_wheel_names_its_python_and_platform_and_never_compiles(wheel, install
     ],
 )
 def test_shipped_code_that_does_not_fit_is_not_loaded(installed, change, variables):
-    assert run(installed, change + SCRIPT, **variables) == COMPILED
+    assert run(installed, change + PROBE, **variables) == MISSED
 
 
 def test_shipped_code_is_not_loaded_for_edited_sources(installed):
@@ -106,7 +115,7 @@ def test_shipped_code_is_not_loaded_under_the_name_of_another_setting(installed)
     run(installed, NUMBA_BOUNDSCHECK="1")
     (shipped,), (checked,) = installed.glob("compiled/*.nbc"), installed.glob("__pycache__/*.nbc")
     shipped.replace(checked)
-    assert run(installed, NUMBA_BOUNDSCHECK="1") == COMPILED
+    assert run(installed, PROBE, NUMBA_BOUNDSCHECK="1") == MISSED
 
 
 def test_the_notice_names_the_numba_that_would_fit(installed):

@@ -16,6 +16,17 @@ def outer(x):
     return 2 * inner(x)
 """
 COMPILED, LOADED = ["42", "0"], ["42", "1"]
+# Where it only matters that nothing was loaded, this ends the process as it begins to compile.
+PROBE = f"""
+import numba.core.dispatcher, os
+def give_up(*_):
+    print("missed", flush=True)
+    os._exit(0)
+numba.core.dispatcher._FunctionCompiler.compile = give_up
+{SCRIPT}"""
+MISSED = ["missed"]
+# These take a third of a toy process's time, and the cache depends on neither.
+HURRY = "import gc, sys; gc.disable(); sys.modules['scipy.linalg'] = None\n"
 REAL_PARTS = [
     "kernels/jit.py",
     "kernels/linking.py",
@@ -59,7 +70,7 @@ def start(kernels, script=SCRIPT, **variables):
     plain = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA")}
     home = {"HOME": str(root / "home"), "XDG_CACHE_HOME": str(root / "home")}
     return subprocess.Popen(
-        [sys.executable, "-B", "-c", script],
+        [sys.executable, "-B", "-c", HURRY + script],
         cwd=root,
         env=plain | home | variables,
         stdin=subprocess.PIPE,
@@ -71,5 +82,5 @@ def start(kernels, script=SCRIPT, **variables):
 
 def run(kernels, script=SCRIPT, **variables):
     printed, errors = start(kernels, script, **variables).communicate()
-    assert "Traceback" not in errors
+    assert "Traceback" not in errors, errors
     return printed.split()

@@ -1,5 +1,7 @@
 """`vrpbtw demo`, `vrpbtw solve`, `vrpbtw validate` and `vrpbtw compile`."""
 
+import atexit
+import gc
 import io
 import json
 import sys
@@ -37,6 +39,8 @@ class _BadInput(click.ClickException):
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
+        # Python's last collections would spend a sixth of a small solve on Numba's objects.
+        atexit.register(gc.freeze)
         # A console that lacks a letter of some id should not end the run.
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")

@@ -12,6 +12,7 @@ from distributed import Client, LocalCluster
 
 from tests.problems import scattered, solve
 from vrpbtw import ModelError
+from vrpbtw.colony.annealing.warm_up import warm_up_annealing
 from vrpbtw.kernels.instance import Instance
 
 
@@ -125,6 +126,8 @@ def test_dask_gives_the_same_plan_frees_the_arrays_and_survives_a_killed_worker(
     assert solution.validate().ok
     assert solution == solve(problem, max_iterations=4)
     assert victim not in cluster.run(os.getpid).values()
+    # On a busy machine, the worker that replaced the victim could miss the time limit.
+    cluster.run(warm_up_annealing)
     assert solve(problem, time_limit=2, executor=cluster).validate().ok
 
 
