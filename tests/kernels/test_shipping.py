@@ -66,7 +66,9 @@ def install(wheel, folder):
 def wheel(tmp_path_factory):
     """Built from the sdist, by someone whose own settings would spoil it."""
     with tarfile.open(build(write_project(tmp_path_factory.mktemp("clone")), "sdist")) as sdist:
-        sdist.extractall(unpacked := tmp_path_factory.mktemp("sdist"), filter="data")
+        # Python has the filter, and later warns without it, only from 3.11.4 on.
+        sdist.extraction_filter = getattr(tarfile, "data_filter", None)
+        sdist.extractall(unpacked := tmp_path_factory.mktemp("sdist"))
     kernels = unpacked / "vrpbtw-1" / "vrpbtw" / "kernels"
     return build(kernels, NUMBA_BOUNDSCHECK="1", NUMBA_CPU_NAME="generic")
 
