@@ -1,5 +1,7 @@
-"""`vrpbtw demo`, `vrpbtw solve` and `vrpbtw validate`."""
+"""`vrpbtw demo`, `vrpbtw solve`, `vrpbtw validate` and `vrpbtw compile`."""
 
+import atexit
+import gc
 import io
 import json
 import sys
@@ -10,6 +12,7 @@ from typing import Any, Final
 import click
 
 import vrpbtw
+from vrpbtw.cli.compiling import compile_all
 from vrpbtw.cli.demo import demo_problem
 from vrpbtw.cli.outputs import Outputs, output_flags
 from vrpbtw.cli.problem_flags import (
@@ -36,6 +39,8 @@ class _BadInput(click.ClickException):
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
+        # Python's last collections would spend a sixth of a small solve on Numba's objects.
+        atexit.register(gc.freeze)
         # A console that lacks a letter of some id should not end the run.
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
@@ -165,6 +170,16 @@ def validate(
     click.echo(_in_ascii(report.to_json()) if as_json else f"{report}\n", nl=False)
     outputs.write(solution)
     sys.exit(0 if report.ok else 1)
+
+
+@main.command("compile")
+def compile_ahead() -> None:
+    """Compile the search and the prover now, so that no later run has to.
+
+    Run it when you build an image or set up a worker. It keeps whatever already fits.
+    """
+    for folder in compile_all():
+        click.echo(f"The compiled code is in {folder}")
 
 
 def _in_ascii(document: str) -> str:
