@@ -93,7 +93,8 @@ def best_plan(bee: Bee) -> Plan:
 
 
 def working_tours(bee: Bee) -> Tours:
-    return _tours(bee, PlanCopy(*bee.working[: len(PlanCopy._fields)]))
+    working = bee.working
+    return _tours(bee, PlanCopy(working.nodes, working.routes, working.details, working.loads))
 
 
 def _tours(bee: Bee, plan: PlanCopy) -> Tours:

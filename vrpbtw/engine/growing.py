@@ -86,7 +86,8 @@ class _Unplaced:
             if is_all or len(near) >= count:
                 return near[:count]
             # A tree cannot forget a point, so it is built anew once that is cheaper than wading on.
-            self._wasted, asked = self._wasted + asked, 2 * asked
+            self._wasted += asked
+            asked *= 2
             if self._wasted > len(self._listed):
                 self._build_tree()
 
@@ -94,4 +95,5 @@ class _Unplaced:
         from scipy.spatial import KDTree
 
         self._listed = np.flatnonzero(self._is_unplaced).astype(np.uint32)
-        self._tree, self._wasted = KDTree(self._points[self._listed], balanced_tree=False), 0
+        self._tree = KDTree(self._points[self._listed], balanced_tree=False)
+        self._wasted: int = 0

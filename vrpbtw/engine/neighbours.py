@@ -129,12 +129,12 @@ def _least(values: Floats, count: int) -> NDArray[np.intp]:
     keys = np.minimum(values, _LARGEST_FLOAT32).astype(np.float32).view(np.int32)
     keys = keys & ~place_mask | np.arange(values.shape[1], dtype=np.int32)
     keys.sort(axis=1)
-    return (keys[:, :count] & place_mask).astype(np.intp)
+    return np.asarray(keys[:, :count] & place_mask, np.intp)
 
 
 def _picked(table: NDArray[Any], places: NDArray[np.intp]) -> NDArray[Any]:
     """`take_along_axis`, but faster."""
-    return table.take(places + table.shape[1] * np.arange(len(table))[:, np.newaxis])
+    return np.asarray(table.take(places + table.shape[1] * np.arange(len(table))[:, np.newaxis]))
 
 
 def _tabulated(travel: Travel, count: int, candidates: int) -> Iterator[_Block]:
