@@ -88,24 +88,15 @@ def test_a_task_cut_short_still_brings_a_plan_within_capacity():
     plan = prepared.completed(prepared.packed.locked_tours())
     cooling = cooling_for(prepared.packed, plan)
     memory = Memory(cooling.overload_price)
-    result = run_task(
-        prepared.instance,
-        Task(
-            anneal_region,
-            prepared.whole(plan.tours),
-            0,
-            9000,
-            math.inf,
-            cooling,
-            (0, 0.3),
-            False,
-            memory,
-        ),
-    )
-    last, best = (validate(problem, prepared.packed.routes(found.tours)) for found in result[:2])
-    assert {violation.kind for violation in last.violations} == {"capacity"}
-    assert best.ok
-    assert best.cost < plan.cost
+    region, broken = prepared.whole(plan.tours), set()
+    for seed in range(8):
+        task = Task(anneal_region, region, seed, 9000, math.inf, cooling, (0, 0.3), False, memory)
+        plans = run_task(prepared.instance, task)[:2]
+        last, best = (validate(problem, prepared.packed.routes(found.tours)) for found in plans)
+        broken |= {violation.kind for violation in last.violations}
+        assert best.ok
+        assert best.cost < plan.cost
+    assert broken == {"capacity"}
 
 
 @pytest.mark.parametrize("count", [2, 3, 5])

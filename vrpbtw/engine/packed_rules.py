@@ -75,8 +75,7 @@ def _note_consequences(rules: Record, instance: Instance) -> None:
         axis=1
     )
     rules["trials_pairs"] = (
-        has_limits
-        or minds_duration
+        rules["has_gaps"]
         or moves_others
         or rules["needs_schedule"]
         or not is_unloaded_whole[terms["is_free"]].all()

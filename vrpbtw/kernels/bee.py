@@ -116,6 +116,7 @@ OVERLOADING: Final = record_type(
 
 EFFORT: Final = record_type(
     is_careful=np.bool_,  # places are priced by trial, and every change is scheduled exactly
+    sees_every_route=np.bool_,  # however large the problem is
     mark=np.int64,  # counts the checks of shipments
 )
 
@@ -226,6 +227,8 @@ class Bee(NamedTuple):
     members: Indices
     left_out: Indices
     """The required stops that `kept` leaves out."""
+    left_out_at: Indices
+    """[stop]: where in `left_out` it is, if it is."""
     absences: Floats
     """[stop]: how often it has been left out."""
     pool: Pool
@@ -291,6 +294,7 @@ def new_bee(
         outdated=indices(route_count),
         members=members,
         left_out=indices(len(members)),
+        left_out_at=indices(stops),
         absences=np.ones(stops),
         pool=Pool(
             tours=np.zeros(pool_size, TOUR),

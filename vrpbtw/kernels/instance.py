@@ -140,7 +140,7 @@ RULES: Final = record_type(
     needs_schedule=np.bool_,  # only `cheapest_schedule` knows a route's true times
     has_details=np.bool_,  # one of the last two: nodes have `DETAIL` records
     is_entangled=np.bool_,  # trip rules or gaps: each change has its route worked out again
-    trials_pairs=np.bool_,  # windows and loads alone cannot tell whether a shipment fits
+    trials_pairs=np.bool_,  # a shipment may cost more than `pair_cost` says
 )
 
 

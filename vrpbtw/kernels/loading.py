@@ -7,7 +7,8 @@ import numpy as np
 from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, Bee, PlanCopy, WorkingPlan
 from vrpbtw.kernels.instance import NO_RELOAD, Floats, Indices, Instance, Record, Records
 from vrpbtw.kernels.jit import inlined, kernel, routine
-from vrpbtw.kernels.moves.commit import keep
+from vrpbtw.kernels.moves.candidates import samples_routes
+from vrpbtw.kernels.moves.commit import keep, note_left_out
 from vrpbtw.kernels.moves.insertion import cheapest_place, force_in, insert, unplaced_partner
 from vrpbtw.kernels.moves.ruin import shed
 from vrpbtw.kernels.pool import write_tour
@@ -108,11 +109,14 @@ def place_stops(
         if working.nodes[stop].route != NO_ROUTE or is_delivery:
             continue
         penalty = sites[stop].penalty + (0.0 if partner == NO_NODE else sites[partner].penalty)
-        effort.is_careful = is_careful
+        effort.is_careful, effort.sees_every_route = is_careful, is_thorough
         while True:
             move.state[0].touched_count = 0
             place = cheapest_place(instance, working, move, stop, math.inf, 0.0, is_thorough)
             cost = place.cost
+            if cost == math.inf and samples_routes(instance, working):
+                effort.sees_every_route = True
+                continue
             if not cost < penalty or _insert_if_sound(instance, bee, stop, place):
                 break
             cost = math.inf
@@ -120,7 +124,7 @@ def place_stops(
                 break
             effort.is_careful = True
         added_costs[stop] = added_costs[stop if partner == NO_NODE else partner] = cost
-    effort.is_careful = False
+    effort.is_careful = effort.sees_every_route = False
 
 
 @inlined
@@ -161,8 +165,7 @@ def begin(instance: Instance, bee: Bee) -> None:
         if instance.sites[stop].penalty < math.inf:
             state.cost += instance.sites[stop].penalty
         else:
-            bee.left_out[state.left_out_count] = stop
-            state.left_out_count += 1
+            note_left_out(bee, stop)
     state.missing = state.left_out_count
     state.best_missing = np.iinfo(np.int64).max
     keep(instance, bee)

@@ -4,11 +4,17 @@ Whether a leg is listed is as good as random to the processor, so the hot loop h
 it writes every leg, and advances the count only for those that it keeps.
 """
 
+from typing import Final
+
 import numpy as np
 
 from vrpbtw.kernels.bee import NO_ROUTE, Move, WorkingPlan
-from vrpbtw.kernels.instance import Record, Records
+from vrpbtw.kernels.chance import below
+from vrpbtw.kernels.instance import Instance, Record, Records
 from vrpbtw.kernels.jit import inlined, routine
+
+_MOST_STOPS_TO_SEE_ALL: Final = 2000
+_SAMPLED_LEGS: Final = 400
 
 
 @inlined
@@ -51,22 +57,63 @@ def legs_beside(
     return count
 
 
+@inlined
+def samples_routes(instance: Instance, working: WorkingPlan) -> bool:
+    is_large = instance.rules[0].stop_count > _MOST_STOPS_TO_SEE_ALL
+    return bool(is_large and not working.effort[0].sees_every_route)
+
+
 @routine
-def all_other_legs(
-    rules: Record, working: WorkingPlan, move: Move, site: Record, need: float, count: int
+def other_legs(
+    instance: Instance, working: WorkingPlan, move: Move, stop: int, need: float, count: int
 ) -> int:
-    nodes, routes, state = working.nodes, working.routes, move.state[0]
-    # With one trip, and no stop that is free of precedence, a route is two blocks.
-    rank = 1 if rules.is_entangled else site.rank
-    for index in range(NO_ROUTE + 1, state.route_limit):
-        route = routes[index]
-        if _has_room(route, site, need):
-            after = route.junction if rank and not rules.is_entangled else route.anchor
-            while after != route.end and nodes[after].rank <= rank:
-                move.legs[count].distance = move.legs[count].duration = 0.0
-                count = _add(nodes, move.legs, count, after, site, True, state.search)
-                after = nodes[after].next
+    """Those of all routes; in a large problem, of the nearest routes and a few others."""
+    rules, site, state = instance.rules[0], instance.sites[stop], move.state[0]
+    if not samples_routes(instance, working):
+        for index in range(NO_ROUTE + 1, state.route_limit):
+            count = _add_route(rules, working, move, site, need, index, count)[0]
+        return count
+    sides, steps = instance.sides[stop], 0
+    touched, offset = state.touched_count, below(state, state.route_limit)
+    for turn in range(touched + len(sides) + state.route_limit):
+        if turn < touched:
+            index = move.touched[turn] + 0
+        elif turn < touched + len(sides):
+            index = working.nodes[sides[turn - touched].code >> 1].route + 0
+        else:
+            index = (offset + turn) % state.route_limit
+        count, walked = _add_route(rules, working, move, site, need, index, count)
+        steps += walked + (turn >= touched + len(sides))
+        if steps >= _SAMPLED_LEGS:
+            break
     return count
+
+
+@inlined
+def _add_route(
+    rules: Record,
+    working: WorkingPlan,
+    move: Move,
+    site: Record,
+    need: float,
+    index: int,
+    count: int,
+) -> tuple[int, int]:
+    """The new count, and how many legs it looked at."""
+    nodes, route, search = working.nodes, working.routes[index], move.state[0].search
+    walked = 0
+    # No leg leaves a route's end, so its mark is free to stand for the whole route.
+    if _has_room(route, site, need) and nodes[route.end].listed_in != search:
+        nodes[route.end].listed_in = search
+        # With one trip, and no stop that is free of precedence, a route is two blocks.
+        rank = 1 if rules.is_entangled else site.rank
+        after = route.junction if rank and not rules.is_entangled else route.anchor
+        while after != route.end and nodes[after].rank <= rank:
+            move.legs[count].distance = move.legs[count].duration = 0.0
+            count = _add(nodes, move.legs, count, after, site, True, search)
+            after = nodes[after].next
+            walked += 1
+    return count, walked
 
 
 @inlined

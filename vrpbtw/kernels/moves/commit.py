@@ -26,6 +26,21 @@ def left_out_change(nodes: Records, kept_nodes: Records, stop: int) -> int:
 
 
 @inlined
+def note_left_out(bee: Bee, stop: int) -> None:
+    state = bee.move.state[0]
+    bee.left_out[state.left_out_count], bee.left_out_at[stop] = stop, state.left_out_count
+    state.left_out_count += 1
+
+
+@inlined
+def _note_placed(bee: Bee, stop: int) -> None:
+    state, gap = bee.move.state[0], bee.left_out_at[stop]
+    state.left_out_count -= 1
+    last = bee.left_out[state.left_out_count]
+    bee.left_out[gap], bee.left_out_at[last] = last, gap
+
+
+@inlined
 def undo(bee: Bee) -> None:
     working, move, state = bee.working, bee.move, bee.move.state[0]
     for index in range(state.pending_count):
@@ -50,22 +65,17 @@ def keep(instance: Instance, bee: Bee) -> None:
     working, move, kept, state = bee.working, bee.move, bee.kept, bee.move.state[0]
     lock_weight = instance.rules[0].stop_count
     state.missing -= state.left_out_count
-    still_out = 0
-    for index in range(state.left_out_count):
-        if working.nodes[bee.left_out[index]].route == NO_ROUTE:
-            bee.left_out[still_out] = bee.left_out[index]
-            still_out += 1
     for index in range(state.pending_count):
         stop = move.pending[index]
         change = left_out_change(working.nodes, kept.nodes, stop)
         if instance.sites[stop].penalty < math.inf:
             state.cost += change * instance.sites[stop].penalty
         elif change > 0:
-            bee.left_out[still_out] = stop
-            still_out += 1
+            note_left_out(bee, stop)
+        elif change < 0:
+            _note_placed(bee, stop)
         kept.nodes[stop].route = NO_ROUTE
-    state.left_out_count = still_out
-    state.missing += still_out
+    state.missing += state.left_out_count
     for turn in range(state.touched_count):
         index = move.touched[turn]
         route = working.routes[index]

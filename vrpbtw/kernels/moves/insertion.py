@@ -7,7 +7,7 @@ from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, NO_VEHICLE, Move, WorkingPlan
 from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record
 from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.moves.bounds import bound_legs, drop_far_legs
-from vrpbtw.kernels.moves.candidates import all_other_legs, legs_beside, legs_of_touched_routes
+from vrpbtw.kernels.moves.candidates import legs_beside, legs_of_touched_routes, other_legs
 from vrpbtw.kernels.moves.places import (
     BEST,
     IN_HAND,
@@ -52,7 +52,7 @@ def cheapest_place(
 ) -> Record:
     """Only places cheaper than `ceiling` count, and each is overlooked at `blink_rate`.
 
-    The search widens ring by ring while farther neighbours might still be cheaper. It covers all
+    The search widens ring by ring while farther neighbours might still be cheaper. It covers whole
     routes if `is_thorough`, or if nothing else can take the stop at any cost.
     """
     rules, state, effort = instance.rules[0], move.state[0], working.effort[0]
@@ -72,7 +72,7 @@ def cheapest_place(
     while True:
         is_last = reach == len(sides)
         if is_last:
-            count = all_other_legs(rules, working, move, site, need, count)
+            count = other_legs(instance, working, move, stop, need, count)
         else:
             ring_end = min(reach + max(reach, _FIRST_RING), len(sides))
             count = legs_beside(working, move, site, need, sides[reach:ring_end], count)

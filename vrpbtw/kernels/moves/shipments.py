@@ -1,5 +1,7 @@
 """Moving a shipment's two stops together."""
 
+import math
+
 from vrpbtw.kernels.bee import Move, WorkingPlan
 from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record
 from vrpbtw.kernels.jit import inlined, routine
@@ -13,6 +15,7 @@ from vrpbtw.kernels.moves.places import (
 from vrpbtw.kernels.route.editing import cut_out
 from vrpbtw.kernels.route.legs import leg
 from vrpbtw.kernels.route.loads import leg_has_room, work_out_peaks
+from vrpbtw.kernels.route.pair_cost import duration_via, pair_cost
 from vrpbtw.kernels.route.refresh import refresh
 from vrpbtw.kernels.route.trial import trial_cost
 from vrpbtw.kernels.route.windows import departure_after
@@ -64,7 +67,6 @@ def _price_deliveries(
         tries_every_place(instance, working),
         instance.sites[stop].service + drop.service,
     )
-    needs_trial = working.effort[0].is_careful or instance.rules[0].trials_pairs
     way_in, time_in = leg(instance.travel, vehicle, before.site, stop)
     way_on, time_on = leg(instance.travel, vehicle, stop, nodes[before.next].site)
     # What has been added so far, with the leg that the delivery goes into taken off.
@@ -74,6 +76,9 @@ def _price_deliveries(
     if least >= best.cost and not tries_all:
         return
     clock = departure_after(windows, instance.sites[stop], before.earliest_departure + time_in)
+    # From the route's start until the vehicle leaves `here`, without waits.
+    busy = before.busy + time_in + instance.sites[stop].service
+    latest_start = min(route.latest_start, instance.sites[stop].closes - before.busy - time_in)
     # The delivery follows `here`, on the leg that now leaves `host`.
     here, host = stop, after
     while tries_all or clock <= drop.closes:
@@ -83,28 +88,56 @@ def _price_deliveries(
         following = nodes[position]
         way_there, time_there = leg(instance.travel, vehicle, here, partner)
         way_out, time_out = leg(instance.travel, vehicle, partner, following.site)
-        least = least_added(
-            vehicle, route, detour + way_there + way_out, driving + time_there + time_out, service
-        )
+        way, time = detour + way_there + way_out, driving + time_there + time_out
+        least = least_added(vehicle, route, way, time, service)
         arrival = departure_after(windows, drop, clock + time_there) + time_out
         if tries_all or (arrival <= following.latest_arrival and not least >= best.cost):
             place.after, place.partner_after, place.vehicle = after, here, route.vehicle
             place.reload_in = details[after].reload
             place.reload_out = NO_RELOAD if here == stop else reload
-            if needs_trial:
-                least = trial_cost(instance, working, stop, place)
-                work_out_peaks(instance, working, route)
-            else:
-                least += 2 * route.surcharge
-            offer(move, least, blink_rate)
-        arrival = clock + (time_on if here == stop else nodes[host].travel)
+            through = busy + time_there + drop.service + time_out
+            start = min(drop.closes - busy - time_there, following.latest_arrival - through)
+            duration = duration_via(route, nodes[host], through, arrival, min(start, latest_start))
+            offer(
+                move, _cost_in_hand(instance, working, move, stop, way, time, duration), blink_rate
+            )
+        onward = time_on if here == stop else nodes[host].travel
+        arrival = clock + onward
         is_trip_over = position == route.end or (reload and here != stop)
         if is_trip_over or not (tries_all or arrival <= following.latest_arrival):
             return
         clock = departure_after(windows, instance.sites[position], arrival)
+        latest_start = min(latest_start, following.latest_arrival - busy - onward)
+        busy += onward + instance.sites[position].service
         here = host = position + 0
         detour = first_detour - following.distance
         driving = first_driving - details[position].driving
+
+
+@routine
+def _cost_in_hand(
+    instance: Instance,
+    working: WorkingPlan,
+    move: Move,
+    stop: int,
+    detour: float,
+    driving: float,
+    duration: float,
+) -> float:
+    """Where the quick price may be too low, a place that looks good is tried."""
+    rules, place = instance.rules[0], move.places[IN_HAND]
+    route = working.routes[working.nodes[place.after].route]
+    if not working.effort[0].is_careful and route.cost < math.inf:
+        cost = pair_cost(instance, working, route, stop, detour, driving, duration)
+        may_upgrade = (
+            rules.has_upgrades and duration <= instance.vehicles[route.vehicle].top_duration
+        )
+        may_be_too_low = rules.trials_pairs and cost < move.places[BEST].cost
+        if not (may_be_too_low or (cost == math.inf and may_upgrade)):
+            return cost
+    cost = trial_cost(instance, working, stop, place)
+    work_out_peaks(instance, working, route)
+    return cost
 
 
 @routine
