@@ -1,7 +1,7 @@
 """One solve from beginning to end. Importing this module imports Numba."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -51,29 +51,19 @@ def search(
     plans_to_check = 1 if initial is None else 2
     finishing = 0.002 + _FINISHING_SECONDS_PER_STOP * len(snapshot.stops) * plans_to_check
     budget.reserve = min(finishing, budget.limit / 4)
-    prepared = prepare(snapshot, budget.part(budget.remaining() / 3).is_over)
-    if not len(prepared.members):
-        return _with_stats(answer(prepared, prepared.packed.locked_tours()), Stats(), budget)
-    lost_stops, lost_cost = prepared.beyond_reach
-
-    def with_impossible(progress: Progress) -> Progress:
-        unserved = min(progress.unserved + lost_stops, len(snapshot.stops))
-        return attrs.evolve(progress, cost=progress.cost + lost_cost, unserved=unserved)
-
-    random = np.random.default_rng(params.seed)
-    with _forager(prepared, params, budget, executor, random) as forager:
-        colony = Colony(forager, params, budget, random)
-        before = budget.elapsed()
-        colony.build_sources(None if initial is None else repaired(prepared, initial))
-        if len(colony.best.tours.stops) < len(prepared.members):
-            # In the end every stop that is left out is tried once more.
-            budget.reserve += (budget.elapsed() - before) / len(colony.sources)
+    with contextlib.closing(_workers(params, budget, executor)) as workers:
+        is_hurried = budget.part(budget.remaining() / 3).is_over
+        prepared = prepare(snapshot, is_hurried, threads=min(workers.count, usable_cores()))
+        if not len(prepared.members):
+            return _with_stats(answer(prepared, prepared.packed.locked_tours()), Stats(), budget)
+        beyond_reach = prepared.beyond_reach
+        colony = _settled_colony(prepared, params, budget, workers, initial)
         with display.progress_bar("solving", is_shown) as show, budget.catching_interrupts():
 
             def report(progress: Progress) -> bool:
-                progress = with_impossible(progress)
+                progress = _with_impossible(progress, snapshot, beyond_reach)
                 unserved = f", {progress.unserved} unserved" if progress.unserved else ""
-                show(forager.share_done(), f"cost {format_number(progress.cost)}{unserved}")
+                show(colony.forager.share_done(), f"cost {format_number(progress.cost)}{unserved}")
                 # Only True stops it: a callback may end by returning what some write returned.
                 wish = on_iteration and on_iteration(progress)
                 return isinstance(wish, bool | np.bool_) and bool(wish)
@@ -84,27 +74,39 @@ def search(
     if initial is not None:
         solution = _no_worse_than(initial, solution, prepared)
     stats = colony.stats()
-    history = tuple(map(with_impossible, stats.history))
+    history = tuple(_with_impossible(entry, snapshot, beyond_reach) for entry in stats.history)
     return _with_stats(solution, attrs.evolve(stats, history=history), budget)
 
 
-@contextlib.contextmanager
-def _forager(
-    prepared: Prepared,
-    params: EABCAParams,
-    budget: Budget,
-    executor: Any,
-    random: np.random.Generator,
-) -> Iterator[Forager]:
-    if params.foraging == "paper":
-        yield PaperForager(prepared, params, budget, random)
-        return
-    if executor is None:
-        workers = Threads(prepared.instance, params.workers or usable_cores(), budget)
-    else:
-        workers = ExecutorWorkers(prepared.instance, params.workers, budget, as_executor(executor))
-    with contextlib.closing(workers):
-        yield AnnealingForager(prepared, params, budget, workers, random)
+def _workers(params: EABCAParams, budget: Budget, executor: Any) -> Threads:
+    if executor is not None:
+        return ExecutorWorkers(params.workers, budget, as_executor(executor))
+    return Threads(1 if params.foraging == "paper" else params.workers or usable_cores(), budget)
+
+
+def _settled_colony(
+    prepared: Prepared, params: EABCAParams, budget: Budget, workers: Threads, initial: Draft | None
+) -> Colony:
+    """With its first sources."""
+    random = np.random.default_rng(params.seed)
+    workers.equip(prepared.instance)
+    forager: Forager = (
+        PaperForager(prepared, params, budget, random)
+        if params.foraging == "paper"
+        else AnnealingForager(prepared, params, budget, workers, random)
+    )
+    colony = Colony(forager, params, budget, random)
+    before = budget.elapsed()
+    colony.build_sources(None if initial is None else repaired(prepared, initial))
+    if len(colony.best.tours.stops) < len(prepared.members):
+        # In the end every stop that is left out is tried once more.
+        budget.reserve += (budget.elapsed() - before) / len(colony.sources)
+    return colony
+
+
+def _with_impossible(progress: Progress, snapshot: Snapshot, lost: tuple[int, float]) -> Progress:
+    unserved = min(progress.unserved + lost[0], len(snapshot.stops))
+    return attrs.evolve(progress, cost=progress.cost + lost[1], unserved=unserved)
 
 
 def _no_worse_than(initial: Draft, solution: Solution, prepared: Prepared) -> Solution:

@@ -1,6 +1,7 @@
 """Which stops lie near each other."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Final, NamedTuple, TypeAlias
 
 import numpy as np
@@ -22,8 +23,9 @@ _LANDMARKS: Final = 3
 _LARGEST_FLOAT32: Final = 1e38
 _ROWS_AT_A_TIME: Final = 256
 
-_Block: TypeAlias = tuple[NDArray[np.intp], NDArray[np.intp], list[Floats], list[Floats]]
-"""Some stops; the nearest stops of each; the distances and durations to those, and from them."""
+_Near: TypeAlias = tuple[NDArray[np.intp], list[Floats], list[Floats]]
+"""For each of some stops: its nearest; the distances and durations to those, and from them."""
+_Finder: TypeAlias = Callable[[NDArray[np.intp]], _Near]
 
 
 def embed(legs: Legs, stop_count: int) -> Floats:
@@ -55,7 +57,7 @@ def local_order(points: Floats) -> NDArray[np.intp]:
 
 
 def neighbourhoods(
-    legs: CoordinateLegs | None, travel: Travel, sites: Records
+    legs: CoordinateLegs | None, travel: Travel, sites: Records, threads: int
 ) -> tuple[Indices, Records, Floats]:
     """`Instance.neighbours`, `Instance.sides`, and the mean distance and duration to a near stop.
 
@@ -70,12 +72,15 @@ def neighbourhoods(
     sides = np.empty((count, min(_SIDES, 2 * candidates - 1)), SIDE)
     near_legs = np.empty((count, 2))
     hours = _Hours(sites["opens"] + sites["service"], sites["closes"].copy(), sites["rank"].copy())
-    blocks = (
+    nearest_to = (
         _tabulated(travel, count, candidates)
         if legs is None
         else _computed(legs, travel.points[:count], candidates)
     )
-    for rows, others, outward, inward in blocks:
+
+    def fill_from(first: int) -> None:
+        rows = np.arange(first, min(first + _ROWS_AT_A_TIME, count))
+        others, outward, inward = nearest_to(rows)
         fifth = np.argpartition(outward[0], min(5, count - 1), axis=1)[:, [min(5, count - 1)]]
         near_legs[rows] = np.hstack([_picked(table, fifth) for table in outward])
         own, is_itself = rows[:, np.newaxis], others == rows[:, np.newaxis]
@@ -89,8 +94,12 @@ def neighbourhoods(
         block["code"] = _picked(np.hstack([2 * others, 2 * others + 1]), chosen)
         for name, there, back in zip(("distance", "duration"), outward, inward, strict=True):
             block[name] = np.minimum(_picked(np.hstack([back, there]), chosen), _LARGEST_FLOAT32)
-    near_legs = near_legs[np.isfinite(near_legs[:, 0])]
-    return neighbours, sides, near_legs.mean(axis=0) if len(near_legs) else np.zeros(2)
+
+    firsts = range(0, count, _ROWS_AT_A_TIME)
+    with ThreadPoolExecutor(threads) as pool:
+        list((pool.map if min(threads, len(firsts)) > 1 else map)(fill_from, firsts))
+    driven = near_legs[np.isfinite(near_legs[:, 0])]
+    return neighbours, sides, driven.mean(axis=0) if len(driven) else np.zeros(2)
 
 
 class _Hours(NamedTuple):
@@ -137,10 +146,9 @@ def _picked(table: NDArray[Any], places: NDArray[np.intp]) -> NDArray[Any]:
     return np.asarray(table.take(places + table.shape[1] * np.arange(len(table))[:, np.newaxis]))
 
 
-def _tabulated(travel: Travel, count: int, candidates: int) -> Iterator[_Block]:
-    for first in range(0, count, _ROWS_AT_A_TIME):
-        rows = np.arange(first, min(first + _ROWS_AT_A_TIME, count))
-        block = slice(first, first + len(rows))
+def _tabulated(travel: Travel, count: int, candidates: int) -> _Finder:
+    def nearest_to(rows: NDArray[np.intp]) -> _Near:
+        block = slice(rows[0], rows[-1] + 1)
         outward = [
             table[:, block, :count].min(axis=0) for table in (travel.distance, travel.duration)
         ]
@@ -148,21 +156,23 @@ def _tabulated(travel: Travel, count: int, candidates: int) -> Iterator[_Block]:
             table[:, :count, block].min(axis=0).T for table in (travel.distance, travel.duration)
         ]
         spans = np.minimum(outward[0], inward[0])
-        spans[rows - first, rows] = -1.0
+        spans[rows - rows[0], rows] = -1.0
         others = np.argpartition(spans, candidates - 1, axis=1)[:, :candidates]
         there, back = (
             [np.take_along_axis(table, others, axis=1) for table in way]
             for way in (outward, inward)
         )
-        yield rows, others, there, back
+        return others, there, back
+
+    return nearest_to
 
 
-def _computed(legs: CoordinateLegs, points: Floats, candidates: int) -> Iterator[_Block]:
+def _computed(legs: CoordinateLegs, points: Floats, candidates: int) -> _Finder:
     from scipy.spatial import KDTree
 
     tree = KDTree(points)
-    for first in range(0, len(points), _ROWS_AT_A_TIME):
-        rows = np.arange(first, min(first + _ROWS_AT_A_TIME, len(points)))
+
+    def nearest_to(rows: NDArray[np.intp]) -> _Near:
         found = tree.query(points[rows], k=candidates)
         lines, others = (np.reshape(part, (len(rows), -1)) for part in found)
         # Among many stops at one point, the tree need not list the stop itself.
@@ -170,4 +180,6 @@ def _computed(legs: CoordinateLegs, points: Floats, candidates: int) -> Iterator
         others[is_unlisted, 0] = rows[is_unlisted]
         distances = legs.distances_for(lines)
         ways = [distances, distances / legs.speed]
-        yield rows, others, ways, ways
+        return others, ways, ways
+
+    return nearest_to

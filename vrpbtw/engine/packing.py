@@ -65,7 +65,7 @@ class Packed:
         return underway + fresh
 
 
-def pack(snapshot: Snapshot, must_tabulate: bool = False) -> Packed:
+def pack(snapshot: Snapshot, must_tabulate: bool = False, threads: int = 1) -> Packed:
     """The problem must have a stop."""
     fleet = fleet_of(snapshot)
     stop_count, site_count = len(snapshot.stops), len(snapshot.sites)
@@ -83,7 +83,7 @@ def pack(snapshot: Snapshot, must_tabulate: bool = False) -> Packed:
     sites["remoteness"] = _remoteness(list(snapshot.vehicles.values()), stop_count)[order]
     travel = pack_travel([vehicle.legs for vehicle in fleet], site_order, vehicles, must_tabulate)
     computed = legs if isinstance(legs, CoordinateLegs) and not len(travel.distance) else None
-    neighbours, sides, near_leg = neighbourhoods(computed, travel, sites)
+    neighbours, sides, near_leg = neighbourhoods(computed, travel, sites, threads)
 
     allowed = packed_fleet.allowed_vehicles(stops, fleet)
     start_loads = note_underway(snapshot, np.argsort(site_order), vehicles, terms, allowed)

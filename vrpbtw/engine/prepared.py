@@ -60,10 +60,14 @@ class Prepared:
 
 
 def prepare(
-    snapshot: Snapshot, is_hurried: Callable[[], bool] = bool, *, must_tabulate: bool = False
+    snapshot: Snapshot,
+    is_hurried: Callable[[], bool] = bool,
+    *,
+    must_tabulate: bool = False,
+    threads: int = 1,
 ) -> Prepared:
     lock_faults = checked_locks(snapshot)
-    packed = pack(snapshot, must_tabulate)
+    packed = pack(snapshot, must_tabulate, threads)
     instance, sites = packed.instance, packed.instance.sites
     everyone = np.arange(len(sites), dtype=np.uint32)
     no_fleet = np.zeros(len(instance.vehicles), np.int64)

@@ -26,15 +26,19 @@ def as_executor(given: Any) -> Executor:
 class ExecutorWorkers(Threads):
     latency = 0.05
 
-    def __init__(
-        self, instance: Instance, workers: int | None, budget: Budget, executor: Executor
-    ) -> None:
-        self._link = (DaskLink if hasattr(executor, "_client") else PoolLink)(executor, instance)
-        super().__init__(instance, workers or self._link.size(), budget)
+    def __init__(self, workers: int | None, budget: Budget, executor: Executor) -> None:
+        self._link = (DaskLink if hasattr(executor, "_client") else PoolLink)(executor)
+        super().__init__(workers or self._link.size(), budget)
         self._has_run = self._has_failed = False
-        self._greetings = []
+        # An empty task has each worker load the kernels while the problem is being prepared.
+        wakings = (self._submit(None, with_arrays=False) for _ in range(self.count))
+        self._wakings = [future for future in wakings if future is not None]
+        self._greetings: list[Future[Any]] = []
+
+    def equip(self, instance: Instance) -> None:
+        super().equip(instance)
         try:
-            self._greetings = self._link.greet(self.count)
+            self._greetings = self._link.greet(instance, self.count)
         except Exception as error:
             self._give_up(error)
 
@@ -72,8 +76,9 @@ class ExecutorWorkers(Threads):
     def close(self) -> None:
         super().close()
         was_late = not (self._has_run or self._is_ready())
-        while self._greetings:
-            self._greetings.pop().cancel()
+        for futures in (self._wakings, self._greetings):
+            while futures:
+                futures.pop().cancel()
         self._link.close()
         if was_late and self._budget.stopped_by != "interrupt":
             message = "the executor's workers were not ready in time, so the solve ran here"
@@ -82,7 +87,7 @@ class ExecutorWorkers(Threads):
     def _is_ready(self) -> bool:
         return all(greeting.done() for greeting in self._greetings)
 
-    def _submit(self, task: Task, *, with_arrays: bool) -> Future[Any] | None:
+    def _submit(self, task: Task | None, *, with_arrays: bool) -> Future[Any] | None:
         try:
             return None if self._has_failed else self._link.submit(task, with_arrays=with_arrays)
         except Exception as error:

@@ -37,14 +37,15 @@ class _Order:
 class PoolLink:
     """Any executor. No task can be sent to a chosen worker, so one that lacks the arrays asks."""
 
-    def __init__(self, executor: Executor, instance: Instance) -> None:
-        self._executor, self._instance, self._key = executor, instance, uuid.uuid4().hex
+    def __init__(self, executor: Executor) -> None:
+        self._executor, self._key = executor, uuid.uuid4().hex
 
     def size(self) -> int:
         """`Executor` has no word for it, so this knows that of the standard library."""
         return int(getattr(self._executor, "_max_workers", usable_cores()))
 
-    def greet(self, count: int) -> list[Future[Any]]:
+    def greet(self, instance: Instance, count: int) -> list[Future[Any]]:
+        self._instance = instance
         return [self.submit(None, with_arrays=True) for _ in range(count)]
 
     def submit(self, task: Task | None, *, with_arrays: bool) -> Future[Any]:
@@ -62,24 +63,23 @@ class DaskLink:
     Dask also drops the spare copies of a result, so each worker keeps them as a result of its own.
     """
 
-    def __init__(self, executor: Any, instance: Instance) -> None:
-        self._executor, self._client = executor, executor._client
-        self._instance, self._key = instance, uuid.uuid4().hex
+    def __init__(self, executor: Any) -> None:
+        self._executor, self._client, self._key = executor, executor._client, uuid.uuid4().hex
         self._arrays: dict[str | None, Any] = {}
         """By a worker's address; under None, those that the others are copied from."""
 
     def size(self) -> int:
         return sum(self._client.nthreads().values()) or 1
 
-    def greet(self, count: int) -> list[Future[Any]]:
+    def greet(self, instance: Instance, count: int) -> list[Future[Any]]:
         with warnings.catch_warnings():
             # Scattering, which Dask advises, would wait for the workers and be lost with them.
             warnings.filterwarnings("ignore", "Sending large graph")
-            self._arrays[None] = self._keep(_Order(None, self._instance), **self._executor._kwargs)
+            self._arrays[None] = self._keep(_Order(None, instance), **self._executor._kwargs)
         pinned = [self._send(None, self._arrays[at], workers=at) for at in self._equip_newcomers()]
         return pinned or [self._send(None, self._arrays[None]) for _ in range(count)]
 
-    def submit(self, task: Task, *, with_arrays: bool) -> Future[Any]:
+    def submit(self, task: Task | None, *, with_arrays: bool) -> Future[Any]:
         if with_arrays:
             self._equip_newcomers()
         return self._send(task, self._arrays[None] if with_arrays else None)

@@ -17,10 +17,13 @@ class Threads:
     latency = 0.0
     """Seconds that it takes to send a task out and get its result back."""
 
-    def __init__(self, instance: Instance, count: int, budget: Budget) -> None:
-        self.count = count
-        self._instance, self._budget = instance, budget
+    def __init__(self, count: int, budget: Budget) -> None:
+        self.count, self._budget = count, budget
         self._threads = ThreadPoolExecutor(count, thread_name_prefix="vrpbtw-bee")
+
+    def equip(self, instance: Instance) -> None:
+        """Hand over the arrays that every task works on."""
+        self._instance = instance
 
     def run_all(self, tasks: Sequence[Task]) -> list[TaskResult]:
         if self.count == 1 or len(tasks) == 1:
