@@ -7,7 +7,7 @@ from vrpbtw.colony.loop import Size
 from vrpbtw.colony.params import EABCAParams
 from vrpbtw.kernels.instance import Record
 
-MOST_STOPS_FOR_SHORT_COOLINGS: Final = 250
+MOST_STOPS_FOR_SHORT_COOLINGS: Final = 200
 # Only to guess how much work a time limit allows; the tasks themselves follow the clock.
 _MOVES_PER_SECOND: Final = 150_000
 _DEFAULT_MOVES_PER_STOP: Final = 3_500
