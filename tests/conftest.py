@@ -15,8 +15,6 @@ RUN_FIRST = (
     "tests/model/tables/",
     "tests/model/test_builder.py",
     "tests/model/test_matrix.py",
-    "tests/kernels/test_cache.py",
-    "tests/kernels/test_shipping.py",
     "tests/readers/test_fuzz.py",
     "tests/plan/test_",
     "tests/plan/export/test_page.py",

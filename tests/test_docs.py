@@ -41,7 +41,12 @@ def test_python_samples_run_and_print_what_the_page_shows(page, capsys):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.stem
+    "page",
+    [
+        pytest.param(page, id=page.stem, marks=[pytest.mark.slow] * (page.stem == "benchmarks"))
+        for page in PAGES
+        if blocks(page, "sh")
+    ],
 )
 def test_commands_run(page):
     for line in "".join(blocks(page, "sh")).splitlines():
@@ -56,6 +61,7 @@ def test_commands_run(page):
             assert line.startswith("python3 -m venv"), "only the set-up lines are left to .ci/run"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("script", EXAMPLES, ids=lambda script: script.stem)
 def test_each_example_runs_and_is_in_the_docs(script):
     subprocess.run([sys.executable, script], check=True)

@@ -7,6 +7,8 @@ import pytest
 from tests.kernels.toy_package import COMPILED, INNER, LOADED, SCRIPT, run, start, write_package
 from vrpbtw.kernels import baseline
 
+pytestmark = pytest.mark.slow
+
 COMPILE = "import vrpbtw.__main__"
 # Permissions do not stop root, so this refuses as a read-only file system does.
 READ_ONLY = """

@@ -41,7 +41,10 @@ real = JITCPUCodegen.magic_tuple
 JITCPUCodegen.magic_tuple = lambda self: ("x86_64-unknown-freebsd", *real(self)[1:])
 """
 
-pytestmark = pytest.mark.skipif(not baseline.runs_here(), reason="wheels here ship no code")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not baseline.runs_here(), reason="wheels here ship no code"),
+]
 
 
 def write_project(root):

@@ -97,6 +97,7 @@ def test_what_is_no_executor_is_named():
         solve(scattered(3), executor=4)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_dask_gives_the_same_plan_frees_the_arrays_and_survives_a_killed_worker(cluster, expected):
     def copies():
