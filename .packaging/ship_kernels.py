@@ -21,7 +21,7 @@ class ShipKernels(BuildHookInterface):  # type: ignore[type-arg]
         if version == "editable":
             return
         root, scratch = Path(self.root), Path(self._scratch.name)
-        baseline = runpy.run_path(str(root / "vrpbtw" / "kernels" / "baseline.py"))
+        baseline = runpy.run_path(str(root / "vrpbtw" / "kernels" / "compiling" / "baseline.py"))
         if not baseline["is_this_architecture"]():
             self.app.display_info("This wheel compiles at first use: the machine is not x86-64.")
             return

@@ -12,13 +12,15 @@ import pytest
 # none; a test that does need one waits for it.
 RUN_FIRST = (
     "tests/kernels/test_warm_ups.py",
-    "tests/model/tables/",
-    "tests/model/test_builder.py",
+    "tests/tables/",
+    "tests/test_problem.py",
     "tests/model/test_matrix.py",
     "tests/readers/test_fuzz.py",
     "tests/plan/test_",
-    "tests/plan/export/test_page.py",
-    "tests/plan/export/test_sheets.py",
+    "tests/plan/timing/",
+    "tests/plan/claims/",
+    "tests/export/test_page.py",
+    "tests/export/test_sheets.py",
     "tests/readers/",
 )
 

@@ -10,7 +10,10 @@ import vrpbtw
 from tests.problems import line_problem
 
 PACKAGE = Path(vrpbtw.__file__).parent
-LAYERS = ["model", "plan", "kernels", "engine", "colony", "proof", "readers", "cli"]
+LAYERS = [
+    *("basics", "model", "tables", "saved", "problem", "plan", "export", "solution", "readers"),
+    *("kernels", "engine", "colony", "proof", "public", "cli", "__main__"),
+]
 
 
 def imports_of(path):
@@ -22,14 +25,14 @@ def imports_of(path):
             yield node.module
 
 
-@pytest.mark.parametrize("layer", LAYERS[:-1])
+@pytest.mark.parametrize("layer", LAYERS)
 def test_imports_point_only_up_the_layers(layer):
     allowed = [layer] if layer == "kernels" else LAYERS[: LAYERS.index(layer) + 1]
     own = [
         (path.name, name)
-        for path in (PACKAGE / layer).rglob("*.py")
+        for path in [*(PACKAGE / layer).rglob("*.py"), *PACKAGE.glob(f"{layer}.py")]
         for name in imports_of(path)
-        if name.startswith("vrpbtw")
+        if name.startswith("vrpbtw") and (layer, name) != ("cli", "vrpbtw")
     ]
     assert own
     assert [(file, name) for file, name in own if f"{name}.".split(".")[1] not in allowed] == []
@@ -54,9 +57,31 @@ def module_imports(package):
     return graph
 
 
-def test_no_modules_import_each_other_in_a_circle():
-    order = list(graphlib.TopologicalSorter(module_imports(PACKAGE)).static_order())
-    assert order.index("vrpbtw.model.problem") < order.index("vrpbtw.plan.solution")
+def between_neighbours(graph):
+    """Each import as one between the two modules or folders that lie side by side above it."""
+    joined = {}
+    for name, imported in graph.items():
+        for other in imported:
+            ours, theirs = name.split("."), other.split(".")
+            apart = [at for at, (a, b) in enumerate(zip(ours, theirs, strict=False), 1) if a != b]
+            if apart:
+                one, two = (".".join(parts[: apart[0]]) for parts in (ours, theirs))
+                joined.setdefault(one, set()).add(two)
+    return joined
+
+
+def test_no_modules_or_folders_import_each_other_in_a_circle():
+    modules = module_imports(PACKAGE)
+    for graph in (modules, between_neighbours(modules)):
+        order = list(graphlib.TopologicalSorter(graph).static_order())
+        assert order.index("vrpbtw.problem") < order.index("vrpbtw.solution")
+
+
+def test_a_circle_between_folders_alone_would_be_found():
+    modules = {"toy.a.one": {"toy.b.one"}, "toy.b.two": {"toy.a.two"}}
+    graphlib.TopologicalSorter(modules).prepare()
+    with pytest.raises(graphlib.CycleError):
+        graphlib.TopologicalSorter(between_neighbours(modules)).prepare()
 
 
 def test_a_circle_for_types_alone_would_be_found(tmp_path):
@@ -77,8 +102,21 @@ def test_proofs_take_only_the_short_search_from_the_colony():
     assert {name for name in taken if "colony" in name} == {"vrpbtw.colony.short_search"}
 
 
-def test_every_folder_is_a_layer():
-    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
+def test_everything_in_the_package_is_a_layer():
+    folders = {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
+    assert folders | {path.stem for path in PACKAGE.glob("*.py")} == {*LAYERS, "__init__"}
+
+
+def test_importing_touches_no_signal_even_in_a_program_named_like_the_command():
+    script = """
+import signal, sys
+sys.argv = ["vrpbtw"]
+signal.signal(signal.SIGINT, signal.default_int_handler)
+from vrpbtw import *
+import vrpbtw, vrpbtw.cli
+print(signal.getsignal(signal.SIGINT) is signal.default_int_handler, "Problem" in dir(vrpbtw))
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "True True\n"
 
 
 def test_reading_validating_and_exporting_do_not_import_numba(samples):

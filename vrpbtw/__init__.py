@@ -1,80 +1,20 @@
 """Vehicle routing with backhauls and time windows. The public names are those in `__all__`."""
 
-from vrpbtw.engine import interrupts as _interrupts  # noqa: F401  First: it guards the others.
-
-# isort: split
-from vrpbtw.colony.params import EABCAParams
-from vrpbtw.colony.solver import EABCASolver
-from vrpbtw.model.breaks import Break
-from vrpbtw.model.errors import (
-    FormatError,
-    InputWarning,
-    MissingExtraError,
-    ModelError,
-    VrpbtwError,
-)
-from vrpbtw.model.fleet import Lock, VehicleType
-from vrpbtw.model.problem import Problem
-from vrpbtw.model.routes import Reload, Rest, Route, Visit
-from vrpbtw.model.shipments import Shipment
-from vrpbtw.model.sites import Depot, Stop
-from vrpbtw.model.travel.base import Travel
-from vrpbtw.model.travel.callback import Callback
-from vrpbtw.model.travel.euclidean import Euclidean
-from vrpbtw.model.travel.great_circle import GreatCircle
-from vrpbtw.model.travel.matrix import Matrix
-from vrpbtw.model.travel.osrm import OSRM
-from vrpbtw.model.travel.road_network import RoadNetwork
-from vrpbtw.plan.report import Report, Violation, ViolationKind
-from vrpbtw.plan.solution import Solution, Status, validate
-from vrpbtw.plan.stats import Progress, Stats, Tally
-from vrpbtw.plan.unserved import Reason, Unserved
-from vrpbtw.proof.prove import prove
-from vrpbtw.readers.matrices import read_matrix
-from vrpbtw.readers.problems import read_problem
-from vrpbtw.readers.solutions import read_solution
+import importlib as _importlib
+import typing as _typing
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "OSRM",
-    "Break",
-    "Callback",
-    "Depot",
-    "EABCAParams",
-    "EABCASolver",
-    "Euclidean",
-    "FormatError",
-    "GreatCircle",
-    "InputWarning",
-    "Lock",
-    "Matrix",
-    "MissingExtraError",
-    "ModelError",
-    "Problem",
-    "Progress",
-    "Reason",
-    "Reload",
-    "Report",
-    "Rest",
-    "RoadNetwork",
-    "Route",
-    "Shipment",
-    "Solution",
-    "Stats",
-    "Status",
-    "Stop",
-    "Tally",
-    "Travel",
-    "Unserved",
-    "VehicleType",
-    "Violation",
-    "ViolationKind",
-    "Visit",
-    "VrpbtwError",
-    "prove",
-    "read_matrix",
-    "read_problem",
-    "read_solution",
-    "validate",
-]
+if _typing.TYPE_CHECKING:
+    from vrpbtw.public import *  # noqa: F403
+    from vrpbtw.public import __all__ as __all__
+else:
+    # Loaded at first use, so that the command can guard Ctrl-C before NumPy is imported.
+    def __getattr__(name: str) -> object:
+        public = _importlib.import_module("vrpbtw.public")
+        if name != "__all__" and name not in public.__all__:
+            raise AttributeError(f"module 'vrpbtw' has no attribute {name!r}")
+        return globals().setdefault(name, getattr(public, name))
+
+    def __dir__() -> list[str]:
+        return sorted({*__getattr__("__all__"), *globals()})

@@ -8,7 +8,7 @@ from tests.problems import solve
 from vrpbtw import Break, Problem, validate
 from vrpbtw.engine.growing import grown_tours
 from vrpbtw.engine.prepared import prepare
-from vrpbtw.model.problem import snapshot_of
+from vrpbtw.problem import snapshot_of
 
 
 def crowd(stops, *, shipments=0, **vans):

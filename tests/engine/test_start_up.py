@@ -30,7 +30,7 @@ def test_ctrl_c_ends_a_command_that_is_starting_without_a_word(
     module, program, tmp_path, monkeypatch
 ):
     (tmp_path / "sitecustomize.py").write_text(INTERRUPTER.format(module))
-    (tmp_path / "vrpbtw").write_text("from vrpbtw.cli import main\nmain()\n")
+    (tmp_path / "vrpbtw").write_text("from vrpbtw.__main__ import run\nrun()\n")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     done = subprocess.run(
         [sys.executable, *program, "demo"], cwd=tmp_path, capture_output=True, text=True

@@ -11,7 +11,7 @@ from vrpbtw import Problem, validate
 from vrpbtw.engine import filling
 from vrpbtw.engine.prepared import prepare
 from vrpbtw.kernels import loading
-from vrpbtw.model.problem import snapshot_of
+from vrpbtw.problem import snapshot_of
 
 LIMITS = [
     {"time_cost": 2},

@@ -14,8 +14,8 @@ import pytest
 from pyproj import Geod
 
 from vrpbtw import OSRM, InputWarning, ModelError, Problem, Solution, read_matrix, read_problem
-from vrpbtw.model.problem import snapshot_of
 from vrpbtw.model.travel import osrm_server
+from vrpbtw.problem import snapshot_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -8,8 +8,8 @@ import pytest
 
 from tests.problems import line_problem, working_day
 from vrpbtw import Break, FormatError, ModelError, Problem, Shipment, read_problem, validate
-from vrpbtw.model.problem import snapshot_of
-from vrpbtw.model.recipe import Recipe, Step
+from vrpbtw.problem import snapshot_of
+from vrpbtw.tables.builder_calls import BuilderCalls, Step
 
 
 def with_breaks(*breaks):
@@ -104,7 +104,7 @@ def test_removing_a_stop_takes_its_shipment_and_its_place_in_a_lock():
 def test_a_recipe_reports_all_its_bad_rows_at_once():
     steps = [Step("add_linehaul", {"id": row, "demand": -row}, f"row {row}") for row in range(30)]
     with pytest.raises(FormatError) as error:
-        Problem._from_recipe(Recipe({}, steps, ["a header is blank"]))
+        Problem._from_calls(BuilderCalls({}, steps, ["a header is blank"]))
     _, first, second, *_, last = str(error.value).splitlines()
     assert (first, last) == ("- a header is blank", "- and 10 more")
     assert second.startswith("- row 1: stop 1: demand is negative")

@@ -3,10 +3,10 @@ import json
 import pytest
 
 from vrpbtw import Break, ModelError, Problem, Reason, Solution, read_solution, validate
-from vrpbtw.model.problem import snapshot_of
-from vrpbtw.plan.impossible import Obstacles
-from vrpbtw.plan.resuming import old_plan, resumed_draft
+from vrpbtw.plan.reasons.impossible import Obstacles
+from vrpbtw.plan.rules.resuming import old_plan, resumed_draft
 from vrpbtw.plan.verdict import outcome_of
+from vrpbtw.problem import snapshot_of
 
 
 def road(**vehicle):

@@ -4,9 +4,9 @@ import pytest
 
 from tests.replay import Day
 from vrpbtw import Solution, Status
-from vrpbtw.model.problem import snapshot_of
-from vrpbtw.plan.impossible import Obstacles
-from vrpbtw.plan.resuming import old_plan
+from vrpbtw.plan.reasons.impossible import Obstacles
+from vrpbtw.plan.rules.resuming import old_plan
+from vrpbtw.problem import snapshot_of
 
 
 def by_trial_and_error(problem, rng):

@@ -6,8 +6,8 @@ import pytest
 
 from tests.problems import line_problem, working_day
 from vrpbtw import Break, Matrix, Problem, Solution, read_solution, validate
-from vrpbtw.model.problem import snapshot_of
-from vrpbtw.plan.impossible import Obstacles
+from vrpbtw.plan.reasons.impossible import Obstacles
+from vrpbtw.problem import snapshot_of
 
 DAY = ["bar", "hub", "café", "farm", "shop"]
 

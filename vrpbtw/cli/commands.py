@@ -12,6 +12,7 @@ from typing import Any, Final
 import click
 
 import vrpbtw
+from vrpbtw.basics.checks import as_positive
 from vrpbtw.cli.compiling import compile_all
 from vrpbtw.cli.demo import demo_problem
 from vrpbtw.cli.outputs import Outputs, output_flags
@@ -23,7 +24,6 @@ from vrpbtw.cli.problem_flags import (
     problem_from,
 )
 from vrpbtw.cli.replan_flags import apply_old_plan, left_files, replan_flags
-from vrpbtw.model.checks import as_positive
 
 _EXIT_SECONDS: Final = 0.15
 _MOST_START_SECONDS: Final = 1.0

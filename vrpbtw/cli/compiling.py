@@ -4,16 +4,16 @@ import os
 import sys
 from pathlib import Path
 
+from vrpbtw.basics.errors import VrpbtwError
 from vrpbtw.engine import display
 from vrpbtw.engine.clock import Budget
-from vrpbtw.kernels import baseline
-from vrpbtw.model.errors import VrpbtwError
+from vrpbtw.kernels.compiling import baseline
 
 
 def compile_all() -> list[Path]:
     """Load or compile every kernel, and give the folders that hold them."""
     _aim_at_the_baseline()
-    from vrpbtw.kernels.cache import kept_in
+    from vrpbtw.kernels.compiling.cache import kept_in
 
     display.compile_once(warm_up_all, "the search and the prover", Budget(None), is_shown=True)
     if not kept_in or None in kept_in.values():

@@ -9,48 +9,49 @@ from typing import Any, Final
 
 import click
 
-from vrpbtw.model.errors import ModelError, shown
-from vrpbtw.model.problem import Problem
-from vrpbtw.model.recipe import Recipe, follow
-from vrpbtw.model.tables.calendar import Calendar, calendar_of
-from vrpbtw.model.tables.cells import Cells
-from vrpbtw.model.tables.fleet_list import Setting, read_fleet_list
-from vrpbtw.model.tables.headers import Columns, Header
-from vrpbtw.model.tables.night import after_midnight, warn_of_night, working_hours
-from vrpbtw.model.tables.table import Row, Table, cleaned, refuse
-from vrpbtw.model.tables.time_cells import TimeCells
-from vrpbtw.model.tables.words import words_of
+from vrpbtw.basics.errors import ModelError, shown
+from vrpbtw.model.fleet import VehicleType
+from vrpbtw.model.sites import Stop, may_be_late
+from vrpbtw.model.terms import COSTS, Measure, terms_of
 from vrpbtw.model.travel.units import METRES_IN, DistanceUnit
+from vrpbtw.problem import Problem
 from vrpbtw.readers.problem_travel import with_clock
+from vrpbtw.tables.builder_calls import BuilderCalls, follow
+from vrpbtw.tables.calendar import Calendar, calendar_of
+from vrpbtw.tables.cells import Cells
+from vrpbtw.tables.fleet_list import Setting, read_fleet_list
+from vrpbtw.tables.headers import Columns, Header
+from vrpbtw.tables.night import after_midnight, warn_of_night, working_hours
+from vrpbtw.tables.table import Row, Table, cleaned, refuse
+from vrpbtw.tables.term_cells import term_readers
+from vrpbtw.tables.time_cells import TimeCells
+from vrpbtw.tables.words import words_of
+
+_PLACEHOLDERS: Final[dict[Measure | None, str]] = {
+    **dict.fromkeys(COSTS, "COST"),
+    Measure.LENGTH: "LENGTH",
+    Measure.COUNT: "N",
+    Measure.NAMES: "IDS",
+    Measure.YES_OR_NO: "yes|no",
+}
+
+
+def _declared_flags(record: type) -> dict[str, tuple[str, str]]:
+    flagged = (term for term in terms_of(record) if term.flag)
+    return {term.name: (_PLACEHOLDERS.get(term.measure, "TIME"), term.flag) for term in flagged}
+
 
 _FOR_VEHICLES: Final = {
     "vehicles": ("N", "How many; as many as needed by default."),
     "capacity": ("AMOUNT", "Of each vehicle, as 200 or kg=800,pallets=6 or inf."),
     "shift": ("FROM-TO", "Working hours, as 07:00-16:00."),
-    "max_duration": ("TIME", "The longest route, as 8:00 or 480."),
-    "max_driving": ("TIME", "The most driving on a route."),
-    "max_distance": ("LENGTH", "The longest distance, as 150km."),
-    "max_stops": ("N", "The most stops on a route."),
     "break": (
         "BREAK",
         "As '30 at 11:30-13:30', '45 after 4:30 driving' or '30 after 6:00 work'; may be repeated.",
     ),
-    "reloads": ("N", "How often a vehicle may reload, or 'unlimited'."),
-    "reload_at": ("IDS", "The depots where it may; its own by default."),
-    "reload_time": ("TIME", "How long that takes."),
-    "fixed_cost": ("COST", "Of using a vehicle."),
-    "distance_cost": ("COST", "For each unit of distance (1), or as 0.45/km."),
-    "time_cost": ("COST", "For each time unit of a route, or as 28/h."),
-    "driving_cost": ("COST", "The same for driving alone."),
-    "overtime_after": ("TIME", "The duration beyond which a route is on overtime."),
-    "overtime_cost": ("COST", "For each time unit of that, on top of --time-cost."),
+    **_declared_flags(VehicleType),
 }
-_FOR_STOPS: Final = {
-    "service": ("TIME", "The service time of each stop that has none."),
-    "setup": ("TIME", "The same for setup."),
-    "late_cost": ("COST", "The same for the cost of lateness, for each time unit or as 60/h."),
-    "max_late": ("TIME", "The same for the most lateness."),
-}
+_FOR_STOPS: Final = _declared_flags(Stop)
 _MEANINGS: Final = {"vehicles": "count", "shift": "window"}
 
 FLEET_FLAGS: Final = tuple(
@@ -125,19 +126,18 @@ def _as_cells(flags: dict[str, Any]) -> Cells:
 
 
 def _complete_stops(problem: Problem, cells: Cells, times: TimeCells) -> None:
-    readers = dict.fromkeys(_FOR_STOPS, times.duration) | {"late_cost": times.rate}
-    defaults = cells.terms(cells.table.rows[0], readers)
+    defaults = cells.terms(cells.table.rows[0], term_readers(Stop, cells, times))
     refuse(cells.faults())
-    is_soft = "late_cost" in defaults or any(stop.late_cost is not None for stop in problem.stops)
+    is_soft = "late_cost" in defaults or any(map(may_be_late, problem.stops))
     if "max_late" in defaults and not is_soft:
         raise ModelError("--max-late does nothing while windows are hard; give --late-cost too")
     for stop in problem.stops if defaults else ():
         terms = {
-            name: value
-            for name, value in defaults.items()
-            if getattr(stop, name) == (None if "late" in name else 0)
+            term.name: defaults[term.name]
+            for term in terms_of(Stop)
+            if term.name in defaults and getattr(stop, term.field) == term.default
         }
-        if stop.late_cost is None and "late_cost" not in terms:
+        if not may_be_late(stop) and "late_cost" not in terms:
             terms.pop("max_late", None)
         problem.change_stop(stop.id, **terms)
 
@@ -154,7 +154,7 @@ def _add_vehicles(
         metres = METRES_IN[length_unit]
     setting = Setting([depot.id for depot in problem.depots], dimensions, problem.time_unit, metres)
     steps = read_fleet_list(cells, times, setting).steps
-    follow(Recipe({}, steps, cells.faults()), problem)
+    follow(BuilderCalls({}, steps, cells.faults()), problem)
 
 
 def _pass_midnight(problem: Problem, calendar: Calendar, path: str) -> None:

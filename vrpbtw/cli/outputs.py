@@ -8,14 +8,14 @@ from typing import Any, Final, NamedTuple
 import attrs
 import click
 
-from vrpbtw.model.errors import FormatError, VrpbtwError
-from vrpbtw.model.extras import require
-from vrpbtw.model.files import check_writable
-from vrpbtw.model.problem import Problem, snapshot_of
-from vrpbtw.plan.export.layout import whole_layout
-from vrpbtw.plan.export.listings import LISTINGS
-from vrpbtw.plan.export.tiles import background
-from vrpbtw.plan.solution import Solution
+from vrpbtw.basics.errors import FormatError, VrpbtwError
+from vrpbtw.basics.extras import require
+from vrpbtw.basics.files import check_writable
+from vrpbtw.export.layout import whole_layout
+from vrpbtw.export.listings import LISTINGS
+from vrpbtw.export.tiles import background
+from vrpbtw.problem import Problem, snapshot_of
+from vrpbtw.solution import Solution
 
 
 class _Format(NamedTuple):

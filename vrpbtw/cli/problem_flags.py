@@ -5,15 +5,15 @@ from typing import Any, Final
 
 import click
 
+from vrpbtw.basics.errors import FormatError, ModelError
+from vrpbtw.basics.times import SECONDS_IN
 from vrpbtw.cli.fleet_flags import FLEET_FLAGS, completed, pairs_in, vehicle_flags
 from vrpbtw.cli.travel_flags import TRAVEL_FLAGS, named_travel, with_travel_flags
-from vrpbtw.model.errors import FormatError, ModelError
-from vrpbtw.model.problem import Problem, snapshot_of
-from vrpbtw.model.times import SECONDS_IN
 from vrpbtw.model.travel.euclidean import ROUNDINGS, Euclidean
 from vrpbtw.plan.foreign.plan_columns import PLAN_COLUMNS
+from vrpbtw.problem import Problem, snapshot_of
+from vrpbtw.readers.files.sources import open_source
 from vrpbtw.readers.problems import read_problem
-from vrpbtw.readers.sources import open_source
 from vrpbtw.readers.stop_lists import needs_its_matrix
 
 _FLAGS: Final = (

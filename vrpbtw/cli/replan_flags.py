@@ -6,16 +6,16 @@ from typing import Any, Final
 
 import click
 
+from vrpbtw.basics.errors import ModelError, shown
 from vrpbtw.cli.problem_flags import plan_columns
-from vrpbtw.model.errors import ModelError, shown
-from vrpbtw.model.problem import Problem
-from vrpbtw.model.tables.table import warn
 from vrpbtw.model.travel.road_graph import from_text
 from vrpbtw.model.units import units_of
 from vrpbtw.plan.foreign.ids import id_matcher
-from vrpbtw.plan.solution import Solution
-from vrpbtw.readers.left_times import read_left_times
-from vrpbtw.readers.solutions import read_solution
+from vrpbtw.problem import Problem
+from vrpbtw.readers.plans.left_times import read_left_times
+from vrpbtw.readers.plans.read import read_solution
+from vrpbtw.solution import Solution
+from vrpbtw.tables.table import warn
 
 _FLAGS: Final = (
     click.option(

@@ -5,9 +5,8 @@ from typing import Any, Final
 import attrs
 import click
 
-from vrpbtw.model.errors import ModelError
-from vrpbtw.model.problem import Problem
-from vrpbtw.model.times import SECONDS_IN
+from vrpbtw.basics.errors import ModelError
+from vrpbtw.basics.times import SECONDS_IN
 from vrpbtw.model.travel.base import Travel
 from vrpbtw.model.travel.euclidean import Euclidean
 from vrpbtw.model.travel.great_circle import GreatCircle
@@ -16,10 +15,11 @@ from vrpbtw.model.travel.osrm import OSRM
 from vrpbtw.model.travel.road_network import RoadNetwork
 from vrpbtw.model.travel.snapping import DEFAULT_REACH_METRES
 from vrpbtw.model.travel.units import METRES_IN
+from vrpbtw.problem import Problem
+from vrpbtw.readers.files.sources import OpenedInput
 from vrpbtw.readers.graphml import read_graphml
-from vrpbtw.readers.matrices import read_matrix
+from vrpbtw.readers.matrices.read import read_matrix
 from vrpbtw.readers.problem_travel import with_clock, with_travel
-from vrpbtw.readers.sources import Source
 from vrpbtw.readers.stop_lists import matrix_sheets
 
 _SPEED_KMH: Final = 40.0
@@ -66,7 +66,7 @@ TRAVEL_FLAGS: Final = (
 )
 
 
-def named_travel(workbook: Source | None, flags: dict[str, Any]) -> Travel | None:
+def named_travel(workbook: OpenedInput | None, flags: dict[str, Any]) -> Travel | None:
     """The model that the flags name, or else the matrix on the workbook's sheets."""
     named = [f"--{name}" for name in ("roads", "matrix", "osrm") if flags[name]]
     if len(named) > 1:

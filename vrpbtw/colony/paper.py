@@ -7,6 +7,7 @@ from typing import Final
 
 import numpy as np
 
+from vrpbtw.basics.errors import ModelError
 from vrpbtw.colony.loop import Size, Source, tallied
 from vrpbtw.colony.params import EABCAParams
 from vrpbtw.engine.clock import Budget
@@ -16,7 +17,6 @@ from vrpbtw.kernels.instance import NEVER, Floats, Indices
 from vrpbtw.kernels.paper.construction import construct
 from vrpbtw.kernels.paper.layout import PaperInstance, new_layout
 from vrpbtw.kernels.paper.neighbourhood import OPERATORS, search_each
-from vrpbtw.model.errors import ModelError
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.stats import Tally
 
@@ -110,6 +110,18 @@ class PaperForager:
         )
 
 
+_SUPPORTED: Final = (
+    *("demand", "windows", "window", "service", "skills", "vehicles", "count", "capacity"),
+    *("start", "end", "open_route", "shift", "distance_cost", "travel"),
+    "overtime_after",  # By itself it only reports.
+)
+_WORDS_FOR: Final = {
+    "precedence": "precedence='mixed'",
+    "backhaul_only_routes": "backhaul_only_routes=False",
+    "penalty": "optional stops (penalty)",
+}
+
+
 def check_features(snapshot: Snapshot, executor: object) -> None:
     """The paper has one unlimited fleet and counts only distance. Refuse whatever goes beyond."""
     if executor is not None:
@@ -119,39 +131,17 @@ def check_features(snapshot: Snapshot, executor: object) -> None:
 
 
 def _features_beyond_paper(snapshot: Snapshot) -> Iterator[str]:
-    statement = snapshot.statement
-    vehicle, *others = statement.vehicles
+    vehicle, *others = snapshot.statement.vehicles
     if others:
         yield "several vehicle types"
     if vehicle.count is not None and vehicle.count < len(snapshot.stops):
         yield f"a limited fleet (count={vehicle.count}; give count=None, or unlimited_fleet=True)"
-    for term in ("max_duration", "max_distance", "max_stops", "max_driving"):
-        if getattr(vehicle, term) is not None:
-            yield term
-    for term in ("fixed_cost", "time_cost", "driving_cost", "overtime_cost", "breaks", "reloads"):
-        if getattr(vehicle, term):
-            yield term
-    if statement.precedence == "mixed":
-        yield "precedence='mixed'"
-    if not statement.backhaul_only_routes:
-        yield "backhaul_only_routes=False"
-    if statement.locks:
-        yield "locks"
+    for name in snapshot.terms_beyond(_SUPPORTED):
+        # An amount of 0 in each dimension is none.
+        if name != "pickup" or any(map(any, snapshot.pickups)):
+            yield _WORDS_FOR.get(name, name)
     if len(snapshot.dimensions) > 1:
         yield "several load dimensions"
-    if any(stop.penalty is not None for stop in snapshot.stops):
-        yield "optional stops (penalty)"
-    if any(map(any, snapshot.pickups)):
-        yield "pickup"
-    for term in ("release", "setup"):
-        if any(getattr(stop, term) for stop in snapshot.stops):
-            yield term
-    if any(stop.late_cost is not None for stop in snapshot.stops):
-        yield "soft windows (late_cost)"
-    if snapshot.shipments:
-        yield "shipments"
-    if snapshot.now is not None:
-        yield "as_of"
     if len(snapshot.sites) > MOST_STOPS:
         yield f"more than {MOST_STOPS:,} stops and depots"
 

@@ -7,8 +7,8 @@ from typing import Any, Final, Literal, Self
 
 import attrs
 
-from vrpbtw.model import checks
-from vrpbtw.model.errors import ModelError
+from vrpbtw.basics import checks
+from vrpbtw.basics.errors import ModelError
 
 _PAPER: Final = {
     "foraging": "paper",

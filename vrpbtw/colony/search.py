@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from vrpbtw.basics.amounts import format_number
 from vrpbtw.colony.annealing.executors import ExecutorWorkers, as_executor
 from vrpbtw.colony.annealing.forager import AnnealingForager
 from vrpbtw.colony.annealing.threads import Threads, usable_cores
@@ -20,12 +21,11 @@ from vrpbtw.engine.clock import Budget
 from vrpbtw.engine.prepared import Prepared, prepare
 from vrpbtw.engine.repair import repaired
 from vrpbtw.engine.underway import old_draft
-from vrpbtw.model.amounts import format_number
 from vrpbtw.model.routes import calls_of
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft
-from vrpbtw.plan.solution import Solution, Status, solution_from_draft
 from vrpbtw.plan.stats import Progress, Stats
+from vrpbtw.solution import Solution, Status, solution_from_draft
 
 _FINISHING_SECONDS_PER_STOP = 40e-6
 

@@ -5,7 +5,7 @@ from vrpbtw.colony.params import EABCAParams
 from vrpbtw.colony.search import search
 from vrpbtw.engine.clock import Budget
 from vrpbtw.plan.draft import as_draft
-from vrpbtw.plan.solution import Solution
+from vrpbtw.solution import Solution
 
 
 def warm_up_short_search() -> None:

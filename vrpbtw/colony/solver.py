@@ -6,15 +6,15 @@ import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from vrpbtw.basics.errors import ModelError, shown
 from vrpbtw.colony.params import EABCAParams
 from vrpbtw.engine import display
 from vrpbtw.engine.clock import Budget
-from vrpbtw.model.errors import ModelError, shown
-from vrpbtw.model.problem import Problem, snapshot_of
 from vrpbtw.plan.draft import Draft, as_draft
 from vrpbtw.plan.foreign import PlanLike, draft_of_plan
-from vrpbtw.plan.solution import Solution
 from vrpbtw.plan.stats import Progress, Stats
+from vrpbtw.problem import Problem, snapshot_of
+from vrpbtw.solution import Solution
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -2,15 +2,15 @@
 
 import math
 
+from vrpbtw.basics.checks import Id
 from vrpbtw.engine.filling import complete
 from vrpbtw.engine.locks import lock_error
 from vrpbtw.engine.prepared import Prepared
 from vrpbtw.engine.reasons import why_left_out
 from vrpbtw.engine.tours import Plan, Tours
-from vrpbtw.model.checks import Id
 from vrpbtw.model.routes import calls_of
 from vrpbtw.plan.draft import as_draft
-from vrpbtw.plan.solution import Solution, Status, solution_from_draft
+from vrpbtw.solution import Solution, Status, solution_from_draft
 
 
 def answer(prepared: Prepared, tours: Tours) -> Solution:

@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Iterator
 
-from vrpbtw.engine.interrupts import exit_at_once
+from vrpbtw.basics.interrupts import exit_at_once
 from vrpbtw.plan.stats import StoppedBy
 
 

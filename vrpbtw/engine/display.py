@@ -40,7 +40,7 @@ def compile_once(warm_up: Callable[[], None], what: str, budget: Budget, is_show
     """Run `warm_up`, which calls each kernel. If it must compile, say so and stop the clock."""
     from numba.core import event
 
-    from vrpbtw.kernels.cache_lock import WAITING
+    from vrpbtw.kernels.compiling.cache_lock import WAITING
 
     class Notice(event.Listener):  # type: ignore[misc]
         has_compiled = False
@@ -68,8 +68,8 @@ def compile_once(warm_up: Callable[[], None], what: str, budget: Budget, is_show
 def _compilation_notice(what: str) -> str:
     import numba
 
-    from vrpbtw.kernels.baseline import SHIPPED_NUMBA
-    from vrpbtw.kernels.cache_folders import writable_folder
+    from vrpbtw.kernels.compiling.baseline import SHIPPED_NUMBA
+    from vrpbtw.kernels.compiling.cache_folders import writable_folder
 
     how_often = (
         "this happens once"

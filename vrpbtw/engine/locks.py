@@ -5,14 +5,14 @@ from typing import Final
 
 import attrs
 
+from vrpbtw.basics.errors import ModelError, listed, shown
 from vrpbtw.engine.underway import further_ids
-from vrpbtw.model.errors import ModelError, listed, shown
 from vrpbtw.model.fleet import Lock
 from vrpbtw.model.past.underway import Underway
 from vrpbtw.model.snapshot import Snapshot, Vehicle
 from vrpbtw.plan.report import ViolationKind
-from vrpbtw.plan.route_rules import Fault, route_faults
-from vrpbtw.plan.schedule import schedule_route
+from vrpbtw.plan.rules.each_route import Fault, route_faults
+from vrpbtw.plan.timing.schedule import schedule_route
 
 _NO_RELOAD_MENDS: Final = (ViolationKind.VEHICLE, ViolationKind.STOPS)
 

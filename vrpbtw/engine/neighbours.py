@@ -7,7 +7,7 @@ from typing import Any, Final, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpbtw.kernels.instance import NEVER, SIDE, Floats, Indices, Records, Travel
+from vrpbtw.kernels.instance import NEVER, SIDE, Floats, Indices, Records, TravelArrays
 from vrpbtw.model.travel.base import Legs
 from vrpbtw.model.travel.coordinates import CoordinateLegs
 
@@ -57,7 +57,7 @@ def local_order(points: Floats) -> NDArray[np.intp]:
 
 
 def neighbourhoods(
-    legs: CoordinateLegs | None, travel: Travel, sites: Records, threads: int
+    legs: CoordinateLegs | None, travel: TravelArrays, sites: Records, threads: int
 ) -> tuple[Indices, Records, Floats]:
     """`Instance.neighbours`, `Instance.sides`, and the mean distance and duration to a near stop.
 
@@ -146,7 +146,7 @@ def _picked(table: NDArray[Any], places: NDArray[np.intp]) -> NDArray[Any]:
     return np.asarray(table.take(places + table.shape[1] * np.arange(len(table))[:, np.newaxis]))
 
 
-def _tabulated(travel: Travel, count: int, candidates: int) -> _Finder:
+def _tabulated(travel: TravelArrays, count: int, candidates: int) -> _Finder:
     def nearest_to(rows: NDArray[np.intp]) -> _Near:
         block = slice(rows[0], rows[-1] + 1)
         outward = [

@@ -27,7 +27,7 @@ def _note_features(rules: Record, instance: Instance) -> None:
     rules["has_several_windows"] = len(instance.windows) > len(sites)
     rules["has_windows"] |= rules["has_several_windows"]
     rules["has_optional_stops"] = (sites["penalty"] < math.inf).any()
-    rules["has_gaps"] = np.isinf(instance.travel.distance).any()
+    rules["has_missing_roads"] = np.isinf(instance.travel.distance).any()
     rules["restricts_vehicles"] = not instance.allowed.all()
     rules["has_upgrades"] = instance.upgrades.any()
     rules["has_breaks"] = vehicles["rest_count"].any()
@@ -52,7 +52,7 @@ def _note_consequences(rules: Record, instance: Instance) -> None:
         or (vehicles["max_stops"] < len(sites)).any()
         or rules["restricts_vehicles"]
         or rules["has_upgrades"]
-        or rules["has_gaps"]
+        or rules["has_missing_roads"]
     )
     has_trips = rules["has_reloads"] or rules["has_vehicles_underway"]
     moves_others = (
@@ -64,9 +64,9 @@ def _note_consequences(rules: Record, instance: Instance) -> None:
     rules["needs_schedule"] = rules["has_breaks"] or (
         minds_duration and (rules["has_lateness"] or rules["has_several_windows"])
     )
-    rules["has_trip_rules"] = moves_others or rules["has_shipments"]
-    rules["has_details"] = rules["has_trip_rules"] or rules["needs_schedule"]
-    rules["is_entangled"] = rules["has_trip_rules"] or rules["has_gaps"]
+    rules["stops_interact"] = moves_others or rules["has_shipments"]
+    rules["has_details"] = rules["stops_interact"] or rules["needs_schedule"]
+    rules["always_refreshes"] = rules["stops_interact"] or rules["has_missing_roads"]
     rules["tracks_duration"] = minds_duration or rules["has_details"]
     rules["tracks_peaks"] = has_trips or rules["has_shipments"] or hands_back or is_mixed
     rules["has_load_rules"] = rules["tracks_peaks"] or instance.demands.shape[2] > 1
@@ -75,12 +75,12 @@ def _note_consequences(rules: Record, instance: Instance) -> None:
         axis=1
     )
     rules["trials_pairs"] = (
-        rules["has_gaps"]
+        rules["has_missing_roads"]
         or moves_others
         or rules["needs_schedule"]
         or not is_unloaded_whole[terms["is_free"]].all()
     )
-    rules["is_irregular"] = rules["has_gaps"] or len(sites) <= TINY
+    rules["is_irregular"] = rules["has_missing_roads"] or len(sites) <= TINY
     if len(sites) <= TINY and rules["tracks_duration"]:
         rules["careful_share"] = 1.0 if rules["has_breaks"] else 0.5
     elif rules["needs_schedule"] or moves_others:

@@ -6,9 +6,9 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
+from vrpbtw.basics.tolerance import TOLERANCE
 from vrpbtw.kernels.instance import NEVER, SITE, TERMS, Floats, Records
 from vrpbtw.model.snapshot import Snapshot
-from vrpbtw.model.tolerance import TOLERANCE
 
 # The search takes under half of the tolerance, so that the validator, which adds the same numbers
 # in another order, accepts whatever the search does.

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import attrs
 import numpy as np
 
+from vrpbtw.basics.checks import Id
 from vrpbtw.engine import packed_fleet, packed_stops
 from vrpbtw.engine.neighbours import embed, local_order, neighbourhoods
 from vrpbtw.engine.packed_rules import near_leg_cost, note_rules
@@ -14,7 +15,6 @@ from vrpbtw.engine.tours import Tours
 from vrpbtw.engine.travel_arrays import pack_travel
 from vrpbtw.engine.underway import fleet_of, further_ids, note_underway
 from vrpbtw.kernels.instance import NEVER, RULES, Floats, Instance
-from vrpbtw.model.checks import Id
 from vrpbtw.model.sites import Stop
 from vrpbtw.model.snapshot import Snapshot, Vehicle
 from vrpbtw.model.travel.coordinates import CoordinateLegs

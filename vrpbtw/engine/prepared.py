@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from vrpbtw.basics.checks import Id
 from vrpbtw.engine.filling import Region, complete
 from vrpbtw.engine.locks import checked_locks
 from vrpbtw.engine.packing import Packed, pack
@@ -15,13 +16,12 @@ from vrpbtw.engine.underway import cost_if_idle
 from vrpbtw.kernels import loading
 from vrpbtw.kernels.bee import new_bee
 from vrpbtw.kernels.instance import Floats, Indices, Instance
-from vrpbtw.model.checks import Id
 from vrpbtw.model.fleet import Lock
-from vrpbtw.model.problem import Problem, snapshot_of
 from vrpbtw.model.snapshot import Snapshot
-from vrpbtw.plan.impossible import Obstacles
-from vrpbtw.plan.route_rules import Fault
-from vrpbtw.plan.unserved import Unserved
+from vrpbtw.plan.reasons.impossible import Obstacles
+from vrpbtw.plan.reasons.unserved import Unserved
+from vrpbtw.plan.rules.each_route import Fault
+from vrpbtw.problem import Problem, snapshot_of
 
 
 @attrs.frozen

@@ -2,12 +2,12 @@
 
 import math
 
-from vrpbtw.model.amounts import format_amount, format_number
-from vrpbtw.model.errors import shown
+from vrpbtw.basics.amounts import format_amount, format_number
+from vrpbtw.basics.errors import shown
+from vrpbtw.basics.times import ALWAYS
 from vrpbtw.model.sites import Stop
 from vrpbtw.model.snapshot import Snapshot
-from vrpbtw.model.times import ALWAYS
-from vrpbtw.plan.unserved import Reason, Unserved
+from vrpbtw.plan.reasons.unserved import Reason, Unserved
 
 
 def why_left_out(snapshot: Snapshot, stop: Stop, added_cost: float) -> Unserved:

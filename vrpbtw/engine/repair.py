@@ -2,9 +2,9 @@
 
 from collections import Counter
 
+from vrpbtw.basics.checks import Id
 from vrpbtw.engine.prepared import Prepared
 from vrpbtw.engine.tours import Plan
-from vrpbtw.model.checks import Id
 from vrpbtw.model.routes import calls_of
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.audit import audit

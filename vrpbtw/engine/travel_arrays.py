@@ -6,8 +6,8 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpbtw.kernels.instance import Records, Travel
-from vrpbtw.model.limits import check_matrix_size
+from vrpbtw.basics.limits import check_matrix_size
+from vrpbtw.kernels.instance import Records, TravelArrays
 from vrpbtw.model.travel.base import Legs
 from vrpbtw.model.travel.coordinates import CoordinateLegs
 from vrpbtw.model.travel.euclidean import EuclideanLegs
@@ -20,7 +20,7 @@ _NO_TABLES: Final = np.zeros((0, 0, 0, 1))
 
 def pack_travel(
     legs_by_vehicle: Sequence[Legs], order: NDArray[np.intp], vehicles: Records, must_tabulate: bool
-) -> Travel:
+) -> TravelArrays:
     """Travel between the sites in `order`. Fills in the travel fields of `vehicles`."""
     models = list({id(legs): legs for legs in legs_by_vehicle}.values())
     vehicles["table"] = [models.index(legs) for legs in legs_by_vehicle]
@@ -33,7 +33,7 @@ def pack_travel(
                 vehicle["steps"], vehicle["lift"] = legs.steps, legs.lift
             if isinstance(legs, GreatCircleLegs):
                 vehicle["diameter"] = legs.diameter
-        return Travel(computed[0].points[order], _NO_TABLES.copy(), _NO_TABLES.copy())
+        return TravelArrays(computed[0].points[order], _NO_TABLES.copy(), _NO_TABLES.copy())
 
     check_matrix_size(len(order), "the problem")
     pairs = [legs.matrices() for legs in models]
@@ -49,4 +49,4 @@ def pack_travel(
         inward = _NO_TABLES.copy()
     else:
         inward = tables if np.array_equal(tables, turned) else np.ascontiguousarray(turned)
-    return Travel(np.zeros((0, 0)), tables, inward)
+    return TravelArrays(np.zeros((0, 0)), tables, inward)

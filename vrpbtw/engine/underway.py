@@ -7,18 +7,20 @@ the route costs beyond going straight home, so leaving it empty costs nothing.
 import math
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from vrpbtw.basics.checks import Id
 from vrpbtw.kernels.instance import Floats, Records
-from vrpbtw.model.checks import Id
 from vrpbtw.model.past.underway import Underway
 from vrpbtw.model.snapshot import Snapshot, Vehicle
 from vrpbtw.plan.draft import Draft
-from vrpbtw.plan.resuming import old_plan, resumed_draft
-from vrpbtw.plan.schedule import schedule_route
+from vrpbtw.plan.rules.limits import LIMITS, figures_of
+from vrpbtw.plan.rules.resuming import old_plan, resumed_draft
+from vrpbtw.plan.timing.schedule import price_of, schedule_route
 
 
 def fleet_of(snapshot: Snapshot) -> list[Vehicle]:
@@ -45,25 +47,11 @@ def _carrying_on(snapshot: Snapshot, underway: Underway) -> Vehicle:
     vehicle, past = snapshot.vehicles[underway.vehicle], underway.past
     terms, elapsed = vehicle.type, underway.free - underway.departure
     regular_time = math.inf if terms.overtime_after is None else terms.overtime_after
-    so_far = (
-        terms.fixed_cost
-        + terms.distance_cost * past.distance
-        + terms.driving_cost * past.driving
-        + terms.time_cost * elapsed
-        + terms.overtime_cost * max(elapsed - regular_time, 0.0)
-        + sum(
-            v.late * (snapshot.stops[snapshot.site_of[v.stop]].late_cost or 0) for v in past.visits
-        )
-    )
-    used = {
-        "max_duration": elapsed,
-        "max_distance": past.distance,
-        "max_driving": past.driving,
-        "max_stops": len(past.visits),
-        "overtime_after": min(elapsed, regular_time),
-        "reloads": len(past.reloads),
-    }
-    left = {
+    so_far = price_of(snapshot, vehicle, past.visits, past.distance, past.driving, elapsed).cost
+    figures = figures_of(past) | {"duration": elapsed}
+    used = {limit.term: figures[limit.figure] for limit in LIMITS}
+    used |= {"overtime_after": min(elapsed, regular_time), "reloads": len(past.reloads)}
+    left: dict[str, Any] = {
         name: limit - amount
         for name, amount in used.items()
         if (limit := getattr(terms, name)) is not None

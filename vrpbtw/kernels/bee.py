@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpbtw.kernels.instance import Floats, Indices, Instance, Records, record_type
-from vrpbtw.kernels.route.labels import Timetables, new_timetables
+from vrpbtw.kernels.labels import Timetables, new_timetables
 
 NO_ROUTE: Final = 0
 NO_NODE: Final = -1

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from vrpbtw.kernels.compiling.jit import routine
 from vrpbtw.kernels.instance import Record
-from vrpbtw.kernels.jit import routine
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIX = np.uint64(0xBF58476D1CE4E5B9)

@@ -10,8 +10,8 @@ import numpy as np
 from numba import extending, types
 from numpy.typing import NDArray
 
+from vrpbtw.kernels.compiling.jit import inlined, kernel
 from vrpbtw.kernels.instance import Floats, Indices, Records
-from vrpbtw.kernels.jit import inlined, kernel
 
 Bits: TypeAlias = NDArray[np.uint64]
 

@@ -102,7 +102,7 @@ VEHICLE: Final = record_type(
     first_rest=np.int64,  # its rows of `Instance.rests`, which begin with one for each timed break
     rest_count=np.int64,
     timed_break_count=np.int64,
-    table=np.uint32,  # its layer of `Travel.tables`
+    table=np.uint32,  # its layer of `TravelArrays.tables`
     start=np.uint32,  # sites
     end=np.uint32,
     is_underway=np.bool_,
@@ -122,7 +122,7 @@ RULES: Final = record_type(
     has_windows=np.bool_,  # some time is bounded
     has_several_windows=np.bool_,  # some stop has
     has_optional_stops=np.bool_,
-    has_gaps=np.bool_,  # some leg has no road
+    has_missing_roads=np.bool_,  # some leg has no road
     is_irregular=np.bool_,  # some stop may fit only next to a certain other
     restricts_vehicles=np.bool_,
     has_upgrades=np.bool_,
@@ -136,10 +136,10 @@ RULES: Final = record_type(
     has_lateness=np.bool_,
     has_shipments=np.bool_,
     has_vehicles_underway=np.bool_,
-    has_trip_rules=np.bool_,  # one of the last five, or setups: a stop changes other stops' terms
+    stops_interact=np.bool_,  # one of the last five, or setups: a stop changes other stops' terms
     needs_schedule=np.bool_,  # only `cheapest_schedule` knows a route's true times
     has_details=np.bool_,  # one of the last two: nodes have `DETAIL` records
-    is_entangled=np.bool_,  # trip rules or gaps: each change has its route worked out again
+    always_refreshes=np.bool_,  # trip rules or gaps: each change has its route worked out again
     trials_pairs=np.bool_,  # a shipment may cost more than `pair_cost` says
 )
 
@@ -152,7 +152,7 @@ SIDE: Final = record_type(
 )
 
 
-class Travel(NamedTuple):
+class TravelArrays(NamedTuple):
     points: Floats
     """[site, axis]; used when there are no tables."""
     tables: Floats
@@ -181,7 +181,7 @@ class Instance(NamedTuple):
     sites: Records
     vehicles: Records
     """One record for each type."""
-    travel: Travel
+    travel: TravelArrays
     windows: Floats
     """[window, 0 opens | 1 closes]"""
     neighbours: Indices

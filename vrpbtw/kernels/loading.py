@@ -5,15 +5,9 @@ import math
 import numpy as np
 
 from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, Bee, PlanCopy, WorkingPlan
-from vrpbtw.kernels.instance import NO_RELOAD, Floats, Indices, Instance, Record, Records
-from vrpbtw.kernels.jit import inlined, kernel, routine
-from vrpbtw.kernels.moves.candidates import samples_routes
-from vrpbtw.kernels.moves.commit import keep, note_left_out
-from vrpbtw.kernels.moves.insertion import cheapest_place, force_in, insert, unplaced_partner
-from vrpbtw.kernels.moves.ruin import shed
-from vrpbtw.kernels.pool import write_tour
-from vrpbtw.kernels.references import by_reference
-from vrpbtw.kernels.route.editing import (
+from vrpbtw.kernels.compiling.jit import inlined, kernel, routine
+from vrpbtw.kernels.compiling.references import by_reference
+from vrpbtw.kernels.editing.links import (
     clear_pending,
     copy_route,
     cut_out,
@@ -22,8 +16,14 @@ from vrpbtw.kernels.route.editing import (
     remeasure,
     use_vehicle,
 )
-from vrpbtw.kernels.route.refresh import confirm
-from vrpbtw.kernels.route.trial import serve_alone
+from vrpbtw.kernels.editing.refresh import confirm
+from vrpbtw.kernels.editing.trial import serve_alone
+from vrpbtw.kernels.instance import NO_RELOAD, Floats, Indices, Instance, Record, Records
+from vrpbtw.kernels.moves.candidates import samples_routes
+from vrpbtw.kernels.moves.commit import keep, note_left_out
+from vrpbtw.kernels.moves.insertion import cheapest_place, force_in, insert, unplaced_partner
+from vrpbtw.kernels.moves.ruin import shed
+from vrpbtw.kernels.pool import write_tour
 
 
 @kernel

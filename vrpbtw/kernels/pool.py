@@ -3,8 +3,8 @@
 import numpy as np
 
 from vrpbtw.kernels.bee import PlanCopy, Pool, WorkingPlan
+from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import NO_RELOAD, Indices, Record
-from vrpbtw.kernels.jit import inlined, routine
 
 
 @routine

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from vrpbtw.model.checks import Id
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.tolerance import exceeds
 from vrpbtw.model.routes import Rest, Route, id_of, timeline
-from vrpbtw.model.tolerance import exceeds
 
 
 class Busy(NamedTuple):

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from vrpbtw.model.checks import limit, optional
-from vrpbtw.model.errors import ModelError, shown
-from vrpbtw.model.limits import MAX_BREAKS
-from vrpbtw.model.time_scale import TimeScale
-from vrpbtw.model.times import TimeLike, WindowLike
+from vrpbtw.basics.checks import limit, optional
+from vrpbtw.basics.errors import ModelError, shown
+from vrpbtw.basics.limits import MAX_BREAKS
+from vrpbtw.basics.time_scale import TimeScale
+from vrpbtw.basics.times import TimeLike, WindowLike
 
 
 @attrs.frozen(init=False)
@@ -72,7 +72,8 @@ class RestRule(NamedTuple):
     work: float
 
 
-def as_breaks(value: object, scale: TimeScale, who: str) -> tuple[Break, ...]:
+def as_breaks(scale: TimeScale, value: object, what: str) -> tuple[Break, ...]:
+    who = what.removesuffix(" breaks")
     is_several = isinstance(value, Iterable) and not isinstance(value, str)
     given = list(value) if is_several else [] if value is None else [value]  # type: ignore[call-overload]
     if len(given) > MAX_BREAKS:

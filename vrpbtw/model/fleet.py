@@ -6,24 +6,26 @@ from typing import Any
 
 import attrs
 
-from vrpbtw.model.amounts import Amount, as_amount
-from vrpbtw.model.breaks import Break, as_breaks
-from vrpbtw.model.checks import (
+from vrpbtw.basics.amounts import Amount, as_amount
+from vrpbtw.basics.checks import (
     Id,
     as_count,
-    as_flag,
     as_id,
     as_ids,
-    as_names,
     as_number,
-    limit,
-    optional,
 )
-from vrpbtw.model.errors import ModelError, shown
-from vrpbtw.model.info import NO_INFO, as_info
-from vrpbtw.model.time_scale import TimeScale
-from vrpbtw.model.times import ALWAYS, Window
+from vrpbtw.basics.errors import ModelError, shown
+from vrpbtw.basics.info import NO_INFO, as_info
+from vrpbtw.basics.time_scale import TimeScale
+from vrpbtw.basics.times import ALWAYS, Window
+from vrpbtw.model.breaks import Break, as_breaks
+from vrpbtw.model.terms import Measure, checked_terms, term, timeless
 from vrpbtw.model.travel.base import Travel, as_travel
+
+
+def _as_reloads(value: object, what: str) -> float:
+    is_unlimited = as_number(value, what, unbounded=True) == math.inf
+    return math.inf if is_unlimited else as_count(value, what)
 
 
 @attrs.frozen(kw_only=True)
@@ -31,28 +33,98 @@ class VehicleType:
     """Vehicles that are all alike. The fields are the arguments of `Problem.add_vehicles`."""
 
     name: Id
-    count: int | None = None
-    capacity: Amount | None = None
-    start: Id | None = None
-    end: Id | None = None
-    open_route: bool = False
-    shift: Window = ALWAYS
-    max_duration: float | None = None
-    max_distance: float | None = None
-    max_stops: int | None = None
-    fixed_cost: float = 0.0
-    distance_cost: float = 1.0
-    time_cost: float = 0.0
-    skills: frozenset[str] = frozenset()
-    travel: Travel | None = None
-    breaks: tuple[Break, ...] = ()
-    reloads: float = 0
-    reload_at: tuple[Id, ...] | None = None
-    reload_time: float = 0.0
-    max_driving: float | None = None
-    driving_cost: float = 0.0
-    overtime_after: float | None = None
-    overtime_cost: float = 0.0
+    count: int | None = term(None, check=timeless(as_count))
+    capacity: Amount | None = term(None, check=timeless(as_amount, unbounded=True))
+    start: Id | None = term(None, check=timeless(as_id))
+    end: Id | None = term(None, check=timeless(as_id))
+    open_route: bool = term(False, Measure.YES_OR_NO, headers="open route")
+    shift: Window = term(ALWAYS, check=TimeScale.window)
+    max_duration: float | None = term(
+        None,
+        Measure.LONG_DURATION,
+        is_limit=True,
+        headers="max duration, max time, max shift, max working time, max *",
+        flag="The longest route, as 8:00 or 480.",
+    )
+    max_distance: float | None = term(
+        None,
+        Measure.LENGTH,
+        is_limit=True,
+        headers="max distance, range, max *, limit *",
+        flag="The longest distance, as 150km.",
+    )
+    max_stops: int | None = term(
+        None,
+        Measure.COUNT,
+        headers="max stops, max drops, max orders",
+        flag="The most stops on a route.",
+    )
+    fixed_cost: float = term(
+        0.0,
+        Measure.COST,
+        headers="fixed cost, cost per day, day rate, daily cost, daily rate, fixed cost per day",
+        flag="Of using a vehicle.",
+    )
+    distance_cost: float = term(
+        1.0,
+        Measure.COST_PER_LENGTH,
+        headers="distance cost, cost *, rate *, price *, per *",
+        flag="For each unit of distance (1), or as 0.45/km.",
+    )
+    time_cost: float = term(
+        0.0,
+        Measure.COST_PER_TIME,
+        headers="time cost, cost *, rate *, wage *, driver cost *, per *",
+        flag="For each time unit of a route, or as 28/h.",
+    )
+    skills: frozenset[str] = term(frozenset(), Measure.NAMES, headers="skills, skill, equipment")
+    travel: Travel | None = term(None, check=timeless(as_travel))
+    breaks: tuple[Break, ...] = term((), check=as_breaks)
+    reloads: float = term(
+        0,
+        Measure.COUNT,
+        check=timeless(_as_reloads),
+        headers="reloads, reload, max reloads",
+        flag="How often a vehicle may reload, or 'unlimited'.",
+    )
+    reload_at: tuple[Id, ...] | None = term(
+        None,
+        Measure.NAMES,
+        check=timeless(as_ids),
+        headers="reload at, reload depot, reload depots",
+        flag="The depots where it may; its own by default.",
+    )
+    reload_time: float = term(
+        0.0,
+        Measure.DURATION,
+        headers="reload time, reloading time, reload duration, reload *",
+        flag="How long a reload takes.",
+    )
+    max_driving: float | None = term(
+        None,
+        Measure.LONG_DURATION,
+        is_limit=True,
+        headers="max driving, max driving time, max drive time, driving limit",
+        flag="The most driving on a route.",
+    )
+    driving_cost: float = term(
+        0.0,
+        Measure.COST_PER_TIME,
+        headers="driving cost, driving rate, cost per driving *",
+        flag="For each time unit of driving, or as 10/h.",
+    )
+    overtime_after: float | None = term(
+        None,
+        Measure.LONG_DURATION,
+        headers="overtime after, overtime threshold",
+        flag="The duration beyond which a route is on overtime.",
+    )
+    overtime_cost: float = term(
+        0.0,
+        Measure.COST_PER_TIME,
+        headers="overtime cost, overtime rate, overtime per *",
+        flag="For each time unit of overtime, on top of --time-cost.",
+    )
     info: Mapping[str, Any] = NO_INFO
 
     def __str__(self) -> str:
@@ -70,39 +142,11 @@ class Lock:
 def as_vehicle_type(given: Mapping[str, Any], scale: TimeScale) -> VehicleType:
     """From the arguments of `add_vehicles`."""
     name = as_id(given["name"], "the vehicle type name")
-    who = f"vehicle type {shown(name)}:"
-
-    def term(name: str) -> tuple[Any, str]:
-        return given[name], f"{who} {name}"
-
-    vehicle = VehicleType(
-        name=name,
-        count=optional(as_count, *term("count")),
-        capacity=optional(as_amount, *term("capacity"), unbounded=True),
-        start=optional(as_id, *term("start")),
-        end=optional(as_id, *term("end")),
-        open_route=as_flag(*term("open_route")),
-        shift=scale.window(*term("shift")),
-        max_duration=limit(scale.duration, *term("max_duration")),
-        max_distance=limit(as_number, *term("max_distance")),
-        max_stops=optional(as_count, *term("max_stops")),
-        fixed_cost=as_number(*term("fixed_cost")),
-        distance_cost=as_number(*term("distance_cost")),
-        time_cost=as_number(*term("time_cost")),
-        skills=as_names(*term("skills")),
-        travel=optional(as_travel, *term("travel")),
-        breaks=as_breaks(given["breaks"], scale, who),
-        reloads=_as_reloads(*term("reloads")),
-        reload_at=optional(as_ids, *term("reload_at")),
-        reload_time=scale.duration(*term("reload_time")),
-        max_driving=limit(scale.duration, *term("max_driving")),
-        driving_cost=as_number(*term("driving_cost")),
-        overtime_after=optional(scale.duration, *term("overtime_after")),
-        overtime_cost=as_number(*term("overtime_cost")),
-        info=as_info(*term("info")),
-    )
+    who = f"vehicle type {shown(name)}"
+    terms = checked_terms(VehicleType, given, scale, who)
+    vehicle = VehicleType(name=name, info=as_info(given["info"], f"{who}: info"), **terms)
     if contradiction := _contradiction(vehicle):
-        raise ModelError(f"{who} {contradiction}")
+        raise ModelError(f"{who}: {contradiction}")
     return vehicle
 
 
@@ -120,11 +164,6 @@ def as_lock(vehicle: object, stops: object, others: list[Lock]) -> Lock:
             raise ModelError(f"{who}: stop {shown(id)} is locked twice; lock each stop once")
         taken.add(id)
     return Lock(name, ids)
-
-
-def _as_reloads(value: object, what: str) -> float:
-    is_unlimited = as_number(value, what, unbounded=True) == math.inf
-    return math.inf if is_unlimited else as_count(value, what)
 
 
 def _contradiction(vehicle: VehicleType) -> str | None:

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Final, NamedTuple
 
-from vrpbtw.model.amounts import format_amount
-from vrpbtw.model.pages import render
+from vrpbtw.basics.amounts import format_amount
+from vrpbtw.basics.pages import render
 from vrpbtw.model.statement import Statement
 from vrpbtw.model.units import counted, units_of
 

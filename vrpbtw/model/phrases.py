@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from vrpbtw.model.amounts import format_number
-from vrpbtw.model.times import format_duration, format_time
+from vrpbtw.basics.amounts import format_number
+from vrpbtw.basics.times import format_duration, format_time
 from vrpbtw.model.units import Units
 
 

@@ -5,9 +5,9 @@ from typing import Literal, TypeAlias
 
 import attrs
 
-from vrpbtw.model.amounts import Amount
-from vrpbtw.model.checks import Id
-from vrpbtw.model.times import Window
+from vrpbtw.basics.amounts import Amount
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.times import Window
 
 State: TypeAlias = Literal["planned", "underway", "done"]
 

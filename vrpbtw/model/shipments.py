@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 
 import attrs
 
-from vrpbtw.model.amounts import by_dimension, format_amount
-from vrpbtw.model.checks import Id
-from vrpbtw.model.errors import ModelError, did_you_mean, shown
+from vrpbtw.basics.amounts import by_dimension, format_amount
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import ModelError, did_you_mean, shown
 from vrpbtw.model.sites import Site, Stop
 
 

@@ -6,13 +6,14 @@ from typing import Any, Literal, TypeAlias, TypedDict
 
 import attrs
 
-from vrpbtw.model.amounts import Amount, as_amount
-from vrpbtw.model.checks import Id, as_choice, as_id, as_ids, as_names, as_number, limit, optional
-from vrpbtw.model.errors import ModelError, shown
-from vrpbtw.model.info import NO_INFO, as_info
-from vrpbtw.model.time_scale import TimeScale
-from vrpbtw.model.times import ALWAYS, Window
-from vrpbtw.model.tolerance import exceeds
+from vrpbtw.basics.amounts import Amount, as_amount
+from vrpbtw.basics.checks import Id, as_choice, as_id, as_ids, as_number
+from vrpbtw.basics.errors import ModelError, shown
+from vrpbtw.basics.info import NO_INFO, as_info
+from vrpbtw.basics.time_scale import TimeScale
+from vrpbtw.basics.times import ALWAYS, Window
+from vrpbtw.basics.tolerance import exceeds
+from vrpbtw.model.terms import Measure, checked_terms, term, terms_of, timeless
 
 Kind: TypeAlias = Literal["linehaul", "backhaul"]
 
@@ -74,17 +75,52 @@ class Stop(Site):
     """
 
     kind: Kind
-    demand: Amount = 0.0
-    windows: tuple[Window, ...] = (ALWAYS,)
-    service: float = 0.0
-    penalty: float | None = None
-    skills: frozenset[str] = frozenset()
-    vehicles: frozenset[Id] | None = None
-    pickup: Amount = 0.0
-    release: float | None = None
-    setup: float = 0.0
-    late_cost: float | None = None
-    max_late: float | None = None
+    demand: Amount = term(0.0, check=timeless(as_amount))
+    windows: tuple[Window, ...] = term((ALWAYS,), check=TimeScale.windows, name="window")
+    service: float = term(
+        0.0,
+        Measure.DURATION,
+        headers="service, service time, service duration, duration, dwell, dwell time, "
+        "stop time, unload time, unloading time, unload, unloading, time on site",
+        flag="The service time of each stop that has none.",
+    )
+    penalty: float | None = term(None, Measure.COST, headers="penalty, prize, skip cost")
+    skills: frozenset[str] = term(
+        frozenset(), Measure.NAMES, headers="skills, skill, required skills, requires"
+    )
+    vehicles: frozenset[Id] | None = term(
+        None,
+        Measure.NAMES,
+        check=timeless(lambda names, what: frozenset(as_ids(names, f"{what}: the type"))),
+        headers="vehicles, allowed vehicles, vehicle types, vehicle type, vehicle, truck, "
+        "trucks, van, assigned vehicle",
+    )
+    pickup: Amount = term(0.0, check=timeless(as_amount), is_for_backhauls=False)
+    release: float | None = term(
+        None,
+        Measure.MOMENT,
+        headers="release, release time, release date, released, goods ready, goods ready at",
+        is_for_backhauls=False,
+    )
+    setup: float = term(
+        0.0,
+        Measure.DURATION,
+        headers="setup, setup time, parking time",
+        flag="The setup time of each stop that has none.",
+    )
+    late_cost: float | None = term(
+        None,
+        Measure.COST_PER_TIME,
+        headers="late cost, lateness cost, late penalty, lateness penalty",
+        flag="The cost of lateness where a stop has none, for each time unit or as 60/h.",
+    )
+    max_late: float | None = term(
+        None,
+        Measure.DURATION,
+        is_limit=True,
+        headers="max late, max lateness, max delay",
+        flag="The most lateness where a stop has no limit.",
+    )
 
     @property
     def latest_start(self) -> float:
@@ -93,6 +129,15 @@ class Stop(Site):
         if self.late_cost is None:
             return closes
         return math.inf if self.max_late is None else closes + self.max_late
+
+
+def may_be_late(stop: Stop) -> bool:
+    return stop.late_cost is not None
+
+
+def lateness_cost(stop: Stop, late: float) -> float:
+    """Nothing for a hard window, which only the real times of a day under way can have missed."""
+    return late * (stop.late_cost or 0.0)
 
 
 def service_start(windows: Sequence[Window], arrival: float) -> float:
@@ -157,7 +202,6 @@ def as_stop(kind: Kind, given: Mapping[str, Any], scale: TimeScale) -> Stop:
     """From the arguments of `add_linehaul` or `add_backhaul`."""
     id = as_id(given["id"], "the stop id")
     who = f"stop {shown(id)}"
-    allowed = optional(as_ids, given.get("vehicles"), f"{who}: the vehicle type")
     if given.get("max_late") is not None and given.get("late_cost") is None:
         raise ModelError(
             f"{who}: without late_cost the window is hard, so max_late would do nothing; "
@@ -166,32 +210,22 @@ def as_stop(kind: Kind, given: Mapping[str, Any], scale: TimeScale) -> Stop:
     return Stop(
         id=id,
         kind=kind,
-        demand=as_amount(given.get("demand", 0), f"{who}: demand"),
-        windows=scale.windows(given.get("window"), f"{who}: window"),
-        service=scale.duration(given.get("service", 0), f"{who}: service"),
-        penalty=optional(as_number, given.get("penalty"), f"{who}: penalty"),
-        skills=as_names(given.get("skills"), f"{who}: skills"),
-        vehicles=None if allowed is None else frozenset(allowed),
-        pickup=as_amount(given.get("pickup", 0), f"{who}: pickup"),
-        release=optional(scale.moment, given.get("release"), f"{who}: release"),
-        setup=scale.duration(given.get("setup", 0), f"{who}: setup"),
-        late_cost=optional(as_number, given.get("late_cost"), f"{who}: late_cost"),
-        max_late=limit(scale.duration, given.get("max_late"), f"{who}: max_late"),
+        **checked_terms(Stop, given, scale, who),
         info=as_info(given.get("info"), f"{who}: info"),
         **_as_place(who, given),
     )
 
 
-def stop_terms(kind: Kind) -> list[str]:
-    """What the builder takes for such a stop, beside its id."""
-    others = ("id", "kind") if kind == "linehaul" else ("id", "kind", "pickup", "release")
-    names = (name for name in attrs.fields_dict(Stop) if name not in others)
-    return ["window" if name == "windows" else name for name in names]
+def stop_terms(kind: Kind) -> dict[str, str]:
+    """What the builder takes for such a stop beside its id, each with its field."""
+    terms = (one for one in terms_of(Stop) if kind == "linehaul" or one.is_for_backhauls)
+    common = {name: name for name in attrs.fields_dict(Site) if name != "id"}
+    return common | {one.name: one.field for one in terms}
 
 
 def changed_stop(stop: Stop, changes: Mapping[str, Any], scale: TimeScale) -> Stop:
     terms = stop_terms(stop.kind)
     for name in changes:
-        as_choice(name, terms, f"{stop}: the term to change")
-    given = {name: getattr(stop, "windows" if name == "window" else name) for name in terms}
+        as_choice(name, list(terms), f"{stop}: the term to change")
+    given = {name: getattr(stop, field) for name, field in terms.items()}
     return as_stop(stop.kind, {"id": stop.id, **given, **changes}, scale)

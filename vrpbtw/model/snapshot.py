@@ -2,21 +2,21 @@
 
 import functools
 import math
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 
 import attrs
 
-from vrpbtw.model.amounts import Amount, as_load, in_dimensions
+from vrpbtw.basics.amounts import Amount, as_load, in_dimensions
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.times import Window
 from vrpbtw.model.breaks import RestRule, TimedBreak, rest_rule, timed_breaks
-from vrpbtw.model.checks import Id
 from vrpbtw.model.fleet import VehicleType
 from vrpbtw.model.past.cancelled import with_cancelled
 from vrpbtw.model.past.standing import Standing
 from vrpbtw.model.past.underway import Underway
 from vrpbtw.model.phrases import Phrases
 from vrpbtw.model.sites import Depot, Site, Stop
-from vrpbtw.model.statement import Statement, check_references, load_dimensions
-from vrpbtw.model.times import Window
+from vrpbtw.model.statement import Statement, check_references, load_dimensions, terms_in_use
 from vrpbtw.model.travel.base import Legs
 from vrpbtw.model.travel.euclidean import Euclidean
 from vrpbtw.model.units import units_of
@@ -114,6 +114,14 @@ class Snapshot:
         """For each site, the first one with its node or, if it has none, with its coordinates."""
         first: dict[Hashable, int] = {}
         return [first.setdefault(_place(site), index) for index, site in enumerate(self.sites)]
+
+    def terms_beyond(self, supported: Collection[str]) -> list[str]:
+        """The terms and settings in use that are not among these."""
+        return [name for name in self._terms_in_use if name not in supported]
+
+    @functools.cached_property
+    def _terms_in_use(self) -> list[str]:
+        return terms_in_use(self.statement)
 
     @functools.cached_property
     def say(self) -> Phrases:

@@ -3,19 +3,19 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import Literal, TypeAlias
+from typing import Final, Literal, TypeAlias
 
 import attrs
 
-from vrpbtw.model.amounts import UNNAMED, Amount, by_dimension
-from vrpbtw.model.checks import Id
-from vrpbtw.model.errors import ModelError, all_of, did_you_mean, listed, shown
+from vrpbtw.basics.amounts import UNNAMED, Amount, by_dimension
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import ModelError, all_of, did_you_mean, listed, shown
+from vrpbtw.basics.limits import MAX_LOAD_DIMENSIONS
+from vrpbtw.basics.times import TimeUnit
 from vrpbtw.model.fleet import Lock, VehicleType
-from vrpbtw.model.limits import MAX_LOAD_DIMENSIONS
-from vrpbtw.model.past.record import AsOf
+from vrpbtw.model.plan_record import AsOf
 from vrpbtw.model.shipments import Shipment, check_shipments
 from vrpbtw.model.sites import Depot, Stop
-from vrpbtw.model.times import TimeUnit
 from vrpbtw.model.travel.base import Travel
 from vrpbtw.model.travel.euclidean import Euclidean
 
@@ -25,17 +25,35 @@ Precedence: TypeAlias = Literal["strict", "mixed"]
 @attrs.frozen(kw_only=True)
 class Statement:
     name: str
-    precedence: Precedence
-    backhaul_only_routes: bool
-    time_unit: TimeUnit | None
-    day: dt.date | None
+    precedence: Precedence = "strict"
+    backhaul_only_routes: bool = True
+    time_unit: TimeUnit | None = None
+    day: dt.date | None = None
     depots: tuple[Depot, ...]
     stops: tuple[Stop, ...]
     vehicles: tuple[VehicleType, ...]
-    locks: tuple[Lock, ...]
-    shipments: tuple[Shipment, ...]
-    travel: Travel | None
-    as_of: AsOf | None
+    locks: tuple[Lock, ...] = ()
+    shipments: tuple[Shipment, ...] = ()
+    travel: Travel | None = None
+    as_of: AsOf | None = None
+
+
+_DESCRIPTIONS: Final = ("x", "y", "lat", "lon", "node", "info", "time_unit", "day")
+
+
+def terms_in_use(statement: Statement) -> list[str]:
+    """The fields that are set anywhere in a problem, but for those that only describe it.
+
+    It reads them off the records, so that whatever lists the terms it supports notices a new one.
+    """
+    used: dict[str, None] = {}
+    for records in (statement.vehicles, [statement], statement.stops, statement.depots):
+        for field in attrs.fields(type(records[0])) if records else ():
+            if field.default is attrs.NOTHING or field.name in _DESCRIPTIONS:
+                continue
+            if any(getattr(record, field.name) != field.default for record in records):
+                used[field.name] = None
+    return list(used)
 
 
 def check_references(statement: Statement) -> None:

@@ -6,9 +6,9 @@ from typing import Final
 
 import attrs
 
-from vrpbtw.model.amounts import format_number
+from vrpbtw.basics.amounts import format_number
+from vrpbtw.basics.times import ALWAYS, SECONDS_IN, TimeUnit, Window, format_time
 from vrpbtw.model.statement import Statement
-from vrpbtw.model.times import ALWAYS, SECONDS_IN, TimeUnit, Window, format_time
 
 _EPOCH: Final = dt.datetime(1970, 1, 1)
 # Nothing opens a year after its clock began, unless the clock counts from the epoch.

@@ -5,16 +5,16 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from vrpbtw.model.checks import Id
-from vrpbtw.model.errors import did_you_mean, listed, shown
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import did_you_mean, listed, shown
 from vrpbtw.model.routes import Route
 from vrpbtw.model.snapshot import Snapshot, Vehicle
-from vrpbtw.plan.assignment import Fit, assign_vehicles
 from vrpbtw.plan.draft import Draft, DraftRoute
 from vrpbtw.plan.report import Report, Violation, ViolationKind
-from vrpbtw.plan.resuming import Resumption, changes_to_the_past, resumptions, with_names
-from vrpbtw.plan.route_rules import Fault, route_faults
-from vrpbtw.plan.schedule import schedule_route
+from vrpbtw.plan.rules.assignment import Fit, assign_vehicles
+from vrpbtw.plan.rules.each_route import Fault, route_faults
+from vrpbtw.plan.rules.resuming import Resumption, changes_to_the_past, resumptions, with_names
+from vrpbtw.plan.timing.schedule import schedule_route
 
 # Looking for a likely spelling is slow, and a plan of another problem has only unknown ids.
 _MOST_SPELLING_HINTS = 5

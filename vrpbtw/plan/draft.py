@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 import attrs
 import numpy as np
 
-from vrpbtw.model.checks import Id
-from vrpbtw.model.errors import ModelError, shown
-from vrpbtw.model.json_values import Json
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import ModelError, shown
+from vrpbtw.basics.json_values import Json
 from vrpbtw.model.routes import Route, calls_of
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.stated import StatedPlan, StatedRoute

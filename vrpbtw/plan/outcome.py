@@ -7,9 +7,9 @@ import attrs
 from vrpbtw.model.routes import Route
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft
+from vrpbtw.plan.reasons.unserved import Unserved
 from vrpbtw.plan.report import Report
 from vrpbtw.plan.stats import Stats
-from vrpbtw.plan.unserved import Unserved
 
 
 class Status(enum.StrEnum):

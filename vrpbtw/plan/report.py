@@ -5,10 +5,10 @@ from typing import overload
 
 import attrs
 
-from vrpbtw.model.amounts import format_number
-from vrpbtw.model.checks import Id
-from vrpbtw.model.files import PathLike, deliver
-from vrpbtw.model.json_values import plain, to_text
+from vrpbtw.basics.amounts import format_number
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.files import PathLike, deliver
+from vrpbtw.basics.json_values import plain, to_text
 from vrpbtw.model.notebook import excerpt, notebook_view
 from vrpbtw.model.units import Units, counted
 

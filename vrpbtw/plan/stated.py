@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import attrs
 
-from vrpbtw.model.checks import Id
+from vrpbtw.basics.checks import Id
 
 
 class Convention(enum.Enum):
@@ -48,7 +48,7 @@ class StatedTimes(NamedTuple):
 
 
 @attrs.frozen(kw_only=True)
-class Stated:
+class StatedFigures:
     """The figures of one route, or of a whole plan."""
 
     cost: Figure | None = None
@@ -58,12 +58,12 @@ class Stated:
 
 
 @attrs.frozen(kw_only=True)
-class StatedRoute(Stated):
+class StatedRoute(StatedFigures):
     times: StatedTimes | None = None
 
 
 @attrs.frozen(kw_only=True)
-class StatedPlan(Stated):
+class StatedPlan(StatedFigures):
     convention: Convention = Convention.OWN
     unserved: frozenset[Id] | None = None
     """The stops that it says it leaves out, if it lists them."""

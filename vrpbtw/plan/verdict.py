@@ -4,14 +4,14 @@ from collections.abc import Mapping
 
 import attrs
 
-from vrpbtw.model.checks import Id
+from vrpbtw.basics.checks import Id
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.audit import Audit, audit
 from vrpbtw.plan.claims import check_claims
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.outcome import Outcome, Status
+from vrpbtw.plan.reasons.unserved import Reason, Unserved
 from vrpbtw.plan.report import ViolationKind
-from vrpbtw.plan.unserved import Reason, Unserved
 
 
 def judge(snapshot: Snapshot, draft: Draft) -> Audit:

@@ -2,11 +2,12 @@
 
 import attrs
 
+from vrpbtw.basics import checks
+from vrpbtw.basics.errors import ModelError, shown
 from vrpbtw.engine import display
 from vrpbtw.engine.clock import Budget
-from vrpbtw.model import checks
-from vrpbtw.model.errors import ModelError, shown
-from vrpbtw.plan.solution import Solution, Status
+from vrpbtw.proof.coverage import COVERED
+from vrpbtw.solution import Solution, Status
 
 
 def prove(
@@ -34,6 +35,9 @@ def prove(
         return attrs.evolve(solution, proof_note=note)
     if solution._snapshot.now is not None:
         note = "no bound: proofs do not cover a plan that is under way (as_of)"
+        return attrs.evolve(solution, proof_note=note)
+    if beyond := solution._snapshot.terms_beyond(COVERED):
+        note = f"no bound: proofs do not cover {', '.join(beyond)}"
         return attrs.evolve(solution, proof_note=note)
     is_shown = display.is_wanted(progress)
     with budget.starting_up():

@@ -7,18 +7,18 @@ from typing import Final
 
 import numpy as np
 
+from vrpbtw.basics.amounts import format_number
 from vrpbtw.colony.short_search import short_search, warm_up_short_search
 from vrpbtw.engine.clock import Budget, StoppedError
 from vrpbtw.engine.partition.master import Duals, Master
 from vrpbtw.engine.prepared import prepare, prepared_toy
 from vrpbtw.engine.tours import Tours
 from vrpbtw.kernels.instance import Floats
-from vrpbtw.model.amounts import format_number
-from vrpbtw.plan.solution import Solution, Status
 from vrpbtw.proof.finishing import finish_on
 from vrpbtw.proof.pricing import MOST_CUTS, Pricer
 from vrpbtw.proof.relaxation import entry_bound, relax, route_capacities
 from vrpbtw.proof.state import ProofState
+from vrpbtw.solution import Solution, Status
 
 MOST_SITES: Final = 1_400
 _MOST_NETWORK_CELLS: Final = 15_000_000

@@ -7,10 +7,12 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from vrpbtw.basics.tolerance import TOLERANCE
 from vrpbtw.engine.prepared import Prepared
 from vrpbtw.kernels.instance import NEVER, Floats, Indices, Instance, Records
 from vrpbtw.kernels.proof.network import LIMITS, VERTEX, Network
-from vrpbtw.model.tolerance import TOLERANCE
+from vrpbtw.kernels.rules.limits import LIMIT_FIELDS
+from vrpbtw.proof.coverage import IN_THE_NETWORKS, ONLY_FORBID
 
 _NG_SIZE: Final = 10
 _LARGEST_ELEMENTARY: Final = 14
@@ -33,7 +35,7 @@ class Relaxation:
 
 
 def relax(prepared: Prepared, may_skip_required: bool) -> Relaxation:
-    instance = _loosened(prepared.instance)
+    instance, snapshot = _loosened(prepared.instance), prepared.packed.snapshot
     rules, sites = instance.rules[0], instance.sites
     networks = {
         vehicle: _network(prepared, instance, vehicle)
@@ -47,13 +49,11 @@ def relax(prepared: Prepared, may_skip_required: bool) -> Relaxation:
         instance=instance,
         networks=networks,
         least_routes=0 if may_skip_required else math.ceil(max(loads) / largest - 1e-9),
-        grain=0.0 if _has_costs_beyond_arcs(instance) else _grain(costs),
+        grain=0.0 if snapshot.terms_beyond(IN_THE_NETWORKS + ONLY_FORBID) else _grain(costs),
         order_matters=bool(
-            rules["tracks_duration"]
+            snapshot.terms_beyond(IN_THE_NETWORKS)
             or rules["has_several_windows"]
             or rules["has_load_rules"]
-            or (instance.vehicles["max_distance"] < NEVER).any()
-            or (instance.vehicles["max_driving"] < NEVER).any()
         ),
         obstacle_to_listing=_obstacle_to_listing(instance.vehicles),
     )
@@ -63,12 +63,6 @@ def route_capacities(instance: Instance) -> Floats:
     """[vehicle]: the most that it can deliver, or collect, over all its trips."""
     capacities: Floats = instance.vehicles["capacity"] * (1 + instance.vehicles["max_reloads"])
     return capacities
-
-
-def _has_costs_beyond_arcs(instance: Instance) -> bool:
-    rules, vehicles = instance.rules[0], instance.vehicles
-    pays_for_time = vehicles["time_cost"].any() or vehicles["overtime_cost"].any()
-    return bool(pays_for_time or rules["has_lateness"] or rules["has_reloads"])
 
 
 def _obstacle_to_listing(vehicles: Records) -> str | None:
@@ -131,7 +125,7 @@ def _loosened(instance: Instance) -> Instance:
     limits = ("leaves_by", "ends_by", "max_duration", "driving_between_rests", "work_between_rests")
     for times in (sites["closes"], windows[:, 1], rests["closes"], *(vehicles[n] for n in limits)):
         times += margin
-    for name in ("capacity", "max_distance", "max_driving"):
+    for name in ("capacity", *LIMIT_FIELDS):
         vehicles[name] *= 1 + 4 * TOLERANCE
     capacities = instance.capacities * (1 + 4 * TOLERANCE)
     return instance._replace(

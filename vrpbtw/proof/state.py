@@ -6,12 +6,12 @@ from typing import Final
 import attrs
 import numpy as np
 
+from vrpbtw.basics.amounts import format_number
 from vrpbtw.engine.answer import shortfall
 from vrpbtw.engine.prepared import Prepared
 from vrpbtw.engine.tours import Plan
-from vrpbtw.model.amounts import format_number
 from vrpbtw.model.routes import calls_of
-from vrpbtw.plan.solution import Solution, Status
+from vrpbtw.solution import Solution, Status
 
 # A plan is optimal if no other is cheaper by more than these shares of its costs. Fixed costs and
 # penalties get the smaller one: they are often huge, and would hide any detour.

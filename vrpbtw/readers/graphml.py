@@ -2,10 +2,10 @@
 
 import re
 
-from vrpbtw.model.errors import FormatError, shown
-from vrpbtw.model.files import PathLike
+from vrpbtw.basics.errors import FormatError, shown
+from vrpbtw.basics.files import PathLike
 from vrpbtw.model.travel.road_graph import Graph
-from vrpbtw.readers.text import decode, read_bytes
+from vrpbtw.readers.files.text import decode, read_bytes
 
 
 def read_graphml(path: PathLike) -> Graph:

@@ -5,15 +5,15 @@ import math
 
 import attrs
 
-from vrpbtw.model.errors import FormatError
-from vrpbtw.model.problem import Problem
+from vrpbtw.basics.errors import FormatError
+from vrpbtw.basics.times import TimeUnit
 from vrpbtw.model.sites import Site
-from vrpbtw.model.times import TimeUnit
 from vrpbtw.model.travel.base import Travel
 from vrpbtw.model.travel.great_circle import GreatCircle
 from vrpbtw.model.travel.labels import SPELLINGS_IN_ONE_FILE, places_of
 from vrpbtw.model.travel.matrix import Matrix
 from vrpbtw.model.travel.osrm import OSRM
+from vrpbtw.problem import Problem
 
 
 def with_travel(problem: Problem, travel: Travel, source: str) -> Problem:

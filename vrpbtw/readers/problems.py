@@ -1,29 +1,63 @@
 """`read_problem`: it tells a file's format by its content, and passes it to that reader."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, Unpack
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Final, NamedTuple, Unpack
 
 import attrs
 
-from vrpbtw.model import checks, saved_problem
-from vrpbtw.model.checks import Id
-from vrpbtw.model.errors import FormatError, ModelError
-from vrpbtw.model.problem import Problem, Settings
-from vrpbtw.model.tables.numerals import DecimalMark
+from vrpbtw.basics import checks
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import FormatError, ModelError
 from vrpbtw.model.travel.base import Travel, as_travel
 from vrpbtw.model.travel.euclidean import Euclidean, Rounding, as_rounding
 from vrpbtw.model.travel.units import DistanceUnit
-from vrpbtw.readers.json_file import is_json, read_json
-from vrpbtw.readers.options import BenchmarkOptions
-from vrpbtw.readers.problem_formats import JSON_FORMATS, TEXT_FORMATS, ProblemFormat
+from vrpbtw.problem import Problem, Settings
+from vrpbtw.readers.benchmarks.li_lim import LI_LIM, read_li_lim
+from vrpbtw.readers.benchmarks.options import BenchmarkOptions
+from vrpbtw.readers.benchmarks.solomon import read_solomon
+from vrpbtw.readers.benchmarks.vrplib import read_vrplib
+from vrpbtw.readers.files.json_file import is_json, read_json
+from vrpbtw.readers.files.sources import OpenedInput, SourceLike, open_source
+from vrpbtw.readers.files.text import UnknownFormatError
 from vrpbtw.readers.problem_travel import with_travel
-from vrpbtw.readers.sources import Source, SourceLike, open_source
 from vrpbtw.readers.stop_lists import ListOptions, read_stop_list
-from vrpbtw.readers.text import UnknownFormatError
+from vrpbtw.readers.vroom.problem import is_vroom_problem, read_vroom_problem
+from vrpbtw.saved import problems as saved_problem
+from vrpbtw.tables.numerals import DecimalMark
+
+
+class ProblemFormat(NamedTuple):
+    name: str
+    """As in "a VRPLIB file"."""
+    recognises: Callable[[Any], object]
+    """Given the start of the text, or the parsed JSON: whether it is in this format."""
+    read: Callable[[Any, str, BenchmarkOptions], Problem]
+    """Given the text or the parsed JSON, the file's name, and the options."""
+    takes: tuple[str, ...] = ("rounding", "customers", "unlimited_fleet")
+    """Which of these three options apply; `read_problem` refuses the others."""
+
+
+_VRPLIB: Final = re.compile(
+    r"^[ \t]*(?:(?:DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*[:= ]|[A-Z_]+_SECTION\b)"
+    r"|\A\s*NAME[ \t]*:[^,;]*$",
+    re.IGNORECASE | re.MULTILINE,
+)
+_SOLOMON: Final = re.compile(r"^[ \t]*NUMBER[ \t]+CAPACITY\b", re.IGNORECASE | re.MULTILINE)
+
+TEXT_FORMATS: Final[tuple[ProblemFormat, ...]] = (
+    ProblemFormat("VRPLIB", _VRPLIB.search, read_vrplib),
+    ProblemFormat("Solomon", _SOLOMON.search, read_solomon),
+    ProblemFormat("Li and Lim", LI_LIM.match, read_li_lim, ("rounding", "unlimited_fleet")),
+)
+JSON_FORMATS: Final[tuple[ProblemFormat, ...]] = (
+    ProblemFormat("VROOM input", is_vroom_problem, read_vroom_problem, ()),
+)
+"""Those of other programs."""
 
 
 def read_problem(
-    path: SourceLike | Source | Mapping[str, Any],
+    path: SourceLike | OpenedInput | Mapping[str, Any],
     *,
     rounding: Rounding | None = None,
     customers: int | None = None,
@@ -83,7 +117,7 @@ def read_problem(
     given = {**lists._asdict(), **for_benchmarks}
     name = "the problem"
     try:
-        source = Source(name) if isinstance(path, Mapping) else open_source(path, encoding)
+        source = OpenedInput(name) if isinstance(path, Mapping) else open_source(path, encoding)
         name, start = source.name, source.text[: 2**16]
         if isinstance(path, Mapping) or is_json(source.text, name):
             document = dict(path) if isinstance(path, Mapping) else read_json(source.text, name)
@@ -142,7 +176,7 @@ def _from_json(
 def _from_saved(document: dict[str, Any], options: Settings) -> Problem:
     if document.get("time_unit") and options.get("time_unit") not in (None, document["time_unit"]):
         raise ModelError(f"its times are in {document['time_unit']}; drop time_unit")
-    return Problem._from_recipe(saved_problem.load_problem(document | options))
+    return Problem._from_calls(saved_problem.load_problem(document | options))
 
 
 def _rounded(problem: Problem, rounding: Rounding | None) -> Problem:

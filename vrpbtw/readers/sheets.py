@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Final, NamedTuple
 
-from vrpbtw.model.errors import FormatError, listed, shown
-from vrpbtw.model.tables.headers import Vocabulary, interpret
-from vrpbtw.model.tables.table import warn
-from vrpbtw.model.tables.vocabularies import FLEET_COLUMNS, STOP_COLUMNS
-from vrpbtw.model.tables.words import word_set, words_of
-from vrpbtw.readers.xlsx import Workbook
+from vrpbtw.basics.errors import FormatError, listed, shown
+from vrpbtw.readers.files.xlsx import Workbook
+from vrpbtw.tables.headers import Vocabulary, interpret
+from vrpbtw.tables.table import warn
+from vrpbtw.tables.vocabularies import FLEET_COLUMNS, STOP_COLUMNS
+from vrpbtw.tables.words import word_set, words_of
 
 _FLEET_TITLES: Final = word_set("fleet vehicles trucks vans lorries")
 _OF_STOPS_ONLY: Final = word_set("x lat node service delivery pickup")

@@ -3,28 +3,28 @@
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
-from vrpbtw.model.checks import Id
-from vrpbtw.model.errors import FormatError, listed
-from vrpbtw.model.problem import Problem, Settings
-from vrpbtw.model.tables.build import recipe_from_tables
-from vrpbtw.model.tables.numerals import DecimalMark
-from vrpbtw.model.tables.table import Table, warn
-from vrpbtw.model.tables.vocabularies import FLEET_COLUMNS, STOP_COLUMNS
-from vrpbtw.model.tables.words import words_of
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import FormatError, listed
 from vrpbtw.model.travel.base import Travel
 from vrpbtw.model.travel.matrix import Matrix
 from vrpbtw.model.travel.units import DistanceUnit
-from vrpbtw.readers.grids import recogniser
-from vrpbtw.readers.matrices import matrix_in_workbook, matrix_titles
+from vrpbtw.problem import Problem, Settings
+from vrpbtw.readers.files.grids import recogniser
+from vrpbtw.readers.files.sources import OpenedInput, SourceLike, open_source
+from vrpbtw.readers.matrices.read import matrix_in_workbook, matrix_titles
 from vrpbtw.readers.problem_travel import with_travel
 from vrpbtw.readers.sheets import Sheets
-from vrpbtw.readers.sources import Source, SourceLike, open_source
+from vrpbtw.tables.build import calls_from_tables
+from vrpbtw.tables.numerals import DecimalMark
+from vrpbtw.tables.table import Table, warn
+from vrpbtw.tables.vocabularies import FLEET_COLUMNS, STOP_COLUMNS
+from vrpbtw.tables.words import words_of
 
 
 class ListOptions(NamedTuple):
     """The arguments of `read_problem` that only stop lists take; None where not given."""
 
-    fleet: SourceLike | Source | None
+    fleet: SourceLike | OpenedInput | None
     depot: Id | None
     columns: Mapping[str, str] | None
     decimal: DecimalMark | None
@@ -34,7 +34,7 @@ class ListOptions(NamedTuple):
 
 
 def read_stop_list(
-    source: Source,
+    source: OpenedInput,
     options: ListOptions,
     ignored: frozenset[str],
     encoding: str | None,
@@ -58,7 +58,7 @@ def read_stop_list(
         )
     elif travel is None and sheets and title and sheets.has_coordinates():
         _warn_of_unread_matrix(source, [title, *ignored])
-    recipe = recipe_from_tables(
+    calls = calls_from_tables(
         stops,
         {"name": source.stem, **settings},
         fleet=fleet,
@@ -69,11 +69,11 @@ def read_stop_list(
         distance_unit=options.distance_unit,
         travel=travel,
     )
-    problem = Problem._from_recipe(recipe)
+    problem = Problem._from_calls(calls)
     return problem if travel is None else with_travel(problem, travel, source.name)
 
 
-def matrix_sheets(source: Source, ignored: Collection[str], **reading: Any) -> Matrix | None:
+def matrix_sheets(source: OpenedInput, ignored: Collection[str], **reading: Any) -> Matrix | None:
     """That of a workbook with other sheets beside it. `reading` is as for `read_matrix`."""
     if source.workbook is None or len(source.workbook.sheets) == 1:
         return None
@@ -81,13 +81,13 @@ def matrix_sheets(source: Source, ignored: Collection[str], **reading: Any) -> M
     return matrix_in_workbook(source, skip=skipped, **reading)
 
 
-def needs_its_matrix(source: Source, columns: Mapping[str, str]) -> bool:
+def needs_its_matrix(source: OpenedInput, columns: Mapping[str, str]) -> bool:
     """Whether it is a workbook with no coordinates to travel by."""
     book = source.workbook
     return bool(book and not Sheets(book, book.sheets, source.name, columns).has_coordinates())
 
 
-def _warn_of_unread_matrix(source: Source, skipped: Collection[str]) -> None:
+def _warn_of_unread_matrix(source: OpenedInput, skipped: Collection[str]) -> None:
     """Straight lines between the coordinates would stand in for it unnoticed."""
     sheets = source.workbook.sheets if source.workbook else []
     if titles := matrix_titles(source, [one for one in sheets if not _is_among(one, skipped)]):
@@ -101,7 +101,7 @@ def _is_among(title: str, names: Collection[str]) -> bool:
     return words_of(title) in map(words_of, names)
 
 
-def _sheets(source: Source, options: ListOptions, ignored: Collection[str]) -> Sheets | None:
+def _sheets(source: OpenedInput, options: ListOptions, ignored: Collection[str]) -> Sheets | None:
     if source.workbook is None:
         return None
     book, renamed = source.workbook, options.columns or {}
@@ -111,7 +111,7 @@ def _sheets(source: Source, options: ListOptions, ignored: Collection[str]) -> S
     return kept if kept.has_table() else Sheets(book, book.sheets, source.name, renamed)
 
 
-def _fleet_table(source: Source, options: ListOptions, ignored: Collection[str]) -> Table:
+def _fleet_table(source: OpenedInput, options: ListOptions, ignored: Collection[str]) -> Table:
     sheets = _sheets(source, options, ignored)
     title = options.fleet_sheet or (sheets.fleet(beside=None) if sheets else None)
     try:

@@ -12,7 +12,7 @@ from vrpbtw.colony.annealing.polishing import cheaper_parts, polish_region
 from vrpbtw.colony.annealing.tasks import Memory, Task, run_task
 from vrpbtw.engine.prepared import prepare
 from vrpbtw.engine.tours import Tours
-from vrpbtw.model.problem import snapshot_of
+from vrpbtw.problem import snapshot_of
 
 
 @pytest.mark.parametrize("seed", range(20))

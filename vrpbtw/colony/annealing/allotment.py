@@ -49,7 +49,7 @@ class _Means(NamedTuple):
 
 def slowness_of(rules: Record) -> float:
     """Roughly how much longer a move takes than under windows and one capacity alone."""
-    if rules["is_entangled"]:
+    if rules["always_refreshes"]:
         return 3
     return 2 if rules["tracks_duration"] or rules["has_load_rules"] else 1
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from typing import Any
 
+from vrpbtw.basics.errors import ModelError, shown
 from vrpbtw.colony.annealing.links import DaskLink, PoolLink, writable
 from vrpbtw.colony.annealing.tasks import Task, TaskResult
 from vrpbtw.colony.annealing.threads import Threads
 from vrpbtw.engine.clock import Budget
 from vrpbtw.kernels.instance import Instance
-from vrpbtw.model.errors import ModelError, shown
 
 
 def as_executor(given: Any) -> Executor:

@@ -5,11 +5,11 @@ from typing import Final
 
 from vrpbtw.kernels.bee import NO_ROUTE, Bee
 from vrpbtw.kernels.chance import below
+from vrpbtw.kernels.compiling.jit import inlined
+from vrpbtw.kernels.editing.refresh import confirm
 from vrpbtw.kernels.instance import Instance
-from vrpbtw.kernels.jit import inlined
 from vrpbtw.kernels.moves.commit import charge, is_broken, left_out_change
 from vrpbtw.kernels.route.cost import steering
-from vrpbtw.kernels.route.refresh import confirm
 
 _ABSENCES_PER_MOVE: Final = 8
 

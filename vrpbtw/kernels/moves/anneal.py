@@ -21,8 +21,10 @@ from vrpbtw.kernels.bee import (
     WorkingPlan,
 )
 from vrpbtw.kernels.chance import below, uniform
+from vrpbtw.kernels.compiling.jit import inlined, kernel
+from vrpbtw.kernels.compiling.references import by_reference
+from vrpbtw.kernels.editing.links import add_pending
 from vrpbtw.kernels.instance import Instance, Record
-from vrpbtw.kernels.jit import inlined, kernel
 from vrpbtw.kernels.moves.acceptance import is_accepted, is_new, room_left
 from vrpbtw.kernels.moves.commit import keep, undo
 from vrpbtw.kernels.moves.recreate import reinsert
@@ -39,8 +41,6 @@ from vrpbtw.kernels.moves.tails import split_route, swap_tails
 from vrpbtw.kernels.moves.trips import change_reload, exchange_trips
 from vrpbtw.kernels.moves.vehicles import choose_cheapest_vehicle, try_other_vehicle
 from vrpbtw.kernels.pool import remember
-from vrpbtw.kernels.references import by_reference
-from vrpbtw.kernels.route.editing import add_pending
 
 # Shares of all moves.
 _TAIL_SWAPS: Final = 0.2
@@ -162,7 +162,7 @@ def _reshape_ruins(instance: Instance, bee: Bee, operator: int) -> int:
         return _if_done(graft(instance, working, move), GRAFT)
     if len(instance.vehicles) > 1 and draw > 1 - _VEHICLE_CHANGES:
         return _if_done(try_other_vehicle(instance, working, move), VEHICLE_CHANGE)
-    if rules.has_gaps and draw < _GRAFTS_IF_IRREGULAR + _ROAD_WALKS:
+    if rules.has_missing_roads and draw < _GRAFTS_IF_IRREGULAR + _ROAD_WALKS:
         return _if_done(walk_roads(instance, working, move, bee.members), ROAD_WALK)
     return STRING_REMOVAL
 

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from vrpbtw.kernels.bee import Move, WorkingPlan
+from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import Instance, Record
-from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.route.legs import leg, leg_distance, leg_into
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from vrpbtw.kernels.bee import NO_ROUTE, Move, WorkingPlan
 from vrpbtw.kernels.chance import below
+from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import Instance, Record, Records
-from vrpbtw.kernels.jit import inlined, routine
 
 _MOST_STOPS_TO_SEE_ALL: Final = 2000
 _SAMPLED_LEGS: Final = 400
@@ -106,8 +106,8 @@ def _add_route(
     if _has_room(route, site, need) and nodes[route.end].listed_in != search:
         nodes[route.end].listed_in = search
         # With one trip, and no stop that is free of precedence, a route is two blocks.
-        rank = 1 if rules.is_entangled else site.rank
-        after = route.junction if rank and not rules.is_entangled else route.anchor
+        rank = 1 if rules.always_refreshes else site.rank
+        after = route.junction if rank and not rules.always_refreshes else route.anchor
         while after != route.end and nodes[after].rank <= rank:
             move.legs[count].distance = move.legs[count].duration = 0.0
             count = _add(nodes, move.legs, count, after, site, True, search)

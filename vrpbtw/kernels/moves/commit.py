@@ -3,9 +3,9 @@
 import math
 
 from vrpbtw.kernels.bee import NO_ROUTE, Bee
+from vrpbtw.kernels.compiling.jit import inlined, routine
+from vrpbtw.kernels.editing.links import clear_pending, copy_route, use_vehicle
 from vrpbtw.kernels.instance import Instance, Record, Records
-from vrpbtw.kernels.jit import inlined, routine
-from vrpbtw.kernels.route.editing import clear_pending, copy_route, use_vehicle
 
 
 @inlined

@@ -4,8 +4,17 @@ import math
 from typing import Final
 
 from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, NO_VEHICLE, Move, WorkingPlan
+from vrpbtw.kernels.compiling.jit import inlined, routine
+from vrpbtw.kernels.editing.links import (
+    add_pending,
+    change_vehicle,
+    link_at,
+    open_route,
+    settle,
+    touch,
+)
+from vrpbtw.kernels.editing.trial import serve_alone
 from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record
-from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.moves.bounds import bound_legs, drop_far_legs
 from vrpbtw.kernels.moves.candidates import legs_beside, legs_of_touched_routes, other_legs
 from vrpbtw.kernels.moves.places import (
@@ -16,15 +25,6 @@ from vrpbtw.kernels.moves.places import (
     price_plain_legs,
 )
 from vrpbtw.kernels.moves.shipments import price_shipment
-from vrpbtw.kernels.route.editing import (
-    add_pending,
-    change_vehicle,
-    link_at,
-    open_route,
-    settle,
-    touch,
-)
-from vrpbtw.kernels.route.trial import serve_alone
 
 _FIRST_RING: Final = 20
 _USUAL_REACH: Final = 80
@@ -82,7 +82,7 @@ def cheapest_place(
         count = bound_legs(instance, working, move, stop, count, best.cost)
         if is_pair:
             price_shipment(instance, working, move, stop, count, blink_rate)
-        elif rules.has_trip_rules or effort.is_careful:
+        elif rules.stops_interact or effort.is_careful:
             price_detailed_legs(instance, working, move, stop, count, blink_rate)
         else:
             price_plain_legs(instance, working, move, stop, count, blink_rate)

@@ -4,14 +4,14 @@ from typing import Final
 
 from vrpbtw.kernels.bee import NO_NODE, Move, WorkingPlan
 from vrpbtw.kernels.chance import uniform
+from vrpbtw.kernels.compiling.jit import inlined, routine
+from vrpbtw.kernels.editing.detailed_cost import detailed_cost
+from vrpbtw.kernels.editing.insertion_cost import insertion_cost
+from vrpbtw.kernels.editing.trial import trial_cost
 from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record
-from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.moves.bounds import least_added, tries_every_place
-from vrpbtw.kernels.route.detailed_cost import detailed_cost
 from vrpbtw.kernels.route.details import driving_from, measure
-from vrpbtw.kernels.route.insertion_cost import insertion_cost
-from vrpbtw.kernels.route.order import is_in_order, suits_trip
-from vrpbtw.kernels.route.trial import trial_cost
+from vrpbtw.kernels.rules.precedence import is_in_order, suits_trip
 
 BEST: Final = 0
 IN_HAND: Final = 1

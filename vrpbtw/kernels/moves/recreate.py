@@ -5,8 +5,8 @@ from typing import Final
 
 from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, NO_VEHICLE, Move, WorkingPlan
 from vrpbtw.kernels.chance import uniform
+from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import Instance, Record, Records
-from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.moves.bounds import tries_every_place
 from vrpbtw.kernels.moves.insertion import cheapest_place, insert, unplaced_partner
 

@@ -4,12 +4,12 @@ import math
 
 from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, Move, WorkingPlan
 from vrpbtw.kernels.chance import below, uniform
+from vrpbtw.kernels.compiling.jit import inlined, routine
+from vrpbtw.kernels.editing.links import can_open, remeasure, touch
+from vrpbtw.kernels.editing.refresh import refresh
 from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record, Records
-from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.moves.insertion import force_in
-from vrpbtw.kernels.route.editing import can_open, remeasure, touch
 from vrpbtw.kernels.route.legs import leg_distance, leg_duration
-from vrpbtw.kernels.route.refresh import refresh
 from vrpbtw.kernels.route.windows import departure_after
 
 

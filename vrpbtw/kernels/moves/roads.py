@@ -5,13 +5,13 @@ from typing import Final
 
 from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, Move, WorkingPlan
 from vrpbtw.kernels.chance import below, uniform
+from vrpbtw.kernels.compiling.jit import inlined, routine
+from vrpbtw.kernels.editing.links import add_pending, can_open, cut_out, link, open_route
+from vrpbtw.kernels.editing.refresh import refresh
 from vrpbtw.kernels.instance import NO_RELOAD, Indices, Instance, Record
-from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.moves.reshape import departure_if_next
 from vrpbtw.kernels.moves.ruin import shed
-from vrpbtw.kernels.route.editing import add_pending, can_open, cut_out, link, open_route
 from vrpbtw.kernels.route.legs import leg_distance
-from vrpbtw.kernels.route.refresh import refresh
 
 _MOST_STOPS_TRIED_FROM_A_DEPOT: Final = 2000
 

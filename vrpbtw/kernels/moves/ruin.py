@@ -8,11 +8,11 @@ from typing import Final
 
 from vrpbtw.kernels.bee import NO_ROUTE, Move, WorkingPlan
 from vrpbtw.kernels.chance import below, uniform
+from vrpbtw.kernels.compiling.jit import inlined, routine
+from vrpbtw.kernels.editing.links import add_pending, cut_out, touch, unlink
+from vrpbtw.kernels.editing.refresh import refresh
 from vrpbtw.kernels.instance import Instance, Record
-from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.moves.shipments import remove_lone_partners
-from vrpbtw.kernels.route.editing import add_pending, cut_out, touch, unlink
-from vrpbtw.kernels.route.refresh import refresh
 
 MEAN_REMOVED: Final = 13.0
 _LONGEST_STRING: Final = 10.0

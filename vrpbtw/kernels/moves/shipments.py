@@ -3,8 +3,12 @@
 import math
 
 from vrpbtw.kernels.bee import Move, WorkingPlan
+from vrpbtw.kernels.compiling.jit import inlined, routine
+from vrpbtw.kernels.editing.links import cut_out
+from vrpbtw.kernels.editing.pair_cost import duration_via, pair_cost
+from vrpbtw.kernels.editing.refresh import refresh
+from vrpbtw.kernels.editing.trial import trial_cost
 from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record
-from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.moves.bounds import least_added, tries_every_place
 from vrpbtw.kernels.moves.places import (
     BEST,
@@ -12,12 +16,8 @@ from vrpbtw.kernels.moves.places import (
     offer,
     reload_choices,
 )
-from vrpbtw.kernels.route.editing import cut_out
 from vrpbtw.kernels.route.legs import leg
 from vrpbtw.kernels.route.loads import leg_has_room, work_out_peaks
-from vrpbtw.kernels.route.pair_cost import duration_via, pair_cost
-from vrpbtw.kernels.route.refresh import refresh
-from vrpbtw.kernels.route.trial import trial_cost
 from vrpbtw.kernels.route.windows import departure_after
 
 

@@ -4,10 +4,8 @@ from typing import Final
 
 from vrpbtw.kernels.bee import NO_ROUTE, Move, WorkingPlan
 from vrpbtw.kernels.chance import below, uniform
-from vrpbtw.kernels.instance import Instance, Record, Records
-from vrpbtw.kernels.jit import inlined, routine
-from vrpbtw.kernels.moves.ruin import shed
-from vrpbtw.kernels.route.editing import (
+from vrpbtw.kernels.compiling.jit import inlined, routine
+from vrpbtw.kernels.editing.links import (
     can_open,
     open_route,
     remeasure,
@@ -16,6 +14,8 @@ from vrpbtw.kernels.route.editing import (
     use_vehicle,
     vacate,
 )
+from vrpbtw.kernels.instance import Instance, Record, Records
+from vrpbtw.kernels.moves.ruin import shed
 from vrpbtw.kernels.route.legs import leg_distance, leg_duration
 
 _MOST_NEIGHBOURS: Final = 40

@@ -4,11 +4,11 @@ import math
 
 from vrpbtw.kernels.bee import NO_ROUTE, Move, WorkingPlan
 from vrpbtw.kernels.chance import below, uniform
+from vrpbtw.kernels.compiling.jit import inlined, routine
+from vrpbtw.kernels.editing.links import can_open, open_route, remeasure, touch
 from vrpbtw.kernels.instance import Instance, Record
-from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.moves.ruin import shed
 from vrpbtw.kernels.moves.tails import exchange
-from vrpbtw.kernels.route.editing import can_open, open_route, remeasure, touch
 
 
 @routine

@@ -2,11 +2,11 @@
 
 from vrpbtw.kernels.bee import Move, WorkingPlan
 from vrpbtw.kernels.chance import below, uniform
+from vrpbtw.kernels.compiling.jit import inlined, routine
+from vrpbtw.kernels.editing.links import change_vehicle, touch
 from vrpbtw.kernels.instance import Instance, Record
-from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.moves.ruin import shed
 from vrpbtw.kernels.route.cost import priced, route_cost, surcharges
-from vrpbtw.kernels.route.editing import change_vehicle, touch
 from vrpbtw.kernels.route.legs import leg_distance
 from vrpbtw.kernels.route.loads import excess_load
 

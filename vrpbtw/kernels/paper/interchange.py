@@ -1,7 +1,7 @@
 """The λ-interchange: swap up to λ consecutive stops of one route with up to λ of another."""
 
+from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import Indices, Records
-from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.paper.layout import LEAST_GAIN, Layout, PaperInstance, route_distance, set_route
 from vrpbtw.kernels.route.windows import departure_after
 

@@ -4,8 +4,8 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
+from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import Floats, Indices, Records, record_type
-from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.route.windows import arrival_before, departure_after
 
 CALL: Final = record_type(

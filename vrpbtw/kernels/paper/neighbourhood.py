@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpbtw.kernels.chance import below, uniform
+from vrpbtw.kernels.compiling.jit import kernel, routine
 from vrpbtw.kernels.instance import Floats, Indices
-from vrpbtw.kernels.jit import kernel, routine
 from vrpbtw.kernels.paper.interchange import best_interchange
 from vrpbtw.kernels.paper.layout import Layout, PaperInstance, route_distance, set_route
 from vrpbtw.kernels.paper.one_move import best_one_move

@@ -1,7 +1,7 @@
 """The 1-move: take a stop out, and put it back elsewhere in the same route."""
 
+from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import Records
-from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.paper.layout import LEAST_GAIN, Layout, PaperInstance, route_distance, set_route
 from vrpbtw.kernels.route.windows import departure_after
 

@@ -3,11 +3,11 @@
 import math
 
 from vrpbtw.kernels.bee import Bee
+from vrpbtw.kernels.compiling.jit import kernel
+from vrpbtw.kernels.compiling.references import by_reference
+from vrpbtw.kernels.editing.links import empty_route
 from vrpbtw.kernels.instance import Indices, Instance, Records
-from vrpbtw.kernels.jit import kernel
 from vrpbtw.kernels.loading import lay_out
-from vrpbtw.kernels.references import by_reference
-from vrpbtw.kernels.route.editing import empty_route
 
 
 @kernel

@@ -6,9 +6,9 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
+from vrpbtw.kernels.compiling.jit import inlined, kernel
 from vrpbtw.kernels.cuts import Bits, Cuts, tolls_of
 from vrpbtw.kernels.instance import Record
-from vrpbtw.kernels.jit import inlined, kernel
 from vrpbtw.kernels.proof.network import Labels, Network
 
 _STEPS_AT_A_TIME: Final = 5_000_000

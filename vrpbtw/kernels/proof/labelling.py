@@ -4,9 +4,9 @@ from typing import Final
 
 import numpy as np
 
+from vrpbtw.kernels.compiling.jit import inlined, kernel, routine
 from vrpbtw.kernels.cuts import Cuts, tolls_of, visit
 from vrpbtw.kernels.instance import Record
-from vrpbtw.kernels.jit import inlined, kernel, routine
 from vrpbtw.kernels.proof.network import Labels, Network
 
 PAUSED, FINISHED, OUT_OF_MEMORY = range(3)

@@ -3,8 +3,8 @@
 import math
 
 from vrpbtw.kernels.bee import WorkingPlan
+from vrpbtw.kernels.compiling.jit import inlined
 from vrpbtw.kernels.instance import Instance, Record
-from vrpbtw.kernels.jit import inlined
 from vrpbtw.kernels.route.loads import excess_load
 
 

@@ -3,8 +3,8 @@
 import math
 
 from vrpbtw.kernels.bee import WorkingPlan
+from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import NEVER, NO_RELOAD, Instance, Record
-from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.route.legs import leg_distance, leg_duration
 
 

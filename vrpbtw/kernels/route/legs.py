@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from vrpbtw.kernels.instance import Floats, Record, Travel
-from vrpbtw.kernels.jit import inlined, routine
+from vrpbtw.kernels.compiling.jit import inlined, routine
+from vrpbtw.kernels.instance import Floats, Record, TravelArrays
 
 
 @inlined
-def leg_distance(travel: Travel, vehicle: Record, origin: int, destination: int) -> float:
+def leg_distance(travel: TravelArrays, vehicle: Record, origin: int, destination: int) -> float:
     if len(travel.tables):
         return float(travel.tables[vehicle.table, np.uint32(origin), np.uint32(destination), 0])
     return _computed_distance(travel.points, vehicle, origin, destination)
@@ -17,7 +17,7 @@ def leg_distance(travel: Travel, vehicle: Record, origin: int, destination: int)
 
 @inlined
 def leg_duration(
-    travel: Travel, vehicle: Record, origin: int, destination: int, distance: float
+    travel: TravelArrays, vehicle: Record, origin: int, destination: int, distance: float
 ) -> float:
     if len(travel.tables):
         last = np.uint32(travel.tables.shape[3] - 1)
@@ -26,13 +26,17 @@ def leg_duration(
 
 
 @inlined
-def leg(travel: Travel, vehicle: Record, origin: int, destination: int) -> tuple[float, float]:
+def leg(
+    travel: TravelArrays, vehicle: Record, origin: int, destination: int
+) -> tuple[float, float]:
     distance = leg_distance(travel, vehicle, origin, destination)
     return distance, leg_duration(travel, vehicle, origin, destination, distance)
 
 
 @inlined
-def leg_into(travel: Travel, vehicle: Record, origin: int, destination: int) -> tuple[float, float]:
+def leg_into(
+    travel: TravelArrays, vehicle: Record, origin: int, destination: int
+) -> tuple[float, float]:
     """`leg`, for when many legs into one site are wanted."""
     if not len(travel.inward):
         return leg(travel, vehicle, origin, destination)

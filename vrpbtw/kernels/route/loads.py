@@ -8,8 +8,8 @@ such parts join in constant time (Vidal et al., European Journal of Operational 
 from typing import Final
 
 from vrpbtw.kernels.bee import WorkingPlan
+from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import Instance, Record
-from vrpbtw.kernels.jit import inlined, routine
 
 _HEAD_PEAK, _COLLECTED, _TAIL_PEAK, _TO_DELIVER = range(4)
 BEFORE: Final = 0
@@ -66,7 +66,7 @@ def excess_added(
     rules, demands = instance.rules[0], instance.demands
     if not rules.has_load_rules:
         return plain_excess_added(instance.vehicles[place.vehicle], route, instance.sites[stop])
-    added, may_peak = 0.0, rules.is_entangled
+    added, may_peak = 0.0, rules.always_refreshes
     for dimension in range(demands.shape[2]):
         capacity = instance.capacities[place.vehicle, dimension]
         delivered = working.loads[route.index, BEFORE, dimension]
@@ -134,7 +134,7 @@ def _excess_in_dimensions(
     instance: Instance, working: WorkingPlan, route: Record, vehicle: int
 ) -> float:
     rules, capacities = instance.rules[0], instance.capacities
-    excess, may_peak = 0.0, rules.is_entangled
+    excess, may_peak = 0.0, rules.always_refreshes
     for dimension in range(capacities.shape[1]):
         capacity = capacities[vehicle, dimension]
         delivered = working.loads[route.index, BEFORE, dimension]

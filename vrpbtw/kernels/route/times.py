@@ -8,8 +8,8 @@ it by one insertion (Savelsbergh, ORSA Journal on Computing 4(2), 1992).
 import math
 
 from vrpbtw.kernels.bee import WorkingPlan
+from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import Instance, Record, Records
-from vrpbtw.kernels.jit import inlined, routine
 from vrpbtw.kernels.route.windows import arrival_before, departure_after
 
 

@@ -2,8 +2,8 @@
 
 import math
 
+from vrpbtw.kernels.compiling.jit import inlined
 from vrpbtw.kernels.instance import Floats, Record
-from vrpbtw.kernels.jit import inlined
 
 
 @inlined

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 
 import attrs
 
-from vrpbtw.model.checks import Id, as_id
-from vrpbtw.model.errors import ModelError, did_you_mean, shown
+from vrpbtw.basics.checks import Id, as_id
+from vrpbtw.basics.errors import ModelError, did_you_mean, shown
+from vrpbtw.basics.time_scale import TimeScale
+from vrpbtw.basics.times import format_time
 from vrpbtw.model.past.real_times import with_real_times
-from vrpbtw.model.past.record import AsOf, PlanRecord, Recorded
-from vrpbtw.model.time_scale import TimeScale
-from vrpbtw.model.times import format_time
+from vrpbtw.model.plan_record import AsOf, PlanRecord, Recorded
 
 
 def as_as_of(now: object, plan: object, left: object, scale: TimeScale) -> AsOf:

@@ -2,10 +2,10 @@
 
 import attrs
 
-from vrpbtw.model.checks import Id
-from vrpbtw.model.errors import ModelError, shown
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import ModelError, shown
 from vrpbtw.model.past.fixed import fixed_parts
-from vrpbtw.model.past.record import AsOf
+from vrpbtw.model.plan_record import AsOf
 from vrpbtw.model.statement import Statement
 
 

@@ -5,11 +5,11 @@ from typing import NamedTuple, TypeVar
 
 import attrs
 
-from vrpbtw.model.checks import Id
-from vrpbtw.model.past.record import AsOf
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.tolerance import exceeds
+from vrpbtw.model.plan_record import AsOf
 from vrpbtw.model.routes import Reload, Rest, Route, Visit, timeline
 from vrpbtw.model.sites import Stop
-from vrpbtw.model.tolerance import exceeds
 
 _Event = TypeVar("_Event", Visit, Reload, Rest)
 

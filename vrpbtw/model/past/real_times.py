@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import attrs
 
-from vrpbtw.model.checks import Id
-from vrpbtw.model.errors import ModelError, shown
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import ModelError, shown
+from vrpbtw.basics.tolerance import exceeds
 from vrpbtw.model.past.fixed import Leg, end_arrival, legs_of
 from vrpbtw.model.routes import Reload, Rest, Route, Visit
 from vrpbtw.model.sites import Stop, service_start
-from vrpbtw.model.tolerance import exceeds
 
 
 def with_real_times(route: Route, left: Mapping[Id, float], stops: Mapping[Id, Stop]) -> Route:

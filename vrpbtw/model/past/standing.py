@@ -7,19 +7,19 @@ from typing import NamedTuple
 
 import attrs
 
+from vrpbtw.basics.amounts import Amount, as_load, format_amount, in_dimensions
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import ModelError, shown
+from vrpbtw.basics.tolerance import exceeds
 from vrpbtw.model.activity import stretches
-from vrpbtw.model.amounts import Amount, as_load, format_amount, in_dimensions
 from vrpbtw.model.breaks import TimedBreak, rest_rule, timed_breaks
-from vrpbtw.model.checks import Id
-from vrpbtw.model.errors import ModelError, shown
 from vrpbtw.model.fleet import VehicleType
 from vrpbtw.model.past.fixed import Fixed, fixed_parts, with_state
-from vrpbtw.model.past.record import AsOf, Cargo
 from vrpbtw.model.past.underway import Underway
+from vrpbtw.model.plan_record import AsOf, Cargo
 from vrpbtw.model.routes import Rest, Route, Visit, calls_in_order, route_ids
 from vrpbtw.model.sites import Stop
 from vrpbtw.model.statement import Statement
-from vrpbtw.model.tolerance import exceeds
 
 
 class _Breaks(NamedTuple):

@@ -2,8 +2,8 @@
 
 import attrs
 
-from vrpbtw.model.checks import Id
-from vrpbtw.model.past.record import Cargo
+from vrpbtw.basics.checks import Id
+from vrpbtw.model.plan_record import Cargo
 from vrpbtw.model.routes import Rest, Route, calls_of
 
 

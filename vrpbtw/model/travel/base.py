@@ -8,10 +8,10 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpbtw.model.checks import Id
-from vrpbtw.model.errors import ModelError, listed, shown
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import ModelError, listed, shown
+from vrpbtw.basics.times import TimeUnit
 from vrpbtw.model.sites import Site
-from vrpbtw.model.times import TimeUnit
 
 Floats: TypeAlias = NDArray[np.float64]
 Point: TypeAlias = tuple[float, float]

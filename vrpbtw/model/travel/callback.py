@@ -8,11 +8,11 @@ from typing import Any, SupportsFloat, TypeAlias
 
 import numpy as np
 
-from vrpbtw.model.checks import Id, as_number
-from vrpbtw.model.errors import ModelError, shown
-from vrpbtw.model.limits import MAX_MAGNITUDE, check_matrix_size
+from vrpbtw.basics.checks import Id, as_number
+from vrpbtw.basics.errors import ModelError, shown
+from vrpbtw.basics.limits import MAX_MAGNITUDE, check_matrix_size
+from vrpbtw.basics.times import TimeUnit
 from vrpbtw.model.sites import Site
-from vrpbtw.model.times import TimeUnit
 from vrpbtw.model.travel.base import Floats, Legs, Travel
 from vrpbtw.model.travel.units import warn_of_unit
 

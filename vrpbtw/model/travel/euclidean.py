@@ -7,10 +7,10 @@ from typing import Final, Literal, SupportsFloat, TypeAlias, get_args
 import attrs
 import numpy as np
 
-from vrpbtw.model.amounts import format_number
-from vrpbtw.model.checks import as_choice, as_positive
+from vrpbtw.basics.amounts import format_number
+from vrpbtw.basics.checks import as_choice, as_positive
+from vrpbtw.basics.times import TimeUnit
 from vrpbtw.model.sites import Site
-from vrpbtw.model.times import TimeUnit
 from vrpbtw.model.travel.base import Floats, Legs, Travel, lacking
 from vrpbtw.model.travel.coordinates import CoordinateLegs
 

@@ -7,11 +7,11 @@ from typing import Final, SupportsFloat
 import attrs
 import numpy as np
 
-from vrpbtw.model.amounts import format_number
-from vrpbtw.model.checks import as_positive
-from vrpbtw.model.errors import ModelError
+from vrpbtw.basics.amounts import format_number
+from vrpbtw.basics.checks import as_positive
+from vrpbtw.basics.errors import ModelError
+from vrpbtw.basics.times import SECONDS_IN, TimeUnit
 from vrpbtw.model.sites import Site
-from vrpbtw.model.times import SECONDS_IN, TimeUnit
 from vrpbtw.model.travel.base import Floats, Legs, Travel, lacking
 from vrpbtw.model.travel.coordinates import CoordinateLegs
 

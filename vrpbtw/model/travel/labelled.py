@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from vrpbtw.model.checks import Id
-from vrpbtw.model.errors import ModelError, did_you_mean, listed, shown
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import ModelError, did_you_mean, listed, shown
 from vrpbtw.model.travel.labels import as_number_text, places_of
 
 

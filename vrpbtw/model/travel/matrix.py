@@ -8,11 +8,11 @@ from typing import Any, Final, Protocol, Self, SupportsFloat, TypeAlias
 import attrs
 import numpy as np
 
-from vrpbtw.model.checks import Id, as_ids
-from vrpbtw.model.errors import ModelError, did_you_mean, shown
-from vrpbtw.model.limits import MAX_MAGNITUDE, check_matrix_size
+from vrpbtw.basics.checks import Id, as_ids
+from vrpbtw.basics.errors import ModelError, did_you_mean, shown
+from vrpbtw.basics.limits import MAX_MAGNITUDE, check_matrix_size
+from vrpbtw.basics.times import TimeUnit, as_time_unit
 from vrpbtw.model.sites import Site
-from vrpbtw.model.times import TimeUnit, as_time_unit
 from vrpbtw.model.travel import units
 from vrpbtw.model.travel.base import Floats, Legs, Travel
 from vrpbtw.model.travel.labelled import in_order_of

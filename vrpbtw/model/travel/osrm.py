@@ -10,11 +10,11 @@ from typing import Any, Final, SupportsFloat
 import attrs
 import numpy as np
 
-from vrpbtw.model import checks
-from vrpbtw.model.errors import InputWarning, ModelError, shown
-from vrpbtw.model.limits import check_matrix_size
+from vrpbtw.basics import checks
+from vrpbtw.basics.errors import InputWarning, ModelError, shown
+from vrpbtw.basics.limits import check_matrix_size
+from vrpbtw.basics.times import TimeUnit
 from vrpbtw.model.sites import Site
-from vrpbtw.model.times import TimeUnit
 from vrpbtw.model.travel import units
 from vrpbtw.model.travel.base import Floats, Legs, Point, Travel, lacking
 from vrpbtw.model.travel.matrix import Matrix, TableLegs

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpbtw.model.errors import ModelError
+from vrpbtw.basics.errors import ModelError
 from vrpbtw.model.travel.base import Floats, Point
 from vrpbtw.model.travel.great_circle import metres_between
 from vrpbtw.model.travel.osrm_server import Server, TooBigError

@@ -6,7 +6,7 @@ from typing import Final
 import attrs
 import numpy as np
 
-from vrpbtw.model.errors import ModelError, listed
+from vrpbtw.basics.errors import ModelError, listed
 from vrpbtw.model.sites import Site
 from vrpbtw.model.travel.base import Floats
 from vrpbtw.model.travel.great_circle import metres_of, on_unit_sphere

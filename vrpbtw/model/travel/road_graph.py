@@ -13,10 +13,10 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpbtw.model.checks import as_number
-from vrpbtw.model.errors import ModelError, did_you_mean, listed, shown
-from vrpbtw.model.limits import MAX_MAGNITUDE
-from vrpbtw.model.times import SECONDS_IN, TimeUnit
+from vrpbtw.basics.checks import as_number
+from vrpbtw.basics.errors import ModelError, did_you_mean, listed, shown
+from vrpbtw.basics.limits import MAX_MAGNITUDE
+from vrpbtw.basics.times import SECONDS_IN, TimeUnit
 from vrpbtw.model.travel.base import Floats, Point
 from vrpbtw.model.travel.crs import is_in_degrees
 from vrpbtw.model.travel.great_circle import metres_between

@@ -10,11 +10,11 @@ from typing import Any, Self, SupportsFloat
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpbtw.model import checks
-from vrpbtw.model.errors import shown
-from vrpbtw.model.limits import check_matrix_size
+from vrpbtw.basics import checks
+from vrpbtw.basics.errors import shown
+from vrpbtw.basics.limits import check_matrix_size
+from vrpbtw.basics.times import SECONDS_IN, TimeUnit, as_time_unit
 from vrpbtw.model.sites import Site
-from vrpbtw.model.times import SECONDS_IN, TimeUnit, as_time_unit
 from vrpbtw.model.travel.base import Floats, Legs, Point, Travel, lacking
 from vrpbtw.model.travel.crs import fits_globe
 from vrpbtw.model.travel.road_graph import (

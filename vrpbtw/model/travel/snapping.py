@@ -5,8 +5,8 @@ from typing import Any, Final
 
 import numpy as np
 
-from vrpbtw.model.amounts import format_number
-from vrpbtw.model.errors import ModelError, listed, shown
+from vrpbtw.basics.amounts import format_number
+from vrpbtw.basics.errors import ModelError, listed, shown
 from vrpbtw.model.sites import Site
 from vrpbtw.model.travel.base import Floats
 from vrpbtw.model.travel.great_circle import metres_of, on_unit_sphere

@@ -4,8 +4,8 @@ from typing import Any, Final
 
 import numpy as np
 
-from vrpbtw.model.errors import ModelError
-from vrpbtw.model.json_values import Json
+from vrpbtw.basics.errors import ModelError
+from vrpbtw.basics.json_values import Json
 from vrpbtw.model.travel.base import Floats
 
 # Between two points on one street, OSRM's rounding can give a little less than nothing.

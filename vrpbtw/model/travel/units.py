@@ -4,9 +4,9 @@ import warnings
 from collections.abc import Mapping
 from typing import Final, Literal, TypeAlias
 
-from vrpbtw.model.checks import as_choice
-from vrpbtw.model.errors import InputWarning, ModelError
-from vrpbtw.model.times import SECONDS_IN, TimeUnit
+from vrpbtw.basics.checks import as_choice
+from vrpbtw.basics.errors import InputWarning, ModelError
+from vrpbtw.basics.times import SECONDS_IN, TimeUnit
 from vrpbtw.model.travel.base import Floats
 
 DistanceUnit: TypeAlias = Literal["m", "km", "mi"]

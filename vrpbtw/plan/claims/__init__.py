@@ -5,7 +5,7 @@ from typing import Final
 
 import attrs
 
-from vrpbtw.model.errors import listed
+from vrpbtw.basics.errors import listed
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.audit import Audit
 from vrpbtw.plan.claims.figures import Finding, false_claim

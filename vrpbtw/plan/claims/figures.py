@@ -8,7 +8,7 @@ from typing import Final, NamedTuple, TypeAlias
 from vrpbtw.model.routes import Route, route_ids
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.report import Violation, ViolationKind
-from vrpbtw.plan.route_rules import Fault
+from vrpbtw.plan.rules.each_route import Fault
 from vrpbtw.plan.stated import Figure
 
 Finding: TypeAlias = Violation | str

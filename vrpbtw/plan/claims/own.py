@@ -9,8 +9,8 @@ from vrpbtw.plan.claims.figures import fits, misstated, on_plan
 from vrpbtw.plan.claims.times import false_times
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.report import Report, Violation
-from vrpbtw.plan.route_rules import Fault
-from vrpbtw.plan.stated import Stated
+from vrpbtw.plan.rules.each_route import Fault
+from vrpbtw.plan.stated import StatedFigures
 
 
 def own_claims(snapshot: Snapshot, draft: Draft, found: Audit) -> Iterator[Violation]:
@@ -21,7 +21,7 @@ def own_claims(snapshot: Snapshot, draft: Draft, found: Audit) -> Iterator[Viola
     yield from false_times(snapshot, draft, found, scale=1.0)
 
 
-def _false_figures(stated: Stated, true: Report | Route) -> Iterator[Fault]:
+def _false_figures(stated: StatedFigures, true: Report | Route) -> Iterator[Fault]:
     for name in ("cost", "distance", "duration"):
         figure = getattr(stated, name)
         if figure is not None and not fits(figure, getattr(true, name)):

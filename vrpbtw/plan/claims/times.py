@@ -4,18 +4,18 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from vrpbtw.model.checks import Id
-from vrpbtw.model.errors import shown
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import shown
+from vrpbtw.basics.times import format_duration, format_time
 from vrpbtw.model.routes import Route, Visit
 from vrpbtw.model.sites import Stop
 from vrpbtw.model.snapshot import Snapshot
-from vrpbtw.model.times import format_duration, format_time
 from vrpbtw.plan.audit import Audit, on_route
 from vrpbtw.plan.claims.figures import legs_of
-from vrpbtw.plan.claims.rests import Gap, missed_rests
+from vrpbtw.plan.claims.rests import Interval, missed_rests
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.report import Violation, ViolationKind
-from vrpbtw.plan.route_rules import Fault
+from vrpbtw.plan.rules.each_route import Fault
 from vrpbtw.plan.stated import StatedRest, StatedTimes, StatedVisit
 
 _TOO_SOON = "sooner than it can"
@@ -62,7 +62,7 @@ class _Timetable:
             first: max((stop.release or 0.0 for stop in self._stops[first:last]), default=0.0)
             for first, last in pairwise(starts)
         }
-        self._gaps: list[Gap] = []
+        self._intervals: list[Interval] = []
 
     def faults(self, can_rest: bool) -> Iterator[Fault]:
         route, stated = self._route, self._stated
@@ -86,14 +86,16 @@ class _Timetable:
             yield from self._end(stated.end, self._drive(len(self._stops), clock, stated.end))
             if can_rest and route.state == "planned":
                 unit = self._snapshot.time_unit
-                yield from missed_rests(self._vehicle, self._gaps, stated.rests, self._slack, unit)
+                yield from missed_rests(
+                    self._vehicle, self._intervals, stated.rests, self._slack, unit
+                )
 
     def _drive(self, position: int, clock: float, until: float) -> float:
         """The soonest arrival at a visit or the end, by way of any reload and stated rest."""
         reloads = [reload for reload in self._route.reloads if reload.position == position]
         travels = [next(self._travels, 0.0) for _ in range(len(reloads) + 1)]
         reloading = self._vehicle.type.reload_time
-        self._gaps.append(Gap(clock, until, sum(travels), reloading * len(reloads)))
+        self._intervals.append(Interval(clock, until, sum(travels), reloading * len(reloads)))
         busy = clock + sum(travels) + reloading * len(reloads)
         for reload, travel in zip(reloads, travels, strict=False):
             depot = self._snapshot.depot_at(self._snapshot.site_of[reload.depot])

@@ -7,10 +7,10 @@ from typing import Final
 
 import attrs
 
-from vrpbtw.model.checks import Id
-from vrpbtw.model.errors import shown
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import shown
+from vrpbtw.basics.times import SECONDS_IN
 from vrpbtw.model.snapshot import Snapshot
-from vrpbtw.model.times import SECONDS_IN
 from vrpbtw.plan.audit import Audit, on_route
 from vrpbtw.plan.claims.figures import POWERS_OF_TEN, Finding, Leg, legs_of, nearest_scale, on_plan
 from vrpbtw.plan.claims.times import false_times
@@ -24,9 +24,9 @@ from vrpbtw.plan.claims.vroom_totals import (
 )
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.report import Violation
-from vrpbtw.plan.route_rules import Fault, route_faults
-from vrpbtw.plan.schedule import schedule_route
+from vrpbtw.plan.rules.each_route import Fault, route_faults
 from vrpbtw.plan.stated import Figure, StatedPlan
+from vrpbtw.plan.timing.schedule import schedule_route
 
 _METRES_IN_MILE: Final = 1609.344
 

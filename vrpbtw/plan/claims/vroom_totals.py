@@ -9,13 +9,13 @@ from collections.abc import Collection, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from vrpbtw.model.checks import Id
+from vrpbtw.basics.checks import Id
 from vrpbtw.model.fleet import VehicleType
 from vrpbtw.model.routes import Route
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.claims.figures import inexact, legs_of, misstated
-from vrpbtw.plan.route_rules import Fault
-from vrpbtw.plan.stated import Stated
+from vrpbtw.plan.rules.each_route import Fault
+from vrpbtw.plan.stated import StatedFigures
 
 
 class _Measure(NamedTuple):
@@ -60,14 +60,16 @@ def _total(measures: Sequence[_Measure]) -> _Measure:
     return _Measure(*(math.fsum(measure[part] for measure in measures) for part in (0, 1)))
 
 
-def check_driving(stated: Stated, drives: Sequence[Drive], units: Units) -> Fault | None:
+def check_driving(stated: StatedFigures, drives: Sequence[Drive], units: Units) -> Fault | None:
     true = _total([drive.driving for drive in drives])
     if stated.driving is None or true.allows(stated.driving.value / units.time):
         return None
     return misstated("travel time", stated.driving, true.value, units.time)
 
 
-def check_distance(stated: Stated, drives: Sequence[Drive], units: Units) -> Fault | str | None:
+def check_distance(
+    stated: StatedFigures, drives: Sequence[Drive], units: Units
+) -> Fault | str | None:
     true = _total([drive.distance for drive in drives])
     if stated.distance is None or true.allows(stated.distance.value / units.distance):
         return None
@@ -81,7 +83,7 @@ def check_distance(stated: Stated, drives: Sequence[Drive], units: Units) -> Fau
 
 
 def check_cost(
-    stated: Stated, drives: Sequence[Drive], units: Units, rated: Collection[Id]
+    stated: StatedFigures, drives: Sequence[Drive], units: Units, rated: Collection[Id]
 ) -> Fault | str | None:
     """`rated` are the vehicle types whose rates in VROOM are known."""
     if stated.cost is None:
@@ -102,7 +104,7 @@ def check_cost(
     )
 
 
-def shows_rates(stated: Stated, drive: Drive, units: Units) -> bool:
+def shows_rates(stated: StatedFigures, drive: Drive, units: Units) -> bool:
     """Whether a route tells its type's rates in VROOM, which always prices travel time."""
     terms = drive.terms
     if terms.driving_cost or terms.time_cost:

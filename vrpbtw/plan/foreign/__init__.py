@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from typing import Any, Protocol, TypeAlias
 
 from vrpbtw.model.snapshot import Snapshot
-from vrpbtw.model.tables.table import as_table
 from vrpbtw.plan.draft import Draft, RoutesLike, as_draft
 from vrpbtw.plan.foreign.ids import type_matcher
 from vrpbtw.plan.foreign.pyvrp import is_pyvrp_plan, read_pyvrp
 from vrpbtw.plan.foreign.route_list import read_route_list
 from vrpbtw.plan.foreign.vroom import is_vroom_plan, read_vroom
+from vrpbtw.tables.table import as_table
 
 
 class _PyvrpPlan(Protocol):

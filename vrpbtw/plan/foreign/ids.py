@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from vrpbtw.model.checks import Id
+from vrpbtw.basics.checks import Id
 from vrpbtw.model.snapshot import Snapshot
-from vrpbtw.model.tables.words import words_of
+from vrpbtw.tables.words import words_of
 
 
 def id_matcher(known: Iterable[Id]) -> Callable[[Any], Any]:

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping
 from typing import Final
 
-from vrpbtw.model.errors import FormatError, listed, shown
-from vrpbtw.model.tables.headers import Vocabulary, interpret, is_harmless
-from vrpbtw.model.tables.table import Table, id_in, warn
-from vrpbtw.model.tables.vocabularies import STOP_COLUMNS
-from vrpbtw.model.tables.words import words_of
+from vrpbtw.basics.errors import FormatError, listed, shown
+from vrpbtw.tables.headers import Vocabulary, interpret, is_harmless
+from vrpbtw.tables.table import Table, id_in, warn
+from vrpbtw.tables.vocabularies import STOP_COLUMNS
+from vrpbtw.tables.words import words_of
 
 PLAN_COLUMNS: Final = Vocabulary(
     synonyms={

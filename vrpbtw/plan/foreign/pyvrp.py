@@ -7,7 +7,7 @@ the order of the problem's own, as `pyvrp.read` does for a VRPLIB file.
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from vrpbtw.model.checks import Id
+from vrpbtw.basics.checks import Id
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft, draft_route
 from vrpbtw.plan.stated import Convention, Figure, StatedPlan

@@ -6,15 +6,15 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any, Final
 
-from vrpbtw.model.checks import Id
-from vrpbtw.model.errors import FormatError, listed, shown
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import FormatError, listed, shown
 from vrpbtw.model.snapshot import Snapshot
-from vrpbtw.model.tables.numerals import readings
-from vrpbtw.model.tables.table import Row, Table, id_in, refuse, warn
 from vrpbtw.plan.draft import Draft, DraftRoute, draft_route
 from vrpbtw.plan.foreign.ids import info_matcher, task_matcher, type_matcher
 from vrpbtw.plan.foreign.plan_columns import plan_columns
 from vrpbtw.plan.stated import StatedPlan
+from vrpbtw.tables.numerals import readings
+from vrpbtw.tables.table import Row, Table, id_in, refuse, warn
 
 _RESTS: Final = ("break", "rest", "lunch")
 _ENDS: Final = ("start", "end", "depot")

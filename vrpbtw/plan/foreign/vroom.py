@@ -6,9 +6,9 @@ from typing import Any, Final
 
 import attrs
 
-from vrpbtw.model.checks import Id, as_id, as_number
-from vrpbtw.model.errors import ModelError, did_you_mean, shown
-from vrpbtw.model.json_values import Json, list_of
+from vrpbtw.basics.checks import Id, as_id, as_number
+from vrpbtw.basics.errors import ModelError, did_you_mean, shown
+from vrpbtw.basics.json_values import Json, list_of
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft, DraftRoute, draft_route
 from vrpbtw.plan.foreign.ids import qualified_id, task_matcher, type_matcher

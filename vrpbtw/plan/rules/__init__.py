@@ -1,1 +1,1 @@
-"""The rules of a single route. Each is a function from a `Run` to its faults."""
+"""One file for each rule, with a function from a `ScheduledRoute` to its faults."""

@@ -4,15 +4,15 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-from vrpbtw.model.errors import listed, shown
+from vrpbtw.basics.errors import listed, shown
 from vrpbtw.model.routes import route_ids
 from vrpbtw.plan.report import ViolationKind
-from vrpbtw.plan.rules.run import Fault, Run
+from vrpbtw.plan.rules.scheduled import Fault, ScheduledRoute
 
 
-def suitability(run: Run) -> Iterator[Fault]:
-    vehicle = run.vehicle
-    for _, stop in run.visits:
+def suitability(scheduled: ScheduledRoute) -> Iterator[Fault]:
+    vehicle = scheduled.vehicle
+    for _, stop in scheduled.visits:
         if lacking := stop.skills - vehicle.type.skills:
             text = f"{stop} needs {listed(sorted(lacking))}, which {vehicle.type} lacks"
             yield Fault(ViolationKind.VEHICLE, stop.id, 1, text)
@@ -22,11 +22,11 @@ def suitability(run: Run) -> Iterator[Fault]:
             yield Fault(ViolationKind.VEHICLE, stop.id, 1, text)
 
 
-def roads(run: Run) -> Iterator[Fault]:
-    if run.route.distance < math.inf:
+def roads(scheduled: ScheduledRoute) -> Iterator[Fault]:
+    if scheduled.route.distance < math.inf:
         return
-    site_of = run.snapshot.site_of
-    for here, there in pairwise(route_ids(run.route)):
-        if run.vehicle.legs.leg(site_of[here], site_of[there])[0] == math.inf:
+    site_of = scheduled.snapshot.site_of
+    for here, there in pairwise(route_ids(scheduled.route)):
+        if scheduled.vehicle.legs.leg(site_of[here], site_of[there])[0] == math.inf:
             text = f"there is no road from {shown(here)} to {shown(there)}"
             yield Fault(ViolationKind.UNREACHABLE, there, 1, text)

@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator
 
+from vrpbtw.basics.errors import shown
+from vrpbtw.basics.tolerance import exceeds
 from vrpbtw.model.activity import Busy, stretches
 from vrpbtw.model.breaks import RestRule
-from vrpbtw.model.errors import shown
-from vrpbtw.model.tolerance import exceeds
 from vrpbtw.plan.report import ViolationKind
-from vrpbtw.plan.rules.run import Fault, Run
+from vrpbtw.plan.rules.scheduled import Fault, ScheduledRoute
 
 
-def timed_breaks(run: Run) -> Iterator[Fault]:
-    route, due, say = run.route, run.vehicle.timed_breaks, run.say
-    if run.underway is not None:
-        due = tuple(due[index] for index in run.underway.breaks_due)
+def timed_breaks(scheduled: ScheduledRoute) -> Iterator[Fault]:
+    route, due, say = scheduled.route, scheduled.vehicle.timed_breaks, scheduled.say
+    if scheduled.underway is not None:
+        due = tuple(due[index] for index in scheduled.underway.breaks_due)
     rests = sorted((r for r in route.breaks if r.state == "planned"), key=lambda r: r.duration)
     for duration, opens, closes in due:
         if not exceeds(opens + duration, route.start_time) or not exceeds(route.end_time, closes):
@@ -33,26 +33,26 @@ def timed_breaks(run: Run) -> Iterator[Fault]:
             return
 
 
-def long_rests(run: Run) -> Iterator[Fault]:
-    rule = run.vehicle.rest_rule
+def long_rests(scheduled: ScheduledRoute) -> Iterator[Fault]:
+    rule = scheduled.vehicle.rest_rule
     if rule is None:
         return
-    for stretch in stretches(run.route, rule.duration):
+    for stretch in stretches(scheduled.route, rule.duration):
         drives = [busy for busy in stretch if busy.is_driving]
-        yield from _too_long(run, rule, "drives", drives, rule.driving)
-        yield from _too_long(run, rule, "drives and works", stretch, rule.work)
+        yield from _too_long(scheduled, rule, "drives", drives, rule.driving)
+        yield from _too_long(scheduled, rule, "drives and works", stretch, rule.work)
 
 
 def _too_long(
-    run: Run, rule: RestRule, verb: str, stretch: list[Busy], limit: float
+    scheduled: ScheduledRoute, rule: RestRule, verb: str, stretch: list[Busy], limit: float
 ) -> Iterator[Fault]:
     total = sum(busy.length for busy in stretch)
-    if not exceeds(total, limit, 2 * run.route.end_time):
+    if not exceeds(total, limit, 2 * scheduled.route.end_time):
         return
     last = next(busy for busy in reversed(stretch) if busy.length)
-    if run.underway is not None and not exceeds(last.end, run.underway.free):
+    if scheduled.underway is not None and not exceeds(last.end, scheduled.underway.free):
         return
-    say = run.say
+    say = scheduled.say
     excess = f"{say.duration(total - limit)} over the limit of {say.duration(limit)}"
     if not last.is_driving and exceeds(last.length, limit):
         text = (

@@ -2,23 +2,25 @@
 
 from collections.abc import Iterator
 
-from vrpbtw.model.amounts import format_amount
-from vrpbtw.model.errors import shown
+from vrpbtw.basics.amounts import format_amount
+from vrpbtw.basics.errors import shown
+from vrpbtw.basics.tolerance import exceeds
 from vrpbtw.model.routes import Reload, Visit, calls_in_order, id_of
-from vrpbtw.model.tolerance import exceeds
 from vrpbtw.plan.report import ViolationKind
-from vrpbtw.plan.rules.run import Fault, Run
+from vrpbtw.plan.rules.scheduled import Fault, ScheduledRoute
 
 
-def capacity(run: Run) -> Iterator[Fault]:
+def capacity(scheduled: ScheduledRoute) -> Iterator[Fault]:
     """One fault for each stretch of a trip over which a dimension is overloaded, at its peak."""
     calls: list[Visit | Reload | None] = [
-        call for call in calls_in_order(run.route) if call.state == "planned"
+        call for call in calls_in_order(scheduled.route) if call.state == "planned"
     ]
-    if run.underway is None:
+    if scheduled.underway is None:
         calls.insert(0, None)
-    loads = [run.route.start_load if call is None else call.load for call in calls]
-    for dimension, room in zip(run.snapshot.dimensions, run.vehicle.capacity, strict=True):
+    loads = [scheduled.route.start_load if call is None else call.load for call in calls]
+    for dimension, room in zip(
+        scheduled.snapshot.dimensions, scheduled.vehicle.capacity, strict=True
+    ):
         sizes = [load if isinstance(load, float) else load[dimension] for load in loads]
         if exceeds(max(sizes, default=0.0), room):
             yield from _overloads(calls, sizes, dimension, room)

@@ -2,24 +2,24 @@
 
 from collections.abc import Iterator
 
-from vrpbtw.model.errors import shown
+from vrpbtw.basics.errors import shown
 from vrpbtw.plan.report import ViolationKind
-from vrpbtw.plan.rules.run import Fault, Run
+from vrpbtw.plan.rules.scheduled import Fault, ScheduledRoute
 
 
-def goods_on_board(run: Run) -> Iterator[Fault]:
-    snapshot = run.snapshot
+def goods_on_board(scheduled: ScheduledRoute) -> Iterator[Fault]:
+    snapshot = scheduled.snapshot
     if snapshot.now is None:
         return
-    for number, trip in enumerate(run.trips):
-        present = run.underway if number == 0 else None
+    for number, trip in enumerate(scheduled.trips):
+        present = scheduled.underway if number == 0 else None
         for stop in trip:
             index = snapshot.site_of[stop.id]
             carrier = snapshot.carriers.get(index)
             if carrier is not None and carrier is not present:
                 text = (
                     f"the goods for {stop} are on board route {shown(carrier.name)} at "
-                    f"{run.say.time(snapshot.now)}, so only its present trip can deliver them"
+                    f"{scheduled.say.time(snapshot.now)}, so only its present trip can deliver them"
                 )
             elif (
                 present
@@ -28,7 +28,7 @@ def goods_on_board(run: Run) -> Iterator[Fault]:
                 and index not in snapshot.partner
             ):
                 text = (
-                    f"the goods for {stop} are not on board at {run.say.time(snapshot.now)}, "
+                    f"the goods for {stop} are not on board at {scheduled.say.time(snapshot.now)}, "
                     "so it can deliver them only after a reload"
                 )
             else:
@@ -36,14 +36,18 @@ def goods_on_board(run: Run) -> Iterator[Fault]:
             yield Fault(ViolationKind.PAST, stop.id, 1, text)
 
 
-def end_of_trip(run: Run) -> Iterator[Fault]:
+def end_of_trip(scheduled: ScheduledRoute) -> Iterator[Fault]:
     """A vehicle that is at a depot, or driving to one, goes on only by reloading there."""
-    underway, snapshot = run.underway, run.snapshot
+    underway, snapshot = scheduled.underway, scheduled.snapshot
     if underway is None or not underway.must_reload or snapshot.now is None:
         return
     site = snapshot.sites[underway.site]
     is_at_depot = snapshot.is_depot(site.id)
-    if run.trips[0] or (is_at_depot and run.reloads and run.reloads[0].depot != site.id):
+    if scheduled.trips[0] or (
+        is_at_depot and scheduled.reloads and scheduled.reloads[0].depot != site.id
+    ):
         where = f"is at or on its way to {site}" if is_at_depot else f"has ended at {site}"
-        text = f"at {run.say.time(snapshot.now)} it {where}, and can go on only after a reload"
-        yield Fault(ViolationKind.PAST, run.visits[0][1].id, 1, text + " there" * is_at_depot)
+        text = (
+            f"at {scheduled.say.time(snapshot.now)} it {where}, and can go on only after a reload"
+        )
+        yield Fault(ViolationKind.PAST, scheduled.visits[0][1].id, 1, text + " there" * is_at_depot)

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
-from vrpbtw.model.errors import shown
+from vrpbtw.basics.errors import shown
 from vrpbtw.model.sites import Stop
 from vrpbtw.plan.report import ViolationKind
-from vrpbtw.plan.rules.run import Fault, Run
+from vrpbtw.plan.rules.scheduled import Fault, ScheduledRoute
 
 
-def precedence(run: Run) -> Iterator[Fault]:
-    if run.snapshot.statement.precedence != "strict":
+def precedence(scheduled: ScheduledRoute) -> Iterator[Fault]:
+    if scheduled.snapshot.statement.precedence != "strict":
         return
-    for number, trip in enumerate(_ordinary_stops(run)):
-        backhauls = run.underway.backhauls if run.underway and number == 0 else 0
+    for number, trip in enumerate(_ordinary_stops(scheduled)):
+        backhauls = scheduled.underway.backhauls if scheduled.underway and number == 0 else 0
         last = None
         for stop in trip:
             if stop.kind == "backhaul":
@@ -23,15 +23,15 @@ def precedence(run: Run) -> Iterator[Fault]:
                 yield Fault(ViolationKind.PRECEDENCE, stop.id, backhauls, text)
 
 
-def backhaul_only(run: Run) -> Iterator[Fault]:
-    if run.snapshot.statement.backhaul_only_routes:
+def backhaul_only(scheduled: ScheduledRoute) -> Iterator[Fault]:
+    if scheduled.snapshot.statement.backhaul_only_routes:
         return
-    for number, trip in enumerate(_ordinary_stops(run)):
-        if run.underway and number == 0 and run.underway.has_linehaul:
+    for number, trip in enumerate(_ordinary_stops(scheduled)):
+        if scheduled.underway and number == 0 and scheduled.underway.has_linehaul:
             continue
         if trip and all(stop.kind == "backhaul" for stop in trip):
             text = "it has only backhauls, and every route must have a linehaul"
-            if run.route.reloads:
+            if scheduled.route.reloads:
                 text = (
                     f"the trip with {trip[0]} has only backhauls, "
                     "and every trip must have a linehaul"
@@ -39,8 +39,8 @@ def backhaul_only(run: Run) -> Iterator[Fault]:
             yield Fault(ViolationKind.BACKHAUL_ONLY, trip[0].id, len(trip), text)
 
 
-def _ordinary_stops(run: Run) -> list[list[Stop]]:
-    partner, site_of = run.snapshot.partner, run.snapshot.site_of
+def _ordinary_stops(scheduled: ScheduledRoute) -> list[list[Stop]]:
+    partner, site_of = scheduled.snapshot.partner, scheduled.snapshot.site_of
     if not partner:
-        return run.trips
-    return [[stop for stop in trip if site_of[stop.id] not in partner] for trip in run.trips]
+        return scheduled.trips
+    return [[stop for stop in trip if site_of[stop.id] not in partner] for trip in scheduled.trips]

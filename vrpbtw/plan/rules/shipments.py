@@ -4,15 +4,16 @@ from collections.abc import Iterator
 
 from vrpbtw.model.shipments import Shipment
 from vrpbtw.plan.report import ViolationKind
-from vrpbtw.plan.rules.run import Fault, Run
+from vrpbtw.plan.rules.scheduled import Fault, ScheduledRoute
 
 
-def shipments(run: Run) -> Iterator[Fault]:
-    snapshot = run.snapshot
+def shipments(scheduled: ScheduledRoute) -> Iterator[Fault]:
+    snapshot = scheduled.snapshot
     if not snapshot.partner:
         return
     place_of = {
-        snapshot.site_of[stop.id]: (visit.trip, at) for at, (visit, stop) in enumerate(run.visits)
+        snapshot.site_of[stop.id]: (visit.trip, at)
+        for at, (visit, stop) in enumerate(scheduled.visits)
     }
     for index, (trip, at) in place_of.items():
         if index not in snapshot.partner or index in snapshot.carriers:

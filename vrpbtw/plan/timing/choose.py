@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Final
 
+from vrpbtw.basics.tolerance import exceeds
 from vrpbtw.model.sites import service_start
-from vrpbtw.model.tolerance import exceeds
 from vrpbtw.plan.timing.day import Call, Day, Timing
 from vrpbtw.plan.timing.departure import best_departure
 from vrpbtw.plan.timing.exact import exact_timing
@@ -16,7 +16,7 @@ _MOST_LONG_RESTS: Final = 1_000
 
 def choose_timing(day: Day) -> Timing:
     day = with_countable_rests(day)
-    if day.timed_breaks or day.rest_rule or any(call.late_cost for call in day.calls):
+    if day.timed_breaks or day.rest_rule or any(call.minds_lateness for call in day.calls):
         for eased in _eased(day):
             if timing := exact_timing(eased):
                 return timing
@@ -47,14 +47,9 @@ def _eased(day: Day) -> Iterator[Day]:
     """The day, then with ever more of its rules given up."""
     yield day
     day = day._replace(max_duration=math.inf, time_cost=0.0, overtime_cost=0.0)
-    yield day._replace(calls=[call._replace(late_cost=0.0) for call in day.calls])
+    yield day._replace(calls=[call.with_free_lateness() for call in day.calls])
     day = day._replace(
-        leaving=(day.leaving[0], max(day.leaving)), calls=list(map(_never_closing, day.calls))
+        leaving=(day.leaving[0], max(day.leaving)), calls=list(map(Call.never_closing, day.calls))
     )
     yield day
     yield day._replace(timed_breaks=())
-
-
-def _never_closing(call: Call) -> Call:
-    *earlier, (opens, closes) = call.windows
-    return call._replace(windows=[*earlier, (opens, math.inf)], due=closes, late_cost=1.0)

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from vrpbtw.basics.times import Window
 from vrpbtw.model.breaks import RestRule, TimedBreak
-from vrpbtw.model.times import Window
 
 
 class Call(NamedTuple):
@@ -17,6 +17,21 @@ class Call(NamedTuple):
     due: float = math.inf
     """Each time unit by which the work starts later costs `late_cost`."""
     late_cost: float = 0.0
+
+    @property
+    def minds_lateness(self) -> bool:
+        return self.late_cost > 0
+
+    def cost_if_started(self, start: float) -> float:
+        return self.late_cost * (start - self.due) if start > self.due else 0.0
+
+    def with_free_lateness(self) -> "Call":
+        return self._replace(late_cost=0.0)
+
+    def never_closing(self) -> "Call":
+        """It may be as late as it must, but no later."""
+        *earlier, (opens, closes) = self.windows
+        return self._replace(windows=[*earlier, (opens, math.inf)], due=closes, late_cost=1.0)
 
 
 class Resumed(NamedTuple):
@@ -52,7 +67,7 @@ class Day(NamedTuple):
         return self.time_cost + self.overtime_cost + sum(call.late_cost for call in self.calls)
 
 
-class Halt(NamedTuple):
+class LegRest(NamedTuple):
     """One unbroken rest on a leg."""
 
     left: float
@@ -66,8 +81,8 @@ class Halt(NamedTuple):
 
 
 class Timing(NamedTuple):
-    """With these halts, all work starts as soon as it can."""
+    """With these rests, all work starts as soon as it can."""
 
     departure: float
-    halts: Mapping[int, Sequence[Halt]]
+    leg_rests: Mapping[int, Sequence[LegRest]]
     """By the call that they come before."""

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from vrpbtw.model.times import Window
-from vrpbtw.model.tolerance import TOLERANCE, exceeds
+from vrpbtw.basics.times import Window
+from vrpbtw.basics.tolerance import TOLERANCE, exceeds
 from vrpbtw.plan.timing.day import Call
 
 _Span: TypeAlias = tuple[float, float, float]

@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator
 from itertools import accumulate
 from typing import Final, NamedTuple
 
+from vrpbtw.basics.tolerance import TOLERANCE, exceeds
 from vrpbtw.model.breaks import RestRule
-from vrpbtw.model.tolerance import TOLERANCE, exceeds
-from vrpbtw.plan.timing.day import Call, Day, Halt, Timing
+from vrpbtw.plan.timing.day import Call, Day, LegRest, Timing
 from vrpbtw.plan.timing.labels import UNCOUNTED, Label, Lateness, Ramp, constant, undominated
 from vrpbtw.plan.timing.pruning import Worth, able_to_match, most_promising
 from vrpbtw.plan.timing.resting import Resting
@@ -171,16 +171,18 @@ def _best(day: Day, choices: list[_Choice]) -> _Choice:
 
 
 def _timing(day: Day, rule: RestRule, choice: _Choice) -> Timing:
-    halts: dict[int, list[Halt]] = {}
+    leg_rests: dict[int, list[LegRest]] = {}
     driving = [*accumulate(call.travel for call in day.calls)]
     work = [*accumulate((call.work for call in day.calls), initial=0.0)]
     driving_by_next_rest, work_by_next_rest = driving[-1], work[-1]
-    for index, left, halt in reversed(choice.label.trail):
-        halt = halt._replace(left=left.at(choice.departure))
-        if halt.at_least:
+    for index, left, leg_rest in reversed(choice.label.trail):
+        leg_rest = leg_rest._replace(left=left.at(choice.departure))
+        if leg_rest.at_least:
             driven = driving_by_next_rest - (driving[index] - day.calls[index].travel)
             worked = driven + work_by_next_rest - work[index]
-            halt = halt._replace(may_come_first=driven <= rule.driving and worked <= rule.work)
-            driving_by_next_rest, work_by_next_rest = driving[index] - halt.left, work[index]
-        halts.setdefault(index, []).insert(0, halt)
-    return Timing(choice.departure, halts)
+            leg_rest = leg_rest._replace(
+                may_come_first=driven <= rule.driving and worked <= rule.work
+            )
+            driving_by_next_rest, work_by_next_rest = driving[index] - leg_rest.left, work[index]
+        leg_rests.setdefault(index, []).insert(0, leg_rest)
+    return Timing(choice.departure, leg_rests)

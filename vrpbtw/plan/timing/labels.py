@@ -3,7 +3,7 @@
 import math
 from typing import Final, NamedTuple, Self, TypeAlias
 
-from vrpbtw.plan.timing.day import Halt
+from vrpbtw.plan.timing.day import LegRest
 
 
 class Ramp(NamedTuple):
@@ -60,8 +60,8 @@ class Lateness(NamedTuple):
         return False
 
 
-Trail: TypeAlias = tuple[tuple[int, Ramp, Halt], ...]
-"""For each halt: the call that it comes before, and the driving that is then left."""
+Trail: TypeAlias = tuple[tuple[int, Ramp, LegRest], ...]
+"""For each rest: the call that it comes before, and the driving that is then left."""
 
 
 class Label(NamedTuple):

@@ -4,8 +4,8 @@ import bisect
 import math
 from typing import Final, NamedTuple
 
+from vrpbtw.basics.tolerance import TOLERANCE
 from vrpbtw.model.sites import service_start
-from vrpbtw.model.tolerance import TOLERANCE
 from vrpbtw.plan.timing.day import Day
 from vrpbtw.plan.timing.labels import Label
 
@@ -60,8 +60,7 @@ def _least_worth(day: Day, done: int, label: Label) -> Worth:
     lateness = label.lateness.at(first)
     for call in day.calls[done:]:
         start = service_start(call.windows, clock + call.travel)
-        if start > call.due:
-            lateness += call.late_cost * (start - call.due)
+        lateness += call.cost_if_started(start)
         if start > call.windows[-1][1] * (1 + 2 * TOLERANCE):
             return Worth(math.inf, math.inf)
         clock, driving, work = start + call.work, driving + call.travel, work + call.work

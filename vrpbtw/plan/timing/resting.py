@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from vrpbtw.model.breaks import RestRule, TimedBreak
-from vrpbtw.plan.timing.day import Halt
+from vrpbtw.plan.timing.day import LegRest
 from vrpbtw.plan.timing.labels import UNCOUNTED, Label, Ramp, constant
 
 
@@ -41,38 +41,38 @@ class Resting:
             worked=label.worked.plus(travel),
         )
         yield label
-        found = list(self._halts(label, call, whole, constant(0.0), 0.0))
+        found = list(self._leg_rests(label, call, whole, constant(0.0), 0.0))
         if rested > 0:
-            found += self._halts(label, call, whole, whole, rested)
+            found += self._leg_rests(label, call, whole, whole, rested)
         while found:
             label, left = found.pop()
             yield label
             if left.at(label.last) > 0:
-                found += self._halts(label, call, left, constant(0.0), 0.0)
+                found += self._leg_rests(label, call, left, constant(0.0), 0.0)
 
-    def _halts(
+    def _leg_rests(
         self, label: Label, call: int, left: Ramp, least_left: Ramp, rested: float
     ) -> Iterator[tuple[Label, Ramp]]:
-        """Each next halt, with the driving that is left after it."""
+        """Each next rest, with the driving that is left after it."""
         rule = self._rule if (label.driven, label.worked) != (UNCOUNTED, UNCOUNTED) else None
         for block in self._blocks(label.due):
             after = least_left.or_later(label.clock.plus(-block.latest_start))
             if block.breaks and (rule is None or block.length + rested < rule.duration):
-                yield from self._halt(label, call, block, left, after, None)
+                yield from self._leg_rest(label, call, block, left, after, None)
             if rule is not None:
                 after = after.or_later(label.driven.plus(-rule.driving))
                 after = after.or_later(label.worked.plus(-rule.work))
-                yield from self._halt(label, call, block, left, after, rule.duration - rested)
+                yield from self._leg_rest(label, call, block, left, after, rule.duration - rested)
 
-    def _halt(
+    def _leg_rest(
         self, label: Label, call: int, block: _Block, left: Ramp, after: Ramp, long: float | None
     ) -> Iterator[tuple[Label, Ramp]]:
-        """`long` is the length that resets the counters, if this halt is to."""
+        """`long` is the length that resets the counters, if this rest is to."""
         narrowed = label.where(after, left, self._slack)
         if narrowed is None:
             return
-        halt = Halt(0.0, tuple(self._breaks[index] for index in block.breaks), long or 0.0)
-        clock = label.clock.plus(max(block.length, halt.at_least))
+        leg_rest = LegRest(0.0, tuple(self._breaks[index] for index in block.breaks), long or 0.0)
+        clock = label.clock.plus(max(block.length, leg_rest.at_least))
         driven, worked = (
             counter if long is None or counter == UNCOUNTED else after
             for counter in (label.driven, label.worked)
@@ -83,7 +83,7 @@ class Resting:
             worked=worked,
             due=label.due.difference(block.breaks),
             rests=label.rests + max(len(block.breaks), 1),
-            trail=(*label.trail, (call, after, halt)),
+            trail=(*label.trail, (call, after, leg_rest)),
         )
         yield rested, after
 

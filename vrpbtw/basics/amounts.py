@@ -1,0 +1,59 @@
+"""Demands, capacities and loads: a plain number, or named dimensions."""
+
+from collections.abc import Mapping, Sequence
+from typing import Final, SupportsFloat, TypeAlias
+
+from vrpbtw.basics.checks import as_number
+from vrpbtw.basics.errors import ModelError, shown
+from vrpbtw.basics.frozen_mapping import FrozenMapping
+
+Amount: TypeAlias = float | Mapping[str, float]
+AmountLike: TypeAlias = SupportsFloat | Mapping[str, SupportsFloat]
+
+UNNAMED: Final = ""
+"""The one dimension of a problem whose amounts are plain numbers."""
+
+
+def as_amount(value: object, what: str, *, unbounded: bool = False) -> Amount:
+    if not isinstance(value, Mapping):
+        return as_number(value, what, unbounded=unbounded)
+    for dimension in value:
+        if not isinstance(dimension, str) or not dimension.strip():
+            raise ModelError(f"{what} has the dimension {shown(dimension)}; name it, as in 'kg'")
+    return FrozenMapping(
+        {
+            str(dimension): as_number(amount, f"{what} {dimension!r}", unbounded=unbounded)
+            for dimension, amount in value.items()
+        }
+    )
+
+
+def by_dimension(amount: Amount) -> Mapping[str, float]:
+    return amount if isinstance(amount, Mapping) else {UNNAMED: amount}
+
+
+def in_dimensions(
+    amount: Amount | None, dimensions: Sequence[str], default: float = 0.0
+) -> tuple[float, ...]:
+    given = {} if amount is None else by_dimension(amount)
+    return tuple(given.get(dimension, default) for dimension in dimensions)
+
+
+def as_load(sizes: tuple[float, ...], dimensions: Sequence[str]) -> Amount:
+    """In the form that the user gave demands in."""
+    if dimensions[0] == UNNAMED:
+        return sizes[0]
+    return FrozenMapping(dict(zip(dimensions, sizes, strict=True)))
+
+
+def format_number(number: float) -> str:
+    """A number for people to read: two decimals at most, unless it is tiny or huge."""
+    if number != 0 and not 0.1 <= abs(number) < 1e15:
+        return f"{number:.3g}"
+    return f"{number:.2f}".rstrip("0").rstrip(".")
+
+
+def format_amount(amount: Amount) -> str:
+    """`30`, or `300 kg, 2 pallets`."""
+    parts = (f"{format_number(size)} {name}" for name, size in by_dimension(amount).items())
+    return ", ".join(part.rstrip() for part in parts)

@@ -1,0 +1,103 @@
+"""Checks of single arguments. `what` names the argument as in "stop 'bakery': demand"."""
+
+import math
+import numbers
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import TypeAlias, TypeVar
+
+import numpy as np
+
+from vrpbtw.basics.errors import ModelError, did_you_mean, listed, shown
+from vrpbtw.basics.limits import MAX_MAGNITUDE
+
+Id: TypeAlias = str | int
+"""The user's own name for a stop, a depot or a vehicle type."""
+
+_Choice = TypeVar("_Choice")
+_Checked = TypeVar("_Checked")
+
+
+def as_id(value: object, what: str) -> Id:
+    if isinstance(value, str) and value.strip():
+        return str.__str__(value) if type(value) is not str else value
+    if isinstance(value, int | np.integer) and not isinstance(value, bool):
+        return int(value)
+    raise ModelError(f"{what} {shown(value)} is not usable; give some text or a whole number")
+
+
+def as_ids(values: object, what: str) -> tuple[Id, ...]:
+    """Several ids. A lone id counts as one, not as its letters."""
+    several = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    return tuple(as_id(value, what) for value in several)
+
+
+def as_number(value: object, what: str, *, signed: bool = False, unbounded: bool = False) -> float:
+    """A finite float that is not negative. `unbounded` lets infinity through, for a limit."""
+    if type(value) not in (float, int) and (
+        isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real | Decimal)
+    ):
+        raise ModelError(f"{what} is {shown(value)}; give a number")
+    try:
+        number = float(value)  # type: ignore[arg-type]
+    except (OverflowError, ValueError):
+        raise ModelError(f"{what} does not fit in a float; use a larger unit") from None
+    if math.isnan(number):
+        raise ModelError(f"{what} is NaN; give a number")
+    if number < 0 and not signed:
+        raise ModelError(f"{what} is negative ({number:g}); give 0 or more")
+    if abs(number) > MAX_MAGNITUDE and not (unbounded and number == math.inf):
+        raise ModelError(f"{what} is {number:g}; give a finite number up to {MAX_MAGNITUDE:g}")
+    return number
+
+
+def as_positive(value: object, what: str) -> float:
+    number = as_number(value, what)
+    if number < 1 / MAX_MAGNITUDE:
+        raise ModelError(f"{what} is {number:g}; give a number above 0")
+    return number
+
+
+def as_count(value: object, what: str, *, least: int = 0) -> int:
+    number = as_number(value, what)
+    if not number.is_integer() or number < least:
+        raise ModelError(f"{what} is {shown(value)}; give a whole number, {least} or more")
+    return int(value) if isinstance(value, numbers.Integral) else int(number)
+
+
+def as_flag(value: object, what: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ModelError(f"{what} is {shown(value)}; give True or False")
+    return bool(value)
+
+
+def as_choice(value: object, choices: Sequence[_Choice], what: str) -> _Choice:
+    for choice in choices:
+        if isinstance(value, type(choice)) and value == choice:
+            return choice
+    hint = did_you_mean(value, choices)
+    raise ModelError(f"{what} is {shown(value)}{hint}; give one of {listed(choices)}")
+
+
+def as_names(values: object, what: str) -> frozenset[str]:
+    """Several names. A lone name counts as one, not as its letters."""
+    if values is None:
+        return frozenset()
+    if isinstance(values, Iterable) and not isinstance(values, Mapping):
+        names = [values] if isinstance(values, str) else list(values)
+        if all(isinstance(name, str) and name.strip() for name in names):
+            return frozenset(map(str, names))
+    raise ModelError(f"{what} is {shown(values)}; give names, such as ['fridge', 'tail lift']")
+
+
+def optional(
+    check: Callable[..., _Checked], value: object, *args: object, **options: object
+) -> _Checked | None:
+    """`check(value, ...)`, unless the value is None."""
+    return None if value is None else check(value, *args, **options)
+
+
+def limit(check: Callable[..., float], value: object, *args: object) -> float | None:
+    """An upper limit, where None and infinity both stand for no limit."""
+    checked = optional(check, value, *args, unbounded=True)
+    return None if checked == math.inf else checked

@@ -1,0 +1,29 @@
+"""CSV that opens properly in a spreadsheet."""
+
+import csv
+import io
+import math
+from typing import Any
+
+from vrpbtw.basics.checks import as_choice
+from vrpbtw.export.listings import RowsName, spreadsheet_listing
+from vrpbtw.plan.outcome import Outcome
+from vrpbtw.tables.numerals import DecimalMark
+from vrpbtw.tables.table import as_text_cell
+
+
+def csv_text(outcome: Outcome, rows: RowsName, decimal: DecimalMark) -> str:
+    as_choice(decimal, (".", ","), "to_csv: decimal")
+    listing = spreadsheet_listing(outcome, rows)
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, float):
+            rounded = round(value, 7) if abs(value) >= 0.01 else value
+            return f"{rounded:.12g}".replace(".", decimal) if math.isfinite(value) else ""
+        return as_text_cell(value) if isinstance(value, str) else value
+
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="," if decimal == "." else ";")
+    writer.writerow(cell(column.name) for column in listing.all_columns)
+    writer.writerows(map(cell, record.values()) for record in listing.records(outcome.snapshot))
+    return text.getvalue()

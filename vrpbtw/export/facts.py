@@ -1,0 +1,101 @@
+"""What several writers need to know of a stop or a route, beyond its own fields."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, Final, TypeAlias
+
+from vrpbtw.basics.amounts import Amount, by_dimension
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import ModelError, did_you_mean, listed, shown
+from vrpbtw.model.routes import Route, Visit, calls_in_order
+from vrpbtw.model.sites import Site, Stop
+from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.plan.outcome import Outcome
+from vrpbtw.plan.reasons.unserved import Unserved
+
+RouteNames: TypeAlias = Id | Iterable[Id] | None
+
+_NAME_FIELDS: Final = ("name", "customer name", "customer", "client", "company")
+_DRIVER_FIELDS: Final = ("driver", "driver name")
+
+
+def stop_of(snapshot: Snapshot, id: Id) -> Stop:
+    return snapshot.stops[snapshot.site_of[id]]
+
+
+def partner_of(snapshot: Snapshot, stop: Stop) -> Stop | None:
+    """The other stop of its shipment."""
+    partner = snapshot.partner.get(snapshot.site_of[stop.id])
+    return None if partner is None else snapshot.stops[partner]
+
+
+def is_called_off(snapshot: Snapshot, visit: Visit) -> bool:
+    """Whether its order was cancelled while the vehicle was on its way there."""
+    return visit.stop in snapshot.cancelled and visit.start > (snapshot.now or 0)
+
+
+def name_field(site: Site) -> str | None:
+    """The field of `info` that holds the site's name."""
+    return _field_among(site.info, _NAME_FIELDS)
+
+
+def name_of(site: Site) -> str:
+    """What people call a site: the name in its `info`, or else its id."""
+    field = name_field(site)
+    name, id = "" if field is None else str(site.info[field]), str(site.id)
+    # An id such as "Mill (2)" is a repeated name, numbered.
+    return id if not name or id.startswith(f"{name} (") else name
+
+
+def crew_of(snapshot: Snapshot, route: Route) -> str:
+    """`van`, or `van, Ann` if its `info` names the driver."""
+    info = snapshot.vehicles[route.vehicle].type.info
+    field = _field_among(info, _DRIVER_FIELDS)
+    return str(route.vehicle) if field is None else f"{route.vehicle}, {info[field]}"
+
+
+def end_load(route: Route) -> Amount:
+    return route.visits[-1].load if route.visits else route.start_load
+
+
+def load_shares(snapshot: Snapshot, route: Route) -> list[float] | None:
+    """How full the vehicle is on leaving and after each call; None if nothing limits it."""
+    capacity = zip(snapshot.dimensions, snapshot.vehicles[route.vehicle].capacity, strict=True)
+    rooms = [(name, room) for name, room in capacity if 0 < room < math.inf]
+    if not rooms:
+        return None
+    loads = map(by_dimension, (route.start_load, *(call.load for call in calls_in_order(route))))
+    return [max(load[name] / room for name, room in rooms) for load in loads]
+
+
+def required_first(outcome: Outcome) -> list[Unserved]:
+    """Among many skipped optional stops, the required ones would be overlooked."""
+    penalties, site_of = outcome.snapshot.penalties, outcome.snapshot.site_of
+    return sorted(outcome.unserved, key=lambda entry: penalties[site_of[entry.stop]] is not None)
+
+
+def chosen_routes(outcome: Outcome, names: RouteNames) -> dict[int, Route]:
+    """The routes of these names, or all, by their place in the plan."""
+    if names is None:
+        return dict(enumerate(outcome.routes))
+    is_one = isinstance(names, str) or not isinstance(names, Iterable)
+    wanted = dict.fromkeys(map(str, [names] if is_one else names))  # type: ignore[arg-type]
+    known = [route.name for route in outcome.routes]
+    for name in wanted:
+        if name not in map(str, known):
+            raise ModelError(
+                f"the plan has no route {shown(name)}{did_you_mean(name, known)}; "
+                f"choose among {listed(known)}"
+            )
+    return {index: route for index, route in enumerate(outcome.routes) if str(route.name) in wanted}
+
+
+def _field_among(info: Mapping[str, Any], names: Iterable[str]) -> str | None:
+    if not info:
+        return None
+    filled = {
+        field.casefold().replace("_", " "): field
+        for field, value in info.items()
+        if value not in (None, "")
+    }
+    return next((filled[name] for name in names if name in filled), None)

@@ -1,0 +1,66 @@
+"""A plan as a networkx graph."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+from vrpbtw.basics.checks import Id
+from vrpbtw.export.columns import Record
+from vrpbtw.export.layout import known_positions
+from vrpbtw.export.listings import site_records
+from vrpbtw.model.routes import Reload, Rest, Route, route_ids, timeline
+from vrpbtw.plan.outcome import Outcome
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def plan_graph(outcome: Outcome) -> nx.MultiDiGraph[Any]:
+    import networkx as nx
+
+    snapshot = outcome.snapshot
+    positions, is_geographic = known_positions(snapshot)
+    graph: nx.MultiDiGraph[Id] = nx.MultiDiGraph(name=snapshot.statement.name, cost=outcome.cost)
+    for record in site_records(outcome):
+        id = record.pop("stop")
+        record.update(
+            zip(("lon", "lat") if is_geographic else "xy", positions.get(id, ()), strict=False)
+        )
+        # GraphML cannot hold None.
+        filled = {name: value for name, value in record.items() if value is not None}
+        graph.add_nodes_from([(id, filled)])
+    for route in outcome.routes:
+        legs = snapshot.vehicles[route.vehicle].legs
+        of_rules = _rules_by_leg(route, has_past=snapshot.now is not None)
+        for (here, there), rules in zip(pairwise(route_ids(route)), of_rules, strict=False):
+            distance, duration = legs.leg(snapshot.site_of[here], snapshot.site_of[there])
+            graph.add_edge(
+                here,
+                there,
+                route=route.name,
+                vehicle=route.vehicle,
+                distance=distance,
+                duration=duration,
+                **rules,
+            )
+    return graph
+
+
+def _rules_by_leg(route: Route, *, has_past: bool) -> list[Record]:
+    """Each leg's trip, the breaks taken on it, and the state of the call that it leads to."""
+    legs: list[Record] = []
+    trip, rest = 1, 0.0
+    for event in (*timeline(route), route):
+        if isinstance(event, Rest):
+            rest += event.duration
+            continue
+        leg: Record = {"trip": trip} if route.reloads else {}
+        if route.breaks:
+            leg["break_time"] = rest
+        if has_past:
+            is_ahead = event is route and route.state != "done"
+            leg["state"] = "planned" if is_ahead else event.state
+        legs.append(leg)
+        trip, rest = trip + isinstance(event, Reload), 0.0
+    return legs

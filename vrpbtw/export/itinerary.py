@@ -1,0 +1,192 @@
+"""A route step by step, in the words of the drivers' sheets and the dispatcher's page."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, TypeAlias
+
+import attrs
+
+from vrpbtw.basics.amounts import Amount, by_dimension, format_amount
+from vrpbtw.basics.checks import Id
+from vrpbtw.export.columns import flat
+from vrpbtw.export.facts import (
+    end_load,
+    is_called_off,
+    name_field,
+    name_of,
+    partner_of,
+    stop_of,
+)
+from vrpbtw.model.routes import Reload, Rest, Route, State, Visit, timeline
+from vrpbtw.model.sites import Site, Stop
+from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.model.units import Units
+from vrpbtw.plan.report import Violation
+
+StepKind: TypeAlias = Literal["start", "linehaul", "backhaul", "break", "reload", "end"]
+
+
+@attrs.define(kw_only=True)
+class Step:
+    kind: StepKind
+    site: Site | None
+    """None for a break."""
+    number: int | None = None
+    """A stop's place on its route, from 1."""
+    place: str
+    task: str
+    arrival: float
+    start: float
+    end: float
+    state: State
+    window: str = ""
+    load: str = ""
+    """What is on board afterwards."""
+    remarks: list[str] = attrs.field(factory=list)
+    faults: list[str] = attrs.field(factory=list)
+
+
+class Itinerary:
+    """Each violation is put with the step at which it happens, or else in `faults`."""
+
+    def __init__(
+        self, snapshot: Snapshot, units: Units, route: Route, violations: Iterable[Violation]
+    ) -> None:
+        self._snapshot, self._units, self._route = snapshot, units, route
+        self._has_loads = any(has_amount(call.load) for call in route.visits)
+        self._has_loads |= has_amount(route.start_load)
+        self.steps = [self._start()]
+        number = 0
+        for event in timeline(route):
+            if isinstance(event, Visit):
+                number += 1
+                self.steps.append(self._visit(event, number))
+            else:
+                self.steps.append(
+                    self._break(event) if isinstance(event, Rest) else self._reload(event)
+                )
+        if route.end_depot is not None:
+            self.steps.append(self._end(route.end_depot))
+        self.faults: list[str] = []
+        last_at = {step.site.id: step for step in self.steps if step.site is not None}
+        for violation in violations:
+            step = last_at.get(violation.stop) if violation.stop is not None else None
+            text = violation.message.removeprefix(f"route {route.name!r}: ")
+            (self.faults if step is None else step.faults).append(text)
+
+    def _start(self) -> Step:
+        route = self._route
+        step = self._at_depot("start", route.start_depot, "Leave", route.start_time)
+        step.state = "planned" if route.state == "planned" else "done"
+        step.load = self._load(route.start_load)
+        return step
+
+    def _end(self, depot: Id) -> Step:
+        load = end_load(self._route)
+        task = f"Return and unload {amount_text(load)}" if has_amount(load) else "Return"
+        return self._at_depot("end", depot, task, self._route.end_time)
+
+    def _reload(self, reload: Reload) -> Step:
+        route = self._route
+        task = f"Reload for trip {route.reloads.index(reload) + 2}"
+        if reload.position and has_amount(brought := route.visits[reload.position - 1].load):
+            task += f"; first unload {amount_text(brought)}"
+        step = self._at_depot("reload", reload.depot, task, reload.start)
+        step.arrival, step.end, step.state = reload.arrival, reload.departure, reload.state
+        step.load = self._load(reload.load)
+        return step
+
+    def _at_depot(self, kind: StepKind, id: Id, task: str, time: float) -> Step:
+        depot = self._site(id)
+        return Step(
+            kind=kind,
+            site=depot,
+            place=name_of(depot),
+            task=task,
+            arrival=time,
+            start=time,
+            end=time,
+            state="done" if self._route.state == "done" else "planned",
+        )
+
+    def _break(self, rest: Rest) -> Step:
+        where = "on the road" if rest.at is None else f"at {name_of(self._site(rest.at))}"
+        window = "" if rest.window is None else self._units.window(rest.window)
+        return Step(
+            kind="break",
+            site=None,
+            place="Break",
+            task=f"{self._units.duration(rest.duration)} {where}",
+            arrival=rest.start,
+            start=rest.start,
+            end=rest.end,
+            state=rest.state,
+            remarks=[f"must start {window}"] if window else [],
+        )
+
+    def _visit(self, visit: Visit, number: int) -> Step:
+        stop, units = stop_of(self._snapshot, visit.stop), self._units
+        is_off, remarks = is_called_off(self._snapshot, visit), []
+        if visit.wait and (arrival := units.clock(visit.arrival)) != units.clock(visit.start):
+            remarks.append(f"arrives {arrival}")
+        if stop.release:
+            remarks.append(f"goods ready {units.clock(stop.release)}")
+        if visit.setup:
+            remarks.append(f"{units.duration(visit.setup)} to set up")
+        if visit.late:
+            remarks.append(f"{units.duration(visit.late)} late")
+        if visit.moved_from is not None:
+            remarks.append(f"moved from route {visit.moved_from}")
+        return Step(
+            kind=stop.kind,
+            site=stop,
+            number=number,
+            place=name_of(stop),
+            task="Cancelled: drive on" if is_off else task_at(self._snapshot, stop),
+            arrival=visit.arrival,
+            start=visit.start,
+            end=visit.departure,
+            state=visit.state,
+            window=", ".join(map(units.window, stop.windows)),
+            load=self._load(visit.load),
+            remarks=remarks,
+        )
+
+    def _site(self, id: Id) -> Site:
+        return self._snapshot.sites[self._snapshot.site_of[id]]
+
+    def _load(self, load: Amount) -> str:
+        return amount_text(load) if self._has_loads else ""
+
+
+def task_at(snapshot: Snapshot, stop: Stop) -> str:
+    """`Deliver 12 crates, collect 4 crates`, or `Collect 5 for shop`."""
+    is_linehaul = stop.kind == "linehaul"
+    task = "Deliver" if is_linehaul else "Collect"
+    if has_amount(stop.demand):
+        task += f" {amount_text(stop.demand)}"
+    if (partner := partner_of(snapshot, stop)) is not None:
+        task += f" {'from' if is_linehaul else 'for'} {name_of(partner)}"
+    return f"{task}; collect {amount_text(stop.pickup)}" if has_amount(stop.pickup) else task
+
+
+def details_of(site: Site) -> dict[str, str]:
+    """Its `info`. Where a name from there stands in for the id, the id is among the details."""
+    details = filled_fields(site.info)
+    if (field := name_field(site)) is not None:
+        del details[field]
+    if name_of(site) == str(site.id):
+        return details
+    return {"id" if "id" not in details else "stop id": str(site.id), **details}
+
+
+def filled_fields(info: Mapping[str, Any]) -> dict[str, str]:
+    return {name: str(flat(value)) for name, value in info.items() if value not in (None, "")}
+
+
+def has_amount(amount: Amount) -> bool:
+    return any(by_dimension(amount).values())
+
+
+def amount_text(amount: Amount) -> str:
+    """Without the dimensions of which there is nothing."""
+    return format_amount({name: size for name, size in by_dimension(amount).items() if size}) or "0"

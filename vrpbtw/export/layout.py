@@ -1,0 +1,83 @@
+"""Where a plan's sites and routes lie: what maps, pictures and GeoJSON share."""
+
+from __future__ import annotations
+
+from itertools import groupby, pairwise
+from typing import Final
+
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import FormatError
+from vrpbtw.model.routes import Rest, Route, route_ids
+from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.model.travel.base import Point
+
+# Tableau's ten colours, without the red and grey that mark unserved stops, and five darker ones.
+_COLOURS: Final = (
+    *("#1f77b4", "#ff7f0e", "#2ca02c", "#9467bd", "#8c564b", "#e377c2", "#bcbd22", "#17becf"),
+    *("#393b79", "#637939", "#8c6d31", "#7b4173", "#00796b"),
+)
+UNSERVED_COLOUR: Final = "#d62728"
+
+
+def route_colour(index: int) -> str:
+    return _COLOURS[index % len(_COLOURS)]
+
+
+def known_positions(snapshot: Snapshot) -> tuple[dict[Id, Point], bool]:
+    """The sites that have a position, and whether all of those are longitude and latitude."""
+    positions: dict[Id, Point] = {}
+    in_degrees: set[bool] = set()
+    models = {id(vehicle.legs): vehicle.legs for vehicle in snapshot.vehicles.values()}.values()
+    for index, site in enumerate(snapshot.sites):
+        for legs in models:
+            if (point := legs.position(index)) is not None:
+                positions[site.id] = point
+                in_degrees.add(legs.is_geographic(index))
+                break
+    return positions, in_degrees == {True}
+
+
+class Layout:
+    def __init__(self, snapshot: Snapshot) -> None:
+        self._snapshot = snapshot
+        self.positions, self.is_geographic = known_positions(snapshot)
+        self.is_whole = len(self.positions) == len(snapshot.sites)
+
+    def line(self, route: Route) -> list[Point]:
+        """From depot to depot, along the streets if there are any."""
+        line = self._through(route, route_ids(route))
+        return line * 2 if len(line) == 1 else line
+
+    def place_of(self, route: Route, rest: Rest) -> Point:
+        """A break on the road is shown in the middle of its leg."""
+        ends = (rest.after, rest.before) if rest.at is None else (rest.at,)
+        line = self._through(route, [id for id in ends if id is not None])
+        (x, y), (next_x, next_y) = line[(len(line) - 1) // 2], line[len(line) // 2]
+        is_cut = self.is_geographic and abs(next_x - x) > 180
+        return (x, y) if is_cut else ((x + next_x) / 2, (y + next_y) / 2)
+
+    def streets(self) -> list[list[Point]]:
+        """Those of the first road graph, since vehicle types that have their own share a town."""
+        found = (vehicle.legs.streets() for vehicle in self._snapshot.vehicles.values())
+        return next(filter(None, found), []) if self.is_whole else []
+
+    def _through(self, route: Route, ids: list[Id]) -> list[Point]:
+        legs = self._snapshot.vehicles[route.vehicle].legs
+        sites = [self._snapshot.site_of[id] for id in ids]
+        legs.prepare_waypoints(sites)
+        points = [self.positions[ids[0]]]
+        for leg, there in zip(pairwise(sites), ids[1:], strict=True):
+            points += [*legs.waypoints(*leg), self.positions[there]]
+        return [point for point, _ in groupby(points)]
+
+
+def whole_layout(snapshot: Snapshot, purpose: str) -> Layout:
+    """For what cannot be made unless every site has a position."""
+    layout = Layout(snapshot)
+    for site in snapshot.sites:
+        if site.id not in layout.positions:
+            raise FormatError(
+                f"{purpose} needs coordinates, and {site} has none; give every stop and depot "
+                "lat and lon, or x and y (a Matrix still sets the distances), or use to_csv"
+            )
+    return layout

@@ -1,0 +1,137 @@
+"""The dispatcher's page. Its lists are HTML; its scripts draw the map and the timeline."""
+
+from collections.abc import Iterable
+from typing import Final
+
+from vrpbtw.basics.amounts import format_number
+from vrpbtw.basics.json_values import Json
+from vrpbtw.basics.pages import render
+from vrpbtw.export.facts import name_of, required_first, stop_of
+from vrpbtw.export.itinerary import Itinerary, Step, details_of, task_at
+from vrpbtw.export.layout import Layout, route_colour
+from vrpbtw.export.time_axis import time_axis
+from vrpbtw.export.wording import (
+    faults_by_route,
+    faults_of,
+    moved_visits,
+    notes_of,
+    summary_of,
+    title_of,
+)
+from vrpbtw.model.sites import Site
+from vrpbtw.model.travel.base import Point
+from vrpbtw.model.units import Units, units_of
+from vrpbtw.plan.outcome import Outcome
+from vrpbtw.plan.reasons.unserved import Unserved
+
+# A tenth of a metre.
+_DEGREE_DIGITS: Final = 6
+
+
+def dispatcher_page(outcome: Outcome, background: Json | None) -> str:
+    snapshot, units = outcome.snapshot, units_of(outcome.snapshot.statement)
+    layout, faults = Layout(snapshot), faults_by_route(outcome)
+    unserved = required_first(outcome)
+    routes: list[Json] = []
+    for index, route in enumerate(outcome.routes):
+        itinerary = Itinerary(snapshot, units, route, faults[index])
+        routes.append(
+            {
+                "name": str(route.name),
+                "colour": route_colour(index),
+                "line": _flat(layout, layout.line(route)) if layout.is_whole else [],
+                "faults": itinerary.faults,
+                "steps": [_step(step, layout, units) for step in itinerary.steps],
+            }
+        )
+    plan = {
+        "routes": routes,
+        "unserved": [_unserved(outcome, entry, layout, units) for entry in unserved],
+        "depots": [_site(depot, layout) for depot in snapshot.statement.depots],
+        "streets": [_flat(layout, street) for street in layout.streets()],
+        "isGeographic": layout.is_geographic,
+        "background": background if layout.is_geographic else None,
+        "axis": time_axis(outcome.routes, units)._asdict(),
+        "now": snapshot.now,
+    }
+    return render(
+        "vrpbtw.export",
+        "page.html",
+        plan=plan,
+        title=title_of(outcome, units),
+        status=outcome.status.value,
+        totals=_totals(outcome, units),
+        has_map=layout.is_whole,
+        routes=[summary_of(snapshot, route, units) for route in outcome.routes],
+        fault_counts=[len(faults[index]) for index in range(len(routes))],
+        violations=faults_of(outcome),
+        moved=[
+            (outcome.routes.index(route), route, visit, name_of(stop_of(snapshot, visit.stop)))
+            for route, visit in moved_visits(outcome)
+        ],
+        notes=notes_of(outcome),
+        kinds={step["kind"] for route in routes for step in route["steps"]},
+    )
+
+
+def _totals(outcome: Outcome, units: Units) -> dict[str, str]:
+    stops = len(outcome.snapshot.stops)
+    totals = {"stops served": f"{stops - len(outcome.unserved)} of {stops}"}
+    if outcome.snapshot.now is not None:
+        visits = (visit for route in outcome.routes for visit in route.visits)
+        totals["done"] = str(sum(visit.state == "done" for visit in visits))
+    return {
+        **totals,
+        "routes": str(len(outcome.routes)),
+        "distance": units.distance(outcome.distance),
+        "duration": units.duration(outcome.duration),
+        "cost": format_number(outcome.cost),
+    }
+
+
+def _step(step: Step, layout: Layout, units: Units) -> Json:
+    start, end = units.clock(step.start), units.clock(step.end)
+    fields = {
+        "number": step.number,
+        "when": start if start == end else units.period(step.start, step.end),
+        "task": step.task,
+        "window": step.window,
+        "load": step.load,
+        "remarks": step.remarks,
+        "faults": step.faults,
+        "state": step.state != "planned" and step.state,
+    }
+    return {
+        "kind": step.kind,
+        "times": (step.arrival, step.start, step.end),
+        **({"place": step.place} if step.site is None else _site(step.site, layout)),
+        **{name: value for name, value in fields.items() if value},
+    }
+
+
+def _unserved(outcome: Outcome, entry: Unserved, layout: Layout, units: Units) -> Json:
+    snapshot = outcome.snapshot
+    stop = stop_of(snapshot, entry.stop)
+    return {
+        **_site(stop, layout),
+        "kind": "unserved",
+        "task": task_at(snapshot, stop),
+        "window": ", ".join(map(units.window, stop.windows)),
+        "faults": [entry.message],
+        "isOptional": snapshot.penalties[snapshot.site_of[stop.id]] is not None,
+    }
+
+
+def _site(site: Site, layout: Layout) -> Json:
+    record: Json = {"id": str(site.id), "place": name_of(site)}
+    if layout.is_whole:
+        record["at"] = _flat(layout, [layout.positions[site.id]])
+    if site.info:
+        record["details"] = list(details_of(site).items())
+    return record
+
+
+def _flat(layout: Layout, points: Iterable[Point]) -> list[float]:
+    """`[x, y, x, y, ...]`."""
+    numbers = [number for point in points for number in point]
+    return [round(n, _DEGREE_DIGITS) for n in numbers] if layout.is_geographic else numbers

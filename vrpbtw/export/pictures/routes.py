@@ -1,0 +1,185 @@
+"""The routes on a map."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, Final
+
+import numpy as np
+
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.files import PathLike
+from vrpbtw.export.facts import RouteNames, chosen_routes, crew_of, name_of, stop_of
+from vrpbtw.export.layout import UNSERVED_COLOUR, Layout, route_colour, whole_layout
+from vrpbtw.export.pictures.figure import (
+    BREAK_COLOUR,
+    MARKERS,
+    add_legend,
+    add_title,
+    axes_for,
+    key,
+    save,
+    shortened,
+)
+from vrpbtw.export.pictures.labels import Label, place_labels
+from vrpbtw.export.wording import faults_of
+from vrpbtw.model.routes import Route
+from vrpbtw.model.travel.base import Point
+from vrpbtw.model.units import units_of
+from vrpbtw.plan.outcome import Outcome
+
+_MOST_LABELS: Final = 100
+_MOST_ROUTES_IN_LEGEND: Final = 30
+_AROUND: Final = ((6, 0), (-6, 0), (0, 6), (0, -6), (5, 5), (-5, 5), (5, -5), (-5, -5))
+_ARROWHEAD: Final = ((1, 0), (-1, 0.8), (-0.5, 0), (-1, -0.8), (1, 0))
+_SYMBOLS: Final[Mapping[str, Mapping[str, Any]]] = {
+    "break": {"marker": "D", "color": BREAK_COLOUR, "markersize": 10, "zorder": 2.5},
+    "not served": {"marker": "x", "color": UNSERVED_COLOUR, "markeredgewidth": 2},
+    "depot": {"marker": "s", "color": "black", "markersize": 9},
+    "broken rule": {"marker": "o", "color": UNSERVED_COLOUR, "markersize": 14, "fillstyle": "none"},
+}
+
+
+def draw_routes(outcome: Outcome, names: RouteNames, path: PathLike | None, ax: Any) -> Any:
+    routes = chosen_routes(outcome, names)
+    layout = whole_layout(outcome.snapshot, "a picture of the routes")
+    ax = axes_for(ax, path, (10.5, 7.5))
+    is_small = sum(len(route.visits) for route in routes.values()) <= _MOST_LABELS
+    unserved = [entry.stop for entry in outcome.unserved if len(routes) == len(outcome.routes)]
+    lines = {index: layout.line(route) for index, route in routes.items()}
+    for index, line in lines.items():
+        ax.plot(*np.transpose(line), color=route_colour(index), linewidth=1.5 if is_small else 0.7)
+    keys = _route_keys(outcome, routes)
+    keys += _draw_stops(ax, outcome, layout, routes, 36 if is_small else 9)
+    keys += _draw_symbols(ax, outcome, layout, routes, unserved)
+    keys += _draw_streets(ax, layout)
+    stretch = _set_axes(ax, layout)
+    if len(routes) <= _MOST_ROUTES_IN_LEGEND:
+        _draw_arrows(ax, lines, stretch)
+    add_legend(ax, keys)
+    add_title(ax, outcome, len(routes))
+    if is_small:
+        labels = _stop_labels(outcome, layout, routes, unserved[:_MOST_LABELS])
+    else:
+        labels = _route_labels(routes, lines)[:_MOST_LABELS]
+    place_labels(ax, labels, [label.at for label in labels], _AROUND)
+    return save(ax, path)
+
+
+def _route_keys(outcome: Outcome, routes: Mapping[int, Route]) -> list[Any]:
+    """None if they would not fit beside the picture."""
+    if len(routes) > _MOST_ROUTES_IN_LEGEND:
+        return []
+    units = units_of(outcome.snapshot.statement)
+    return [
+        key(
+            f"route {shortened(f'{route.name}: {crew_of(outcome.snapshot, route)}')}, "
+            f"{units.distance(route.distance)}",
+            color=route_colour(index),
+            linewidth=2.5,
+        )
+        for index, route in routes.items()
+    ]
+
+
+def _draw_stops(
+    ax: Any, outcome: Outcome, layout: Layout, routes: Mapping[int, Route], size: float
+) -> list[Any]:
+    keys = []
+    for kind, marker in MARKERS.items():
+        drawn = [
+            (layout.positions[visit.stop], route_colour(index), visit.state == "done")
+            for index, route in routes.items()
+            for visit in route.visits
+            if stop_of(outcome.snapshot, visit.stop).kind == kind
+        ]
+        if drawn:
+            is_hollow = kind == "backhaul"
+            points, colours, _ = zip(*drawn, strict=True)
+            fills = ["0.8" if done else "white" if is_hollow else own for _, own, done in drawn]
+            ax.scatter(*np.transpose(points), size, fills, marker=marker, ec=colours, zorder=3)
+            keys.append(key(kind, marker=marker, markerfacecolor="white" if is_hollow else "0.3"))
+    if outcome.snapshot.now is not None:
+        keys.append(key("done", marker="o", markerfacecolor="0.8"))
+    return keys
+
+
+def _draw_symbols(
+    ax: Any, outcome: Outcome, layout: Layout, routes: Mapping[int, Route], unserved: list[Id]
+) -> list[Any]:
+    at = layout.positions
+    faulty = [found.stop for found in faults_of(outcome) if found.route in routes]
+    places = {
+        "break": [layout.place_of(r, rest) for r in routes.values() for rest in r.breaks],
+        "not served": [at[id] for id in unserved],
+        "depot": [at[depot.id] for depot in outcome.snapshot.statement.depots],
+        "broken rule": [at[id] for id in faulty if id is not None and id in at],
+    }
+    drawn = {name: points for name, points in places.items() if points}
+    for name, points in drawn.items():
+        ax.plot(*np.transpose(points), **{"linestyle": "none", "zorder": 4, **_SYMBOLS[name]})
+    return [key(name, **_SYMBOLS[name]) for name in drawn]
+
+
+def _draw_streets(ax: Any, layout: Layout) -> list[Any]:
+    from matplotlib.collections import LineCollection
+
+    if not (streets := layout.streets()):
+        return []
+    lines = LineCollection(streets, colors="0.85", linewidths=0.8, zorder=1)
+    ax.add_collection(lines, autolim=False)
+    return [key("street", color="0.85")]
+
+
+def _set_axes(ax: Any, layout: Layout) -> float:
+    """Returns how much shorter a unit of x is than one of y."""
+    latitudes = [y for _, y in layout.positions.values()]
+    middle = math.radians(sum(latitudes) / len(latitudes))
+    stretch = max(math.cos(middle), 0.01) if layout.is_geographic else 1.0
+    ax.margins(0.08)
+    ax.set_aspect(1 / stretch, adjustable="datalim")
+    ax.set(
+        xlabel="longitude (°)" if layout.is_geographic else "x",
+        ylabel="latitude (°)" if layout.is_geographic else "y",
+    )
+    ax.ticklabel_format(useOffset=False)
+    return stretch
+
+
+def _draw_arrows(ax: Any, lines: Mapping[int, list[Point]], stretch: float) -> None:
+    """On the longest segment in each quarter of a route."""
+    for index, line in lines.items():
+        points = np.array(line)
+        steps = np.diff(points, axis=0) * (stretch, 1)
+        lengths = np.hypot(*steps.T)
+        for part in np.array_split(np.arange(len(steps)), min(len(steps), 4)):
+            longest = part[lengths[part].argmax()]
+            if lengths[longest]:
+                x, y = 0.55 * points[longest] + 0.45 * points[longest + 1]
+                dx, dy = steps[longest] / lengths[longest]
+                head = np.array(_ARROWHEAD) @ [[dx, dy], [-dy, dx]]
+                ax.scatter(x, y, 90, route_colour(index), marker=head, lw=0, zorder=2.2)
+
+
+def _route_labels(routes: Mapping[int, Route], lines: Mapping[int, list[Point]]) -> list[Label]:
+    """Each route's name, where it is farthest from its depot."""
+
+    def farthest(line: list[Point]) -> Point:
+        return max(line, key=lambda point: math.dist(point, line[0]))
+
+    return [
+        Label(farthest(lines[index]), [shortened(f"route {route.name}")])
+        for index, route in routes.items()
+    ]
+
+
+def _stop_labels(
+    outcome: Outcome, layout: Layout, routes: Mapping[int, Route], unserved: list[Id]
+) -> list[Label]:
+    snapshot, at = outcome.snapshot, layout.positions
+    unnumbered = (*snapshot.statement.depots, *(stop_of(snapshot, id) for id in unserved))
+    labels = [Label(at[site.id], [shortened(name_of(site))]) for site in unnumbered]
+    for route in routes.values():
+        for number, visit in enumerate(route.visits, 1):
+            name = shortened(name_of(stop_of(snapshot, visit.stop)))
+            labels.append(Label(at[visit.stop], [f"{number}. {name}", f"{number}."]))
+    return labels

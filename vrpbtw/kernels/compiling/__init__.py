@@ -1,0 +1,1 @@
+"""All that reaches into Numba: the decorators, linking and the disk cache."""

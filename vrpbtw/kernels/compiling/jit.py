@@ -1,0 +1,49 @@
+"""The decorators that set every Numba option."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+from vrpbtw.kernels.compiling.cache import attach_cache
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Kernels never allocate, so reference counting (_nrt) is off: with it, each call that passes a
+# tuple of arrays pays two atomic operations for each array.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+try:
+    from vrpbtw.kernels.compiling.linking import KernelCompiler, register_routine
+except (ImportError, AttributeError):
+    # A Numba that has moved its parts compiles routine by routine, which only takes longer.
+    _CAN_LINK = False
+else:
+    _CAN_LINK = not numba.config.DISABLE_JIT
+
+
+def kernel(function: _Function) -> _Function:
+    """An entry point for Python: compiled at first use, cached on disk, run without the GIL."""
+    linking = {"pipeline_class": KernelCompiler} if _CAN_LINK else {}
+    dispatcher = numba.njit(nogil=True, **linking, **_OPTIONS)(function)
+    if not numba.config.DISABLE_JIT:
+        attach_cache(dispatcher)
+    return cast("_Function", dispatcher)
+
+
+def routine(function: _Function) -> _Function:
+    """A function that only kernels call."""
+    return _for_kernels(function, forceinline=False)
+
+
+def inlined(function: _Function) -> _Function:
+    """A routine so small or so hot that a call would cost more than its body."""
+    return _for_kernels(function, forceinline=True)
+
+
+def _for_kernels(function: _Function, *, forceinline: bool) -> _Function:
+    if _CAN_LINK:
+        register_routine(function, forceinline=forceinline)
+        return function
+    compiled = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
+    return cast("_Function", compiled)

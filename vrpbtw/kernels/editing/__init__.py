@@ -1,0 +1,1 @@
+"""Changing a route, working it out again, and pricing a change."""

@@ -1,0 +1,54 @@
+"""Pricing a place by trying it: slow, but true under every rule."""
+
+import math
+
+from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, WorkingPlan
+from vrpbtw.kernels.compiling.jit import routine
+from vrpbtw.kernels.editing.links import copy_route, link, link_at
+from vrpbtw.kernels.editing.refresh import confirm, refresh
+from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record
+from vrpbtw.kernels.route.cost import priced
+
+
+@routine
+def trial_cost(instance: Instance, working: WorkingPlan, stop: int, place: Record) -> float:
+    """What it adds; the route is left as it was. `place.vehicle` may become an upgrade."""
+    route = working.routes[working.nodes[place.after].route]
+    own, before, least = route.vehicle, priced(working, route), math.inf
+    copy_route(working, working.spare, route.index)
+    link_at(instance, working, stop, place)
+    refresh(instance, working, route)
+    if route.is_sound:
+        least = priced(working, route)
+    if (
+        instance.rules[0].has_upgrades
+        and route.locked_size == 0
+        and (route.overload or not route.is_sound)
+    ):
+        for vehicle in range(len(instance.vehicles)):
+            if instance.upgrades[own, vehicle] and working.free[vehicle] > 0:
+                route.vehicle = vehicle
+                refresh(instance, working, route)
+                if route.is_sound and priced(working, route) < least:
+                    least, place.vehicle = priced(working, route), vehicle
+    copy_route(working.spare, working, route.index)
+    working.nodes[stop].route = NO_ROUTE
+    if place.partner_after != NO_NODE:
+        working.nodes[instance.terms[stop].partner].route = NO_ROUTE
+    return least - before if least < math.inf else math.inf
+
+
+@routine
+def serve_alone(
+    instance: Instance, working: WorkingPlan, route: Record, stop: int, has_partner: bool
+) -> None:
+    """Put a stop, and if asked its partner, on an empty route. One under way may reload first."""
+    link(instance, working, stop, route.start, NO_RELOAD, NO_RELOAD)
+    if has_partner:
+        link(instance, working, instance.terms[stop].partner, stop, NO_RELOAD, NO_RELOAD)
+    confirm(instance, working, route)
+    vehicle = instance.vehicles[route.vehicle]
+    for choice in range(1, vehicle.reload_site_count + 1 if vehicle.is_underway else 1):
+        if not route.is_sound:
+            working.details[route.start].reload = instance.reload_sites[route.vehicle, choice]
+            confirm(instance, working, route)

@@ -1,0 +1,162 @@
+"""Partial schedules of one route, each for a whole span of departure times.
+
+Once it is fixed which windows and rests a schedule uses, every time in it is a `Ramp`: it moves
+with the departure t, but not below a floor. The same holds for the driving and the work since the
+last long rest.
+"""
+
+import math
+from typing import Final, NamedTuple, TypeAlias
+
+import numpy as np
+
+from vrpbtw.kernels.compiling.jit import inlined, routine
+from vrpbtw.kernels.instance import Record, Records, record_type
+
+Ramp: TypeAlias = tuple[float, float]
+"""(offset, floor), which stands for max(t + offset, floor)."""
+
+LABEL: Final = record_type(
+    first=np.float64,  # the span of departures; the label is dead once first > last
+    last=np.float64,
+    clock_offset=np.float64,  # on a leg: when it would be over if no further rest came
+    clock_floor=np.float64,
+    driven_offset=np.float64,  # since the last long rest, and likewise to the leg's end
+    driven_floor=np.float64,
+    worked_offset=np.float64,
+    worked_floor=np.float64,
+    free_offset=np.float64,  # on a leg: the soonest that another rest can begin
+    free_floor=np.float64,
+    rested_until=np.float64,  # on a leg: no rest of its own can have ended sooner
+    lateness=np.float64,  # its cost if t is `first`
+    lateness_slope=np.float64,
+    breaks=np.int64,  # bit k: the k-th timed break is taken, or not needed
+    last_rest=np.int64,  # in `Timetables.rests`; 0 for none
+)
+TAKEN_REST: Final = record_type(duration=np.float64, node=np.int64, earlier=np.int64)
+_MOST_LABELS: Final = 512
+_MOST_TAKEN_RESTS: Final = 8192
+
+
+class Timetables(NamedTuple):
+    state: Records
+    """One record."""
+    labels: Records
+    """The last is scrap, for what no longer fits."""
+    rests: Records
+
+
+def new_timetables(is_needed: bool) -> Timetables:
+    state = record_type(labels=np.int64, rests=np.int64, has_overflowed=np.bool_)
+    return Timetables(
+        np.zeros(1, state),
+        np.zeros(_MOST_LABELS * is_needed, LABEL),
+        np.zeros(_MOST_TAKEN_RESTS * is_needed, TAKEN_REST),
+    )
+
+
+@inlined
+def clock_of(label: Record) -> Ramp:
+    return label.clock_offset, label.clock_floor
+
+
+@inlined
+def driven_of(label: Record) -> Ramp:
+    return label.driven_offset, label.driven_floor
+
+
+@inlined
+def worked_of(label: Record) -> Ramp:
+    return label.worked_offset, label.worked_floor
+
+
+@inlined
+def plus(ramp: Ramp, time: float) -> Ramp:
+    return ramp[0] + time, ramp[1] + time
+
+
+@inlined
+def later(one: Ramp, other: Ramp) -> Ramp:
+    return max(one[0], other[0]), max(one[1], other[1])
+
+
+@inlined
+def value_at(ramp: Ramp, departure: float) -> float:
+    return max(departure + ramp[0], ramp[1])
+
+
+@inlined
+def lateness_at(label: Record, departure: float) -> float:
+    return float(label.lateness + label.lateness_slope * (departure - label.first))
+
+
+@inlined
+def require(label: Record, ramp: Ramp, limit: float) -> None:
+    """Keep only the departures for which the ramp is at most `limit`."""
+    label.last = min(label.last, limit - ramp[0]) if ramp[1] <= limit else -math.inf
+
+
+@inlined
+def leave_no_sooner(label: Record, departure: float) -> None:
+    if departure > label.first:
+        label.lateness, label.first = lateness_at(label, departure), departure
+
+
+@inlined
+def spend(label: Record, time: float, is_driving: bool) -> None:
+    label.clock_offset, label.clock_floor = plus(clock_of(label), time)
+    label.worked_offset, label.worked_floor = plus(worked_of(label), time)
+    if is_driving:
+        label.driven_offset, label.driven_floor = plus(driven_of(label), time)
+
+
+@inlined
+def branch(timetables: Timetables, label: Record) -> Record:
+    """A copy of the label, added to the others."""
+    state = timetables.state[0]
+    index = state.labels
+    if index == len(timetables.labels) - 1:
+        state.has_overflowed = True
+    else:
+        state.labels += 1
+    timetables.labels[index] = label
+    return timetables.labels[index]
+
+
+@routine
+def prune(timetables: Timetables) -> None:
+    """Drop the dead labels, and those that another beats for each of their departures."""
+    state, labels = timetables.state[0], timetables.labels
+    index = 0
+    while index < state.labels:
+        label = labels[index]
+        is_needed = label.first <= label.last
+        for other in range(state.labels if is_needed else 0):
+            if other != index and _dominates(labels[other], label):
+                is_needed = False
+                break
+        if is_needed:
+            index += 1
+        else:
+            state.labels -= 1
+            labels[index] = labels[state.labels]
+
+
+@inlined
+def _dominates(rival: Record, label: Record) -> bool:
+    return bool(
+        label.breaks & ~rival.breaks == 0
+        and rival.first <= label.first
+        and rival.last >= label.last
+        and _is_never_later(clock_of(rival), clock_of(label), label)
+        and _is_never_later(driven_of(rival), driven_of(label), label)
+        and _is_never_later(worked_of(rival), worked_of(label), label)
+        and lateness_at(rival, label.first) <= label.lateness
+        and lateness_at(rival, label.last) <= lateness_at(label, label.last)
+    )
+
+
+@inlined
+def _is_never_later(one: Ramp, other: Ramp, span: Record) -> bool:
+    is_floor_below = one[1] <= value_at(other, span.first)
+    return is_floor_below and span.last + one[0] <= value_at(other, span.last)

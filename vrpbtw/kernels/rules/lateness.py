@@ -1,0 +1,53 @@
+"""An estimate of what soft windows cost: the vehicle is as late as it must be, and no later."""
+
+from vrpbtw.kernels.bee import WorkingPlan
+from vrpbtw.kernels.compiling.jit import inlined, routine
+from vrpbtw.kernels.instance import Instance, Record
+from vrpbtw.kernels.route.windows import arrival_before, departure_after
+
+
+@inlined
+def lateness_cost(instance: Instance, stop: int, departure: float) -> float:
+    terms = instance.terms[stop]
+    start = departure - instance.sites[stop].service
+    return float(terms.late_cost * max(start - terms.late_from, 0.0))
+
+
+@inlined
+def latest_on_time(instance: Instance, stop: int, earliest: float, latest: float) -> float:
+    """The latest arrival that adds no lateness, from the earliest and the latest departure."""
+    site = instance.sites[stop]
+    on_time = max(instance.terms[stop].late_from, earliest - site.service)
+    return float(min(arrival_before(instance.windows, site, latest), on_time))
+
+
+@routine
+def work_out_lateness(instance: Instance, working: WorkingPlan, route: Record) -> None:
+    nodes, details, vehicle = working.nodes, working.details, instance.vehicles[route.vehicle]
+    position, clock = route.end, vehicle.ends_by
+    while position != route.start:
+        details[position].latest_on_time = clock
+        position = nodes[position].previous
+        node = nodes[position]
+        clock -= node.travel
+        if route.reloads:
+            clock = min(clock, details[position].leave_by)
+        if position != route.start:
+            route.lateness += lateness_cost(instance, position, node.earliest_departure)
+            clock = latest_on_time(instance, position, node.earliest_departure, clock)
+    route.latest_start = min(clock, vehicle.leaves_by)
+
+
+@routine
+def lateness_pushed(
+    instance: Instance, working: WorkingPlan, route: Record, node: int, arrival: float
+) -> float:
+    """What it adds to reach `node` only at `arrival`."""
+    added, position = 0.0, node
+    while position != route.end and arrival > working.details[position].latest_on_time:
+        visit = working.nodes[position]
+        departure = departure_after(instance.windows, instance.sites[position], arrival)
+        added += lateness_cost(instance, position, departure)
+        added -= lateness_cost(instance, position, visit.earliest_departure)
+        arrival, position = departure + visit.travel, visit.next
+    return added

@@ -1,0 +1,1 @@
+"""The exact schedule of a route, where estimates cannot tell it."""

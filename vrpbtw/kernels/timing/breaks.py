@@ -1,0 +1,104 @@
+"""Driving one leg, with every way to rest on it that could be the best."""
+
+import math
+
+from vrpbtw.kernels.compiling.jit import inlined, routine
+from vrpbtw.kernels.instance import NEVER, Instance, Record
+from vrpbtw.kernels.labels import (
+    Timetables,
+    branch,
+    clock_of,
+    driven_of,
+    later,
+    plus,
+    require,
+    spend,
+    value_at,
+    worked_of,
+)
+
+
+@routine
+def drive(
+    instance: Instance, timetables: Timetables, vehicle: Record, node: int, time: float
+) -> None:
+    """Each rest makes a new label, which may rest again. `node` is where the leg begins."""
+    state, labels = timetables.state[0], timetables.labels
+    for index in range(state.labels):
+        label = labels[index]
+        label.free_offset, label.free_floor = clock_of(label)
+        label.rested_until = -math.inf
+        spend(label, time, True)
+    index = 0
+    while vehicle.rest_count and index < state.labels:
+        label = labels[index]
+        for row in range(vehicle.first_rest, vehicle.first_rest + vehicle.rest_count):
+            rest = instance.rests[row]
+            if _may_take(label, rest):
+                rested = branch(timetables, label)
+                _take(timetables, rested, rest, node)
+                if rest.is_long:
+                    _rest_late(rested, rest, vehicle)
+                else:
+                    _rest_early(rested, rest)
+        require(label, driven_of(label), vehicle.driving_between_rests)
+        require(label, worked_of(label), vehicle.work_between_rests)
+        index += 1
+
+
+@inlined
+def keep_breaks_ahead(instance: Instance, vehicle: Record, label: Record) -> None:
+    """A break that is still due needs the vehicle free, or the route over, by its close."""
+    for bit in range(vehicle.timed_break_count):
+        if not label.breaks >> bit & 1:
+            require(label, clock_of(label), instance.rests[vehicle.first_rest + bit].closes)
+
+
+@inlined
+def _may_take(label: Record, rest: Record) -> bool:
+    if label.breaks & rest.breaks or label.first > label.last:
+        return False
+    if rest.breaks:
+        return bool(value_at((label.free_offset, label.free_floor), label.first) <= rest.closes)
+    return bool(value_at(worked_of(label), label.last) > 0)
+
+
+@inlined
+def _take(timetables: Timetables, label: Record, rest: Record, node: int) -> None:
+    state = timetables.state[0]
+    require(label, (label.free_offset, label.free_floor), rest.closes)
+    label.breaks |= rest.breaks
+    label.rested_until = max(label.rested_until + rest.duration, rest.not_over_before)
+    label.free_offset += rest.duration
+    label.free_floor = max(label.free_floor + rest.duration, rest.not_over_before)
+    if state.rests < len(timetables.rests):
+        taken = timetables.rests[state.rests]
+        taken.duration, taken.node, taken.earlier = rest.duration, node, label.last_rest
+        label.last_rest = state.rests
+        state.rests += 1
+
+
+@inlined
+def _rest_early(label: Record, rest: Record) -> None:
+    """A short break begins as soon as it can; if the leg is over first, the vehicle waits."""
+    label.clock_offset += rest.duration
+    label.clock_floor = max(label.clock_floor + rest.duration, rest.not_over_before)
+
+
+@inlined
+def _rest_late(label: Record, rest: Record, vehicle: Record) -> None:
+    """A long rest leaves as little of the leg as the limits and the breaks in it allow."""
+    left = (-math.inf, 0.0)
+    if vehicle.driving_between_rests < NEVER:
+        left = later(left, plus(driven_of(label), -vehicle.driving_between_rests))
+    if vehicle.work_between_rests < NEVER:
+        left = later(left, plus(worked_of(label), -vehicle.work_between_rests))
+    if rest.breaks:
+        left = later(left, plus(clock_of(label), -rest.closes))
+    clock = later(plus(clock_of(label), rest.duration), plus(left, label.rested_until))
+    label.clock_offset, label.clock_floor = clock
+    label.driven_offset, label.driven_floor = label.worked_offset, label.worked_floor = left
+    if rest.breaks:
+        # It may begin as late as this, so a further break must allow for that.
+        latest_start = min(value_at(clock, label.last) - rest.duration, rest.closes)
+        label.free_floor = max(label.free_floor, latest_start + rest.duration)

@@ -1,0 +1,178 @@
+"""The cheapest legal schedule of a route with breaks, soft windows, or several windows at a stop.
+
+It is exact, but takes too long to ask for every place. So moves work with estimates, in which each
+rest stays on the leg where the last schedule took it, and are checked here before they are kept.
+"""
+
+import math
+
+from vrpbtw.kernels.bee import WorkingPlan
+from vrpbtw.kernels.compiling.jit import inlined, routine
+from vrpbtw.kernels.instance import Instance, Record
+from vrpbtw.kernels.labels import (
+    Timetables,
+    branch,
+    clock_of,
+    lateness_at,
+    leave_no_sooner,
+    prune,
+    require,
+    spend,
+    value_at,
+    worked_of,
+)
+from vrpbtw.kernels.route.cost import duration_cost
+from vrpbtw.kernels.timing.breaks import drive, keep_breaks_ahead
+
+
+@routine
+def cheapest_schedule(
+    instance: Instance, working: WorkingPlan, route: Record
+) -> tuple[float, float, int]:
+    """Its duration, its lateness cost and its last rest. The duration is infinite if none exists.
+
+    It passes `max_duration` only if it must, and then within the leeway.
+    """
+    nodes, details, timetables = working.nodes, working.details, working.timetables
+    vehicle, position = instance.vehicles[route.vehicle], route.start
+    _depart(instance, working, route)
+    while position != route.end and timetables.state[0].labels:
+        leg, following = details[position], nodes[position].next
+        if leg.reload:
+            drive(instance, timetables, vehicle, position, leg.driving_to_reload)
+            opens = max(instance.depot_hours[leg.reload, 0], details[following].release_after)
+            _wait_for(timetables, opens, instance.depot_hours[leg.reload, 1])
+            _work(instance, timetables, vehicle, vehicle.reload_time)
+        # An open route is over with its last service.
+        if following != route.end or vehicle.end < len(instance.places):
+            drive(instance, timetables, vehicle, position, leg.driving - leg.driving_to_reload)
+        if following == route.end:
+            _wait_for(timetables, vehicle.ends_from, vehicle.ends_by)
+            _work(instance, timetables, vehicle, 0.0)
+        else:
+            _begin_visit(instance, timetables, following)
+            work = details[following].setup + instance.sites[following].service
+            _work(instance, timetables, vehicle, work)
+        position = following
+    found = _cheapest(timetables, vehicle, vehicle.max_duration)
+    leeway = working.overloading[0].leeway / instance.rules[0].overrun_weight
+    if found[0] == math.inf and leeway > 0:
+        return _cheapest(timetables, vehicle, vehicle.max_duration + leeway)
+    return found
+
+
+@inlined
+def _depart(instance: Instance, working: WorkingPlan, route: Record) -> None:
+    timetables, vehicle = working.timetables, instance.vehicles[route.vehicle]
+    state, label = timetables.state[0], timetables.labels[0]
+    state.labels = state.rests = 1
+    label.first = vehicle.leaves_from
+    if instance.rules[0].has_releases:
+        label.first = max(label.first, working.details[route.start].release_after)
+    useful = _last_useful_departure(instance, working, route)
+    label.last = min(max(useful, label.first), vehicle.leaves_by)
+    label.clock_offset, label.clock_floor = 0.0, -math.inf
+    label.driven_offset = label.worked_offset = -math.inf
+    label.driven_floor, label.worked_floor = vehicle.driven, vehicle.worked
+    label.lateness = label.lateness_slope = 0.0
+    label.breaks = label.last_rest = 0
+    if vehicle.rested > 0:
+        rested = branch(timetables, label)
+        rested.clock_offset = max(vehicle.long_rest - vehicle.rested, 0.0)
+        rested.driven_floor = rested.worked_floor = 0.0
+    # The timed breaks are in the order in which leaving late excuses them.
+    for bit in range(0 if vehicle.is_underway else vehicle.timed_break_count):
+        excused = branch(timetables, label)
+        excused.breaks = (2 << bit) - 1
+        leave_no_sooner(excused, instance.rests[vehicle.first_rest + bit].not_over_before)
+
+
+@inlined
+def _last_useful_departure(instance: Instance, working: WorkingPlan, route: Record) -> float:
+    """From then on the vehicle waits nowhere, so leaving later cannot help."""
+    vehicle, position = instance.vehicles[route.vehicle], route.start
+    useful = busy = 0.0
+    for row in range(vehicle.first_rest, vehicle.first_rest + vehicle.timed_break_count):
+        useful = max(useful, instance.rests[row].not_over_before)
+    while True:
+        leg, position = working.details[position], working.nodes[position].next
+        if leg.reload:
+            ready = max(
+                instance.depot_hours[leg.reload, 0], working.details[position].release_after
+            )
+            useful = max(useful, ready - busy)
+        busy += leg.driving
+        if position == route.end:
+            return float(max(useful, vehicle.ends_from - busy))
+        site = instance.sites[position]
+        useful = max(useful, instance.windows[site.first_window + site.window_count - 1, 0] - busy)
+        busy += site.service
+
+
+@inlined
+def _begin_visit(instance: Instance, timetables: Timetables, stop: int) -> None:
+    """Split each label by the window that it reaches, and by whether it is late."""
+    site, terms, labels = instance.sites[stop], instance.terms[stop], timetables.labels
+    last_window = site.first_window + site.window_count - 1
+    for index in range(timetables.state[0].labels):
+        label = labels[index]
+        for window in range(site.first_window, last_window):
+            opens, closes = instance.windows[window, 0], instance.windows[window, 1]
+            if label.first <= label.last and value_at(clock_of(label), label.first) <= closes:
+                _enter(branch(timetables, label), opens, closes)
+                leave_no_sooner(label, closes - label.clock_offset)
+        _enter(label, instance.windows[last_window, 0], site.closes)
+    for index in range(timetables.state[0].labels if terms.late_cost else 0):
+        label = labels[index]
+        late = max(value_at(clock_of(label), label.first) - terms.late_from, 0.0)
+        label.lateness += terms.late_cost * late
+        grows_from = max(label.clock_floor, terms.late_from) - label.clock_offset
+        if grows_from <= label.first:
+            label.lateness_slope += terms.late_cost
+        elif grows_from < label.last:
+            growing = branch(timetables, label)
+            leave_no_sooner(growing, grows_from)
+            growing.lateness_slope += terms.late_cost
+            label.last = grows_from
+
+
+@inlined
+def _enter(label: Record, opens: float, closes: float) -> None:
+    label.clock_floor = max(label.clock_floor, opens)
+    require(label, clock_of(label), closes)
+
+
+@inlined
+def _wait_for(timetables: Timetables, opens: float, closes: float) -> None:
+    for index in range(timetables.state[0].labels):
+        _enter(timetables.labels[index], opens, closes)
+
+
+@inlined
+def _work(instance: Instance, timetables: Timetables, vehicle: Record, time: float) -> None:
+    for index in range(timetables.state[0].labels):
+        label = timetables.labels[index]
+        spend(label, time, False)
+        require(label, worked_of(label), vehicle.work_between_rests)
+        keep_breaks_ahead(instance, vehicle, label)
+    prune(timetables)
+
+
+@routine
+def _cheapest(timetables: Timetables, vehicle: Record, longest: float) -> tuple[float, float, int]:
+    """A label's cost is convex in the departure, so it is least at an end or at a bend."""
+    least, found = math.inf, (math.inf, 0.0, 0)
+    for index in range(timetables.state[0].labels):
+        label = timetables.labels[index]
+        busy, end = clock_of(label)
+        first = max(label.first, end - longest)
+        if busy > longest or first > label.last:
+            continue
+        for bend in (end - busy, end - vehicle.overtime_after, first):
+            departure = min(max(bend, first), label.last)
+            duration = min(max(busy, end - departure), longest)
+            lateness = lateness_at(label, departure)
+            cost = duration_cost(vehicle, duration) + lateness
+            if cost < least or (cost == least and duration < found[0]):
+                least, found = cost, (duration, lateness, label.last_rest)
+    return found

@@ -1,0 +1,1 @@
+"""Why a stop is not served."""

@@ -1,0 +1,259 @@
+"""What keeps one type of vehicle, or one route that is underway, from a stop.
+
+Every test here is a relaxation: it may miss an impossible stop, but never condemns a possible
+one. In particular a detour by other stops may be shorter or faster than the direct leg.
+"""
+
+import enum
+import math
+from collections.abc import Collection, Iterator
+from operator import add
+from typing import Final, NamedTuple
+
+from vrpbtw.basics.amounts import format_amount, format_number
+from vrpbtw.basics.errors import listed
+from vrpbtw.basics.tolerance import exceeds
+from vrpbtw.model.past.underway import Underway
+from vrpbtw.model.sites import Stop, may_be_late, service_start
+from vrpbtw.model.snapshot import Snapshot, Vehicle
+from vrpbtw.plan.reasons.reach import Passage, Reach, Way
+from vrpbtw.plan.reasons.unserved import Reason
+from vrpbtw.plan.rules.limits import LIMITS
+from vrpbtw.plan.timing.choose import with_countable_rests
+from vrpbtw.plan.timing.day import Call
+from vrpbtw.plan.timing.exact import exact_timing
+from vrpbtw.plan.timing.resolved import day_of, stop_call
+
+_LIMIT_ON: Final = {limit.figure: limit for limit in LIMITS}
+
+
+class Hurdle(enum.IntEnum):
+    """The tests of a vehicle for a stop, in the order in which they are made."""
+
+    FIRST_OF_SHIPMENT = enum.auto()
+    ALLOWED = enum.auto()
+    SKILLS = enum.auto()
+    AVAILABLE = enum.auto()
+    LOAD = enum.auto()
+    LONG_WORK = enum.auto()
+    ROADS = enum.auto()
+    ARRIVAL = enum.auto()
+    RETURN = enum.auto()
+    LOADING = enum.auto()
+    ARRIVAL_WITH_GOODS = enum.auto()
+    DURATION = enum.auto()
+    DISTANCE = enum.auto()
+    DRIVING = enum.auto()
+    BREAKS = enum.auto()
+    LINEHAUL = enum.auto()
+
+
+class Obstacle(NamedTuple):
+    """Among vehicles, the one that clears the most hurdles, and misses by least, is quoted."""
+
+    hurdle: Hurdle
+    miss: float
+    reason: Reason
+    text: str
+
+
+class Candidate:
+    """A type of vehicle, or a route that is underway, as one that might serve a stop.
+
+    For a route that is underway, `vehicle` starts from where and when that is free.
+    """
+
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        vehicle: Vehicle,
+        reach: Reach,
+        shared_places: Collection[int],
+        underway: Underway | None = None,
+    ) -> None:
+        self._snapshot, self._reach, self._shared_places = snapshot, reach, shared_places
+        self.vehicle, self.underway, self._say = vehicle, underway, snapshot.say
+
+    def obstacle(
+        self, stop: Stop, *, after: Stop | None = None, alone: bool = False
+    ) -> Obstacle | None:
+        """`after` must be served earlier on the route. `alone` rules out all other company."""
+        found = next(self._unfit(stop), None)
+        if found is not None:
+            return found
+        for by_detour in (False,) if alone else (False, True):
+            found = next(self._out_of_reach(stop, after, by_detour), None)
+            if found is None:
+                break
+        return found
+
+    def _unfit(self, stop: Stop) -> Iterator[Obstacle]:
+        snapshot, vehicle, terms = self._snapshot, self.vehicle, self.vehicle.type
+        if stop.vehicles is not None and terms.name not in stop.vehicles:
+            yield Obstacle(Hurdle.ALLOWED, 0, Reason.VEHICLE, "it allows no vehicle type")
+        if not vehicle.may_serve(stop):
+            whom = "vehicle" if stop.vehicles is None else "vehicle that it allows"
+            text = f"it needs the skills {listed(sorted(stop.skills))}, and no {whom} has them all"
+            yield Obstacle(Hurdle.SKILLS, 0, Reason.VEHICLE, text)
+        yield from self._unavailable(stop)
+        index = snapshot.site_of[stop.id]
+        for verb, load in (("needs", snapshot.demands), ("hands back", snapshot.pickups)):
+            for name, need, room in zip(
+                snapshot.dimensions, load[index], vehicle.capacity, strict=True
+            ):
+                if exceeds(need, room):
+                    fleet = "largest" if len(snapshot.dimensions) == 1 else "nearest fitting"
+                    text = (
+                        f"it {verb} {format_amount({name: need})} and the {fleet} vehicle carries "
+                        f"{format_number(room)}"
+                    )
+                    yield Obstacle(Hurdle.LOAD, 1 - room / need, Reason.CAPACITY, text)
+        work, rule = self._least_work(stop), vehicle.rest_rule
+        if rule is not None and exceeds(work, rule.work):
+            text = (
+                f"the work there takes {self._say.duration(work)}, and a driver must rest after "
+                f"{self._say.duration(rule.work)}"
+            )
+            yield Obstacle(Hurdle.LONG_WORK, work - rule.work, Reason.BREAK, text)
+
+    def _unavailable(self, stop: Stop) -> Iterator[Obstacle]:
+        snapshot, vehicle, terms = self._snapshot, self.vehicle, self.vehicle.type
+        for term in ("count", "max_stops"):
+            if getattr(terms, term) == 0:
+                yield Obstacle(
+                    Hurdle.AVAILABLE, 0, Reason.VEHICLE, f"{terms}, which suits it, has {term}=0"
+                )
+        if self.underway is not None:
+            past = self.underway.past
+            may_reload = len(past.reloads) < terms.reloads and not self.underway.is_finished
+            if not may_reload and (self.underway.must_reload or self._needs_loading(stop)):
+                text = "every vehicle that suits it has left, and may not reload for it"
+                yield Obstacle(Hurdle.AVAILABLE, 0, Reason.VEHICLE, text)
+            if terms.max_stops is not None and len(past.visits) >= terms.max_stops:
+                text = f"every vehicle that suits it has left, and had its {terms.max_stops} stops"
+                yield Obstacle(Hurdle.AVAILABLE, 0, Reason.VEHICLE, text)
+        elif snapshot.now is not None and exceeds(snapshot.now, vehicle.leaving[1]):
+            text = f"{terms} must leave by {self._say.time(vehicle.leaving[1])}, which is past"
+            yield Obstacle(Hurdle.AVAILABLE, 0, Reason.WINDOW, text)
+        elif exceeds(*vehicle.leaving) or exceeds(*vehicle.ending):
+            begin, end = map(self._say.time, terms.shift)
+            text = f"the shift of {terms}, {begin} to {end}, lies outside its depot's hours"
+            yield Obstacle(Hurdle.AVAILABLE, 0, Reason.WINDOW, text)
+
+    def _out_of_reach(self, stop: Stop, after: Stop | None, by_detour: bool) -> Iterator[Obstacle]:
+        way = self._way(stop, after, by_detour)
+        if math.inf in (way.there.time, way.back.time):
+            leads = (
+                "there from the depot" if way.there.time == math.inf else "from it to the end depot"
+            )
+            if way.there.time == math.inf and (after or self.underway):
+                leads = "there"
+            yield Obstacle(Hurdle.ROADS, 0, Reason.UNREACHABLE, f"no road leads {leads}")
+        yield from self._too_late(stop, way)
+        if self._needs_loading(stop) and (stop.release or self.underway):
+            way = way._replace(arrival=max(way.arrival, self._with_goods(stop, way, by_detour)))
+            yield from self._too_late_with_goods(stop, way)
+        yield from self._over_limits(stop, way)
+        yield from self._no_time_to_rest(stop, way)
+
+    def _way(self, stop: Stop, after: Stop | None, by_detour: bool) -> Way:
+        site_of = self._snapshot.site_of
+        way = self._reach.way(site_of[stop.id], by_detour=by_detour)
+        if after is None:
+            return way
+        first = self._reach.way(site_of[after.id], by_detour=by_detour)
+        passage = self._reach.passage(site_of[after.id], site_of[stop.id], by_detour=by_detour)
+        passage = passage._replace(time=passage.time + self._least_work(after))
+        arrival = service_start(after.windows, first.arrival) + passage.time
+        return Way(arrival, Passage(*map(add, first.there, passage)), way.back)
+
+    def _with_goods(self, stop: Stop, way: Way, by_detour: bool) -> float:
+        """The earliest arrival from any depot at which its goods can be loaded."""
+        vehicle, site, release = self.vehicle, self._snapshot.site_of[stop.id], stop.release or 0.0
+        may_leave = self.underway is None and not exceeds(release, vehicle.leaving[1])
+        arrivals = [release + way.there.time if may_leave else math.inf]
+        for depot in vehicle.reload_sites:
+            opens, closes = self._snapshot.depot_at(depot).window
+            there = self._reach.passage(vehicle.start, depot, by_detour=by_detour)
+            start = max(vehicle.leaving[0] + there.time, opens, release)
+            if not exceeds(start, closes):
+                onward = self._reach.passage(depot, site, by_detour=by_detour)
+                arrivals.append(start + vehicle.type.reload_time + onward.time)
+        return min(arrivals)
+
+    def _too_late(self, stop: Stop, way: Way) -> Iterator[Obstacle]:
+        if exceeds(way.arrival, stop.latest_start):
+            closes = "it cannot be served later than" if may_be_late(stop) else "it closes at"
+            arrival, allowed = self._say.times(way.arrival, stop.latest_start)
+            text = f"the earliest arrival is {arrival} and {closes} {allowed}"
+            yield Obstacle(Hurdle.ARRIVAL, way.arrival - stop.latest_start, Reason.WINDOW, text)
+        end, latest = self._soonest_end(stop, way), self.vehicle.ending[1]
+        if exceeds(end, latest):
+            finish, allowed = self._say.times(end, latest)
+            text = (
+                f"after serving it a vehicle finishes at {finish} at the earliest, "
+                f"and must finish by {allowed}"
+            )
+            yield Obstacle(Hurdle.RETURN, end - latest, Reason.WINDOW, text)
+
+    def _too_late_with_goods(self, stop: Stop, way: Way) -> Iterator[Obstacle]:
+        reason, cause = Reason.WINDOW, "its goods must first be fetched from a depot"
+        if stop.release and stop.release > self.vehicle.leaving[0]:
+            reason, cause = Reason.RELEASE, f"its goods are ready at {self._say.time(stop.release)}"
+        if way.arrival == math.inf:
+            yield Obstacle(
+                Hurdle.LOADING, 0, reason, f"{cause}, and no vehicle can load them in time"
+            )
+        for late in self._too_late(stop, way):
+            yield Obstacle(Hurdle.ARRIVAL_WITH_GOODS, late.miss, reason, f"{cause}, so {late.text}")
+
+    def _over_limits(self, stop: Stop, way: Way) -> Iterator[Obstacle]:
+        vehicle, terms = self.vehicle, self.vehicle.type
+        past = self.underway and self.underway.past
+        end = max(self._soonest_end(stop, way), vehicle.ending[0])
+        departure = min(vehicle.leaving[1], stop.latest_start - way.there.time)
+        least = {
+            "duration": max(
+                way.there.time + self._least_work(stop) + way.back.time,
+                end - (past.start_time if past else departure),
+            ),
+            "distance": way.there.distance + way.back.distance + (past.distance if past else 0.0),
+            "driving": way.there.driving + way.back.driving + (past.driving if past else 0.0),
+        }
+        for figure, value in least.items():
+            limit = _LIMIT_ON[figure]
+            if limit.is_passed(terms, value, end):
+                most, reason = getattr(terms, limit.term), Reason(figure)
+                needed = limit.least_phrase.format(limit.said(self._say, value))
+                text = (
+                    f"a route through it {needed}, and the limit is {limit.said(self._say, most)}"
+                )
+                yield Obstacle(Hurdle[reason.name], value - most, reason, text)
+
+    def _no_time_to_rest(self, stop: Stop, way: Way) -> Iterator[Obstacle]:
+        """Any route through the stop stays legal if all else that it does is turned into rest."""
+        if not self.vehicle.type.breaks:
+            return
+        there = stop_call(stop, way.there.driving, self._least_work(stop) - stop.service)
+        day = day_of(self.vehicle, [there, Call(way.back.driving, [self.vehicle.ending], 0.0)])
+        if exact_timing(with_countable_rests(day)) is None:
+            text = (
+                f"with {self._say.duration(way.there.driving)} of driving there and "
+                f"{self._say.duration(way.back.driving)} back, no schedule has room for the "
+                "driver's breaks"
+            )
+            yield Obstacle(Hurdle.BREAKS, 0, Reason.BREAK, text)
+
+    def _soonest_end(self, stop: Stop, way: Way) -> float:
+        return service_start(stop.windows, way.arrival) + self._least_work(stop) + way.back.time
+
+    def _least_work(self, stop: Stop) -> float:
+        snapshot = self._snapshot
+        if stop.setup and snapshot.places[snapshot.site_of[stop.id]] not in self._shared_places:
+            return stop.setup + stop.service
+        return stop.service
+
+    def _needs_loading(self, stop: Stop) -> bool:
+        index = self._snapshot.site_of[stop.id]
+        is_elsewhere = index in self._snapshot.partner or index in self._snapshot.carriers
+        return stop.kind == "linehaul" and not is_elsewhere

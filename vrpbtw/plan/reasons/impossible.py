@@ -1,0 +1,163 @@
+"""Proving that no plan can serve a stop."""
+
+import functools
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable
+
+import attrs
+
+from vrpbtw.basics.errors import shown
+from vrpbtw.model.past.underway import Underway
+from vrpbtw.model.sites import Stop
+from vrpbtw.model.snapshot import Snapshot, Vehicle
+from vrpbtw.plan.reasons.candidate import Candidate, Hurdle, Obstacle
+from vrpbtw.plan.reasons.reach import Reach
+from vrpbtw.plan.reasons.unserved import Reason, Unserved
+
+
+class Obstacles:
+    def __init__(self, snapshot: Snapshot, is_hurried: Callable[[], bool]) -> None:
+        """Once `is_hurried`, detours are judged by weaker bounds that take no time."""
+        self._snapshot = snapshot
+        is_choosy = any(stop.skills or stop.vehicles is not None for stop in snapshot.stops)
+        has_setups = any(stop.setup for stop in snapshot.stops)
+        places = Counter(snapshot.places if has_setups else ())
+        shared_places = {place for place, sites in places.items() if sites > 1}
+        reaches: dict[Hashable, Reach] = {}
+
+        def candidate(vehicle: Vehicle, underway: Underway | None = None) -> Candidate:
+            reach = reaches.setdefault(
+                Reach.key(vehicle, is_choosy), Reach(snapshot, vehicle, is_hurried)
+            )
+            return Candidate(snapshot, vehicle, reach, shared_places, underway)
+
+        out = Counter(underway.vehicle for underway in snapshot.underway)
+        self._candidates = [
+            candidate(vehicle)
+            for name, vehicle in snapshot.vehicles.items()
+            if not out[name] or out[name] != vehicle.type.count
+        ]
+        self._candidates += [candidate(self._from_there(one), one) for one in snapshot.underway]
+        self._has_linehaul = functools.cache(self._can_serve_a_linehaul)
+
+    def verdict(self, stop: Stop) -> Unserved | None:
+        """Why the stop is impossible; None if that cannot be shown.
+
+        A shipment's two stops stand or fall together.
+        """
+        if self._snapshot.site_of[stop.id] in self._snapshot.done:
+            return None
+        found = self._stranded(stop) or self._by_itself(stop) or self._as_shipment(stop)
+        return found and Unserved(stop.id, found.reason, f"{stop} cannot be served: {found.text}")
+
+    def fits_alone(self, stop: Stop) -> bool:
+        """Whether some vehicle seems able to drive straight there and back."""
+        first, second = self._pair(stop) or (None, stop)
+        return any(
+            candidate.obstacle(second, after=first, alone=True) is None
+            and (first is None or candidate.obstacle(first, alone=True) is None)
+            for candidate in self._candidates_for(stop)
+        )
+
+    def _from_there(self, underway: Underway) -> Vehicle:
+        vehicle, free = self._snapshot.vehicles[underway.vehicle], underway.free
+        return attrs.evolve(vehicle, start=underway.site, leaving=(free, free), timed_breaks=())
+
+    def _candidates_for(self, stop: Stop) -> list[Candidate]:
+        carrier = self._snapshot.carriers.get(self._snapshot.site_of[stop.id])
+        return [one for one in self._candidates if carrier is None or one.underway is carrier]
+
+    def _stranded(self, stop: Stop) -> Obstacle | None:
+        snapshot, index = self._snapshot, self._snapshot.site_of[stop.id]
+        carrier, other = snapshot.carriers.get(index), snapshot.partner.get(index)
+        if carrier is not None and carrier.must_reload:
+            text = f"its goods are on board route {shown(carrier.name)}, whose trip is over"
+            return Obstacle(Hurdle.ALLOWED, 0, Reason.VEHICLE, text)
+        if carrier is None and other is not None and other in snapshot.done:
+            text = f"the trip that served {snapshot.stops[other]} of its shipment is over"
+            return Obstacle(Hurdle.ALLOWED, 0, Reason.SHIPMENT, text)
+        return None
+
+    def _by_itself(self, stop: Stop) -> Obstacle | None:
+        found = _nearest(
+            candidate.obstacle(stop) or self._lack_of_linehaul(candidate, stop)
+            for candidate in self._candidates_for(stop)
+        )
+        carrier = self._snapshot.carriers.get(self._snapshot.site_of[stop.id])
+        if found is None or carrier is None:
+            return found
+        return found._replace(
+            text=f"its goods are on board route {shown(carrier.name)}; {found.text}"
+        )
+
+    def _pair(self, stop: Stop) -> tuple[Stop, Stop] | None:
+        """Its shipment's stops in order, if both are still to be served."""
+        other = self._snapshot.partner.get(self._snapshot.site_of[stop.id])
+        if other is None or other in self._snapshot.done:
+            return None
+        partner = self._snapshot.stops[other]
+        return (stop, partner) if stop.kind == "backhaul" else (partner, stop)
+
+    def _as_shipment(self, stop: Stop) -> Obstacle | None:
+        pair = self._pair(stop)
+        if pair is None:
+            return None
+        first, second = pair
+        other = second if stop is first else first
+        if found := self._by_itself(other):
+            text = f"{other} of its shipment cannot be, as {found.text}"
+        elif found := _nearest(_for_both(candidate, *pair) for candidate in self._candidates):
+            text = f"no vehicle can collect at {shown(first.id)} and then deliver at {found.text}"
+        else:
+            return None
+        return found._replace(reason=Reason.SHIPMENT, text=text)
+
+    def _lack_of_linehaul(self, candidate: Candidate, stop: Stop) -> Obstacle | None:
+        snapshot = self._snapshot
+        if (
+            stop.kind == "linehaul"
+            or snapshot.statement.backhaul_only_routes
+            or snapshot.site_of[stop.id] in snapshot.partner
+            or (candidate.underway and candidate.underway.has_linehaul)
+            or (candidate.vehicle.type.max_stops != 1 and self._has_linehaul(candidate))
+        ):
+            return None
+        text = "every route must have a linehaul, and none can share a vehicle with it"
+        return Obstacle(Hurdle.LINEHAUL, 0, Reason.BACKHAUL_ONLY, text)
+
+    def _can_serve_a_linehaul(self, candidate: Candidate) -> bool:
+        snapshot = self._snapshot
+        return any(
+            stop.kind == "linehaul"
+            and index not in snapshot.partner
+            and index not in snapshot.done
+            and candidate.obstacle(stop) is None
+            for index, stop in enumerate(snapshot.stops)
+        )
+
+
+def _for_both(candidate: Candidate, first: Stop, second: Stop) -> Obstacle | None:
+    if found := candidate.obstacle(first):
+        return found._replace(
+            hurdle=Hurdle.FIRST_OF_SHIPMENT, text=f"{shown(second.id)}: at the first, {found.text}"
+        )
+    if candidate.vehicle.type.max_stops == 1:
+        found = Obstacle(
+            Hurdle.AVAILABLE, 0, Reason.VEHICLE, f"{candidate.vehicle.type} has max_stops=1"
+        )
+    found = found or candidate.obstacle(second, after=first)
+    return found and found._replace(text=f"{shown(second.id)}, where {found.text}")
+
+
+def _nearest(obstacles: Iterable[Obstacle | None]) -> Obstacle | None:
+    """The one to quote, if every vehicle has one."""
+    found: list[Obstacle] = []
+    for obstacle in obstacles:
+        if obstacle is None:
+            return None
+        found.append(obstacle)
+    nearest = max(found, key=lambda obstacle: (obstacle.hurdle, -obstacle.miss))
+    if all(obstacle.reason is nearest.reason for obstacle in found):
+        return nearest
+    counting = "counting only the vehicles that could otherwise take it"
+    return nearest._replace(text=f"{nearest.text}, {counting}")

@@ -1,0 +1,129 @@
+"""How soon and how cheaply one type of vehicle can get to a stop and back."""
+
+import functools
+import math
+from collections.abc import Callable, Hashable
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from vrpbtw.basics.tolerance import TOLERANCE
+from vrpbtw.model.snapshot import Snapshot, Vehicle
+from vrpbtw.model.travel.base import Floats
+from vrpbtw.plan.rules.limits import limited_figures
+
+_Measure: TypeAlias = Literal["distance", "driving", "time", "arrival"]
+
+
+class Passage(NamedTuple):
+    """What lies between two sites. `time` counts the service at any stops on the way."""
+
+    distance: float = 0.0
+    driving: float = 0.0
+    time: float = 0.0
+
+
+class Way(NamedTuple):
+    arrival: float
+    there: Passage
+    back: Passage
+
+
+class Reach:
+    """Vehicles with the same `key` can share one.
+
+    `by_detour` gives lower bounds over all routes, which may call at other sites on the way.
+    """
+
+    @staticmethod
+    def key(vehicle: Vehicle, is_choosy: bool) -> Hashable:
+        """`is_choosy` says whether any stop restricts its vehicles."""
+        return (
+            (id(vehicle.legs), vehicle.start, vehicle.end, vehicle.leaving[0]),
+            (vehicle.reload_sites, vehicle.type.reload_time, _limited(vehicle)),
+            is_choosy and vehicle,
+        )
+
+    def __init__(
+        self, snapshot: Snapshot, vehicle: Vehicle, is_hurried: Callable[[], bool]
+    ) -> None:
+        self._snapshot, self._vehicle, self._is_hurried = snapshot, vehicle, is_hurried
+        self._shortest = functools.cache(self._dijkstra)
+
+    def way(self, stop: int, *, by_detour: bool) -> Way:
+        vehicle = self._vehicle
+        there, back = self.passage(vehicle.start, stop, by_detour=by_detour), Passage()
+        if vehicle.end is not None:
+            back = self.passage(stop, vehicle.end, by_detour=by_detour, is_outward=False)
+        arrival = math.inf
+        if by_detour and self._detours_save_time:
+            arrival = float(self._shortest("arrival", vehicle.start, True)[stop])
+        # Where every way there misses some window, the bound that ignores windows is still true.
+        return Way(arrival if arrival < math.inf else vehicle.leaving[0] + there.time, there, back)
+
+    def passage(
+        self, origin: int, site: int, *, by_detour: bool, is_outward: bool = True
+    ) -> Passage:
+        """`is_outward` says that `origin`, not `site`, is the end that is asked about again."""
+        legs = self._vehicle.legs
+        distance, driving = legs.leg(origin, site)
+        if not by_detour:
+            return Passage(distance, driving, driving)
+        root, leaf = (origin, site) if is_outward else (site, origin)
+
+        def least(measure: _Measure, direct: float, may_save: bool) -> float:
+            return float(self._shortest(measure, root, is_outward)[leaf]) if may_save else direct
+
+        limits_distance, limits_driving = _limited(self._vehicle)
+        return Passage(
+            least("distance", distance, limits_distance and legs.shortcut[0] > 0),
+            least("driving", driving, limits_driving and legs.shortcut[1] > 0),
+            least("time", driving, self._detours_save_time),
+        )
+
+    @functools.cached_property
+    def _detours_save_time(self) -> bool:
+        least_work = min(stop.service for stop in self._snapshot.stops)
+        if self._vehicle.reload_sites:
+            least_work = min(least_work, self._vehicle.type.reload_time)
+        return self._vehicle.legs.shortcut[1] > least_work
+
+    def _after_calling(self, measure: _Measure, site: int, so_far: float) -> float:
+        if measure in ("distance", "driving"):
+            return so_far
+        if site >= len(self._snapshot.stops):
+            return so_far + self._vehicle.type.reload_time
+        stop = self._snapshot.stops[site]
+        if measure == "time":
+            return so_far + stop.service
+        for opens, closes in (*stop.windows[:-1], (stop.windows[-1][0], stop.latest_start)):
+            if so_far <= closes * (1 + 2 * TOLERANCE):
+                return max(so_far, opens) + stop.service
+        return math.inf
+
+    def _dijkstra(self, measure: _Measure, root: int, is_outward: bool) -> Floats:
+        """It works row by row, since a large problem has no matrix to hand to a library."""
+        snapshot, vehicle = self._snapshot, self._vehicle
+        legs = vehicle.legs.outward if is_outward else vehicle.legs.inward
+        table = 0 if measure == "distance" else 1
+        labels: Floats = (vehicle.leaving[0] if measure == "arrival" else 0.0) + legs(root)[table]
+        is_open = np.zeros(len(snapshot.sites), bool)
+        is_open[: len(snapshot.stops)] = [vehicle.may_serve(stop) for stop in snapshot.stops]
+        is_open[list(vehicle.reload_sites)] = True
+        while is_open.any():
+            nearest = int(np.where(is_open, labels, math.inf).argmin())
+            if not is_open[nearest] or labels[nearest] == math.inf:
+                break
+            if self._is_hurried():
+                # No open site can end up nearer than the nearest, so this is still a lower bound.
+                return labels.clip(max=float(labels[nearest]))
+            is_open[nearest] = False
+            onward = self._after_calling(measure, nearest, labels[nearest]) + legs(nearest)[table]
+            np.minimum(labels, onward, out=labels)
+        return labels
+
+
+def _limited(vehicle: Vehicle) -> tuple[bool, bool]:
+    """Whether distance, and whether driving time, can rule a stop out."""
+    limited = limited_figures(vehicle.type)
+    return "distance" in limited, "driving" in limited or bool(vehicle.type.breaks)

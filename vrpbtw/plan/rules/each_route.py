@@ -1,0 +1,53 @@
+"""The rules that each route must keep by itself. A new one adds a file and a line here."""
+
+from collections.abc import Callable, Iterator
+from typing import Final
+
+from vrpbtw.model.past.underway import Underway
+from vrpbtw.model.routes import Route
+from vrpbtw.model.sites import Stop
+from vrpbtw.model.snapshot import Snapshot, Vehicle
+from vrpbtw.plan.rules.access import roads, suitability
+from vrpbtw.plan.rules.breaks import long_rests, timed_breaks
+from vrpbtw.plan.rules.capacity import capacity
+from vrpbtw.plan.rules.goods_on_board import end_of_trip, goods_on_board
+from vrpbtw.plan.rules.limits import limits
+from vrpbtw.plan.rules.order import backhaul_only, precedence
+from vrpbtw.plan.rules.reloads import reloads
+from vrpbtw.plan.rules.scheduled import Fault, ScheduledRoute
+from vrpbtw.plan.rules.shipments import shipments
+from vrpbtw.plan.rules.windows import windows
+
+__all__ = ["Fault", "route_faults"]
+
+_RULES: Final[tuple[Callable[[ScheduledRoute], Iterator[Fault]], ...]] = (
+    precedence,
+    backhaul_only,
+    suitability,
+    roads,
+    capacity,
+    windows,
+    limits,
+    timed_breaks,
+    long_rests,
+    reloads,
+    shipments,
+    goods_on_board,
+    end_of_trip,
+)
+
+
+def route_faults(
+    snapshot: Snapshot, vehicle: Vehicle, route: Route, underway: Underway | None = None
+) -> Iterator[Fault]:
+    past = underway and underway.past
+    fixed_visits, fixed_reloads = (len(past.visits), len(past.reloads)) if past else (0, 0)
+    visits = [(v, snapshot.stops[snapshot.site_of[v.stop]]) for v in route.visits[fixed_visits:]]
+    further_reloads = list(route.reloads[fixed_reloads:])
+    trips: list[list[Stop]] = [[] for _ in range(len(further_reloads) + 1)]
+    for visit, stop in visits:
+        trips[visit.trip - fixed_reloads].append(stop)
+    scheduled = ScheduledRoute(snapshot, vehicle, route, underway, visits, further_reloads, trips)
+    # A vehicle that only goes home has no choice, however late it is.
+    for rule in (roads,) if past and not visits else _RULES:
+        yield from rule(scheduled)

@@ -1,0 +1,87 @@
+"""A route's calls looked up in its problem: sites, legs, setups and the day that they make."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from vrpbtw.basics.checks import Id
+from vrpbtw.model.past.underway import Underway
+from vrpbtw.model.sites import Stop
+from vrpbtw.model.snapshot import Snapshot, Vehicle
+from vrpbtw.plan.timing.day import Call, Day, Resumed
+
+
+class ResolvedRoute(NamedTuple):
+    sites: list[int]
+    """The stops, and a depot for each reload."""
+    distances: list[float]
+    """Of the leg to each, and then to the end."""
+    setups: list[float]
+    day: Day
+
+
+def resolve_route(
+    snapshot: Snapshot,
+    vehicle: Vehicle,
+    ids: Sequence[Id],
+    underway: Underway | None = None,
+    *,
+    with_releases: bool = True,
+) -> ResolvedRoute:
+    """Of a whole route, or of what follows the fixed part of one that is underway.
+
+    Unknown ids are passed over, and a leg with no road takes no time, so that the rest of a bad
+    route can still be checked.
+    """
+    stops, terms = snapshot.stops, vehicle.type
+    sites = [site for site in map(snapshot.site_of.get, ids) if site is not None]
+    path = [vehicle.start if underway is None else underway.site, *sites]
+    legs = [vehicle.legs.leg(*pair) for pair in pairwise(path)]
+    legs.append((0.0, 0.0) if vehicle.end is None else vehicle.legs.leg(path[-1], vehicle.end))
+    travels = [duration if duration < math.inf else 0.0 for _, duration in legs]
+    calls = [Call(travels[-1], [vehicle.ending], 0.0)]
+    setups = [0.0] * len(sites)
+    released = 0.0
+    for at in reversed(range(len(sites))):
+        if sites[at] < len(stops):
+            stop = stops[sites[at]]
+            if stop.setup and snapshot.places[path[at]] != snapshot.places[sites[at]]:
+                setups[at] = stop.setup
+            if stop.release and with_releases:
+                released = max(released, stop.release)
+            calls.append(stop_call(stop, travels[at], setups[at]))
+        else:
+            opens, closes = snapshot.depot_at(sites[at]).window
+            calls.append(Call(travels[at], [(max(opens, released), closes)], terms.reload_time))
+            released = 0.0
+    day = day_of(vehicle, calls[::-1], released)
+    if underway is not None:
+        day = day._replace(
+            leaving=(underway.departure, underway.departure),
+            timed_breaks=[vehicle.timed_breaks[index] for index in underway.breaks_due],
+            resumed=Resumed(underway.free, underway.driven, underway.worked, underway.rested),
+        )
+    return ResolvedRoute(sites, [distance for distance, _ in legs], setups, day)
+
+
+def stop_call(stop: Stop, travel: float, setup: float) -> Call:
+    if stop.late_cost is None:
+        return Call(travel, stop.windows, setup + stop.service)
+    *earlier, (opens, closes) = stop.windows
+    windows = [*earlier, (opens, stop.latest_start)]
+    return Call(travel, windows, setup + stop.service, closes, stop.late_cost)
+
+
+def day_of(vehicle: Vehicle, calls: Sequence[Call], released: float = 0.0) -> Day:
+    terms = vehicle.type
+    return Day(
+        leaving=(max(vehicle.leaving[0], released), vehicle.leaving[1]),
+        calls=calls,
+        timed_breaks=vehicle.timed_breaks,
+        rest_rule=vehicle.rest_rule,
+        max_duration=math.inf if terms.max_duration is None else terms.max_duration,
+        time_cost=terms.time_cost,
+        overtime_after=math.inf if terms.overtime_after is None else terms.overtime_after,
+        overtime_cost=terms.overtime_cost,
+    )

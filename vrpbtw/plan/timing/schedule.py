@@ -1,0 +1,215 @@
+"""A route's times, loads and cost, worked out from the problem in plain Python."""
+
+import math
+from collections.abc import Sequence
+from typing import Final, NamedTuple
+
+import attrs
+
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.tolerance import exceeds
+from vrpbtw.model.past.underway import Underway
+from vrpbtw.model.routes import Reload, Rest, Route, Visit
+from vrpbtw.model.sites import lateness_cost, service_start
+from vrpbtw.model.snapshot import Snapshot, Vehicle
+from vrpbtw.plan.timing.choose import choose_timing
+from vrpbtw.plan.timing.day import Call, LegRest
+from vrpbtw.plan.timing.loads import loads_of
+from vrpbtw.plan.timing.pauses import drive
+from vrpbtw.plan.timing.resolved import ResolvedRoute, resolve_route
+
+# A departure timed to meet an opening may miss it by a last bit, which is no wait.
+_ROUNDING: Final = 1e-15
+
+
+def schedule_route(
+    snapshot: Snapshot,
+    vehicle: Vehicle,
+    ids: Sequence[Id],
+    name: Id,
+    underway: Underway | None = None,
+) -> Route:
+    """Schedule any sequence, valid or not. A depot's id is a reload.
+
+    For a route that is underway, `ids` are what follows its fixed part.
+    """
+    stops = tuple(id for id in ids if not snapshot.is_depot(id))
+    if underway is not None and not stops:
+        return _going_home(snapshot, vehicle, underway)
+    resolved = resolve_route(snapshot, vehicle, ids, underway)
+    return _Driver(snapshot, vehicle, resolved, underway).route(name, stops)
+
+
+def _going_home(snapshot: Snapshot, vehicle: Vehicle, underway: Underway) -> Route:
+    past = underway.past
+    if vehicle.end is None or (underway.must_reload and underway.site == vehicle.end):
+        price = price_of(snapshot, vehicle, past.visits, past.distance, past.driving, past.duration)
+        route = attrs.evolve(past, cost=price.cost, overtime=price.overtime)
+    else:
+        # A call at a depot that it was already driving to stays in the route.
+        ids = [snapshot.sites[underway.site].id] if underway.must_reload else []
+        passing = attrs.evolve(vehicle, type=attrs.evolve(vehicle.type, reload_time=0.0))
+        resolved = resolve_route(snapshot, passing, ids, underway)
+        route = _Driver(snapshot, vehicle, resolved, underway).route(past.name, ())
+    assert snapshot.now is not None
+    return attrs.evolve(route, state="done") if route.end_time <= snapshot.now else route
+
+
+class _Driver:
+    """Drives a route, and notes what happens when."""
+
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        vehicle: Vehicle,
+        resolved: ResolvedRoute,
+        underway: Underway | None,
+    ) -> None:
+        self._snapshot, self._vehicle, self._resolved = snapshot, vehicle, resolved
+        self._underway, self._timing = underway, choose_timing(resolved.day)
+        self._visits: list[Visit] = []
+        self._reloads: list[Reload] = []
+        self._breaks: list[Rest] = []
+        self._site, self._clock = vehicle.start, self._timing.departure
+        self._distance = self._driving = 0.0
+        # Summed from its parts: as a difference of two epoch times it would lose digits.
+        self._durations: list[float] = []
+        if underway is not None:
+            past = underway.past
+            self._visits, self._reloads = list(past.visits), list(past.reloads)
+            before = None if not resolved.sites else snapshot.sites[resolved.sites[0]].id
+            overdue = (attrs.evolve(rest, before=before) for rest in underway.overdue_breaks)
+            self._breaks = [*past.breaks, *overdue]
+            self._site, self._clock = underway.site, underway.free
+            self._distance, self._driving = past.distance, past.driving
+            self._durations.append(underway.free - underway.departure)
+
+    def route(self, name: Id, stops: tuple[Id, ...]) -> Route:
+        snapshot, vehicle, resolved = self._snapshot, self._vehicle, self._resolved
+        underway, loads = self._underway, loads_of(snapshot, resolved.sites, self._underway)
+        for at, site in enumerate(resolved.sites):
+            arrival, start = self._call(at, site)
+            load = snapshot.as_amount(loads[at + 1])
+            if site < len(snapshot.stops):
+                stop = snapshot.stops[site]
+                closes = stop.windows[-1][1]
+                visit = Visit(
+                    stop=stop.id,
+                    arrival=arrival,
+                    start=start,
+                    departure=self._clock,
+                    wait=start - arrival,
+                    load=load,
+                    distance=self._distance,
+                    driving=self._driving,
+                    setup=resolved.setups[at],
+                    late=start - closes if start > closes and exceeds(start, closes) else 0.0,
+                    trip=len(self._reloads),
+                )
+                self._visits.append(visit)
+                continue
+            if at == 0 and underway is not None and underway.site == site:
+                arrival = underway.arrival
+            reload = Reload(
+                depot=snapshot.sites[site].id,
+                position=len(self._visits),
+                arrival=arrival,
+                start=start,
+                departure=self._clock,
+                wait=start - arrival,
+                load=load,
+                distance=self._distance,
+                driving=self._driving,
+            )
+            self._reloads.append(reload)
+        self._call(len(resolved.sites), vehicle.end)
+        past = underway and underway.past
+        duration = math.fsum(self._durations)
+        price = price_of(snapshot, vehicle, self._visits, self._distance, self._driving, duration)
+        return Route(
+            name=name,
+            vehicle=vehicle.type.name,
+            stops=past.stops + stops if past else stops,
+            visits=tuple(self._visits),
+            start_depot=past.start_depot if past else snapshot.sites[vehicle.start].id,
+            end_depot=None if vehicle.end is None else snapshot.sites[vehicle.end].id,
+            start_time=self._timing.departure,
+            end_time=self._clock,
+            start_load=past.start_load if past else snapshot.as_amount(loads[0]),
+            distance=self._distance,
+            duration=duration,
+            cost=price.cost,
+            breaks=tuple(self._breaks),
+            reloads=tuple(self._reloads),
+            driving=self._driving,
+            overtime=price.overtime,
+            state="underway" if past else "planned",
+        )
+
+    def _call(self, at: int, site: int | None) -> tuple[float, float]:
+        """Drive to a site and work there. The arrival, and the start of the work."""
+        call = self._resolved.day.calls[at]
+        direct = arrival = ready = self._clock + call.travel
+        if leg_rests := self._timing.leg_rests.get(at):
+            arrival, ready = self._rest(call, leg_rests, site)
+        start = service_start(call.windows, ready)
+        if start - arrival < _ROUNDING * start:
+            arrival = start
+        idle = start - direct if leg_rests else start - arrival
+        self._durations += (call.travel, idle, call.work)
+        self._distance += self._resolved.distances[at]
+        self._driving += call.travel
+        self._clock = start + call.work
+        self._site = self._site if site is None else site
+        return arrival, start
+
+    def _rest(
+        self, call: Call, leg_rests: Sequence[LegRest], site: int | None
+    ) -> tuple[float, float]:
+        pauses, arrival, ready = drive(self._clock, call, leg_rests)
+        after = self._snapshot.sites[self._site].id
+        before = None if site is None else self._snapshot.sites[site].id
+        for start, end, window, left in pauses:
+            at = {call.travel: after, 0.0: after if before is None else before}.get(left)
+            self._breaks.append(
+                Rest(
+                    start=start,
+                    end=end,
+                    after=after,
+                    before=before,
+                    at=at,
+                    position=len(self._visits),
+                    window=window,
+                )
+            )
+        return arrival, ready
+
+
+class Price(NamedTuple):
+    cost: float
+    overtime: float
+
+
+def price_of(
+    snapshot: Snapshot,
+    vehicle: Vehicle,
+    visits: Sequence[Visit],
+    distance: float,
+    driving: float,
+    duration: float,
+) -> Price:
+    terms, overtime = vehicle.type, 0.0
+    after = terms.overtime_after
+    if after is not None and exceeds(duration, after, scale=visits[-1].start if visits else 0.0):
+        overtime = duration - after
+    cost = (
+        terms.fixed_cost
+        + (terms.distance_cost * distance if distance < math.inf else math.inf)
+        + terms.time_cost * duration
+        + terms.driving_cost * driving
+        + terms.overtime_cost * overtime
+    )
+    for visit in visits:
+        if visit.late:
+            cost += lateness_cost(snapshot.stops[snapshot.site_of[visit.stop]], visit.late)
+    return Price(cost, overtime)

@@ -1,0 +1,549 @@
+"""The fluent builder."""
+
+from __future__ import annotations
+
+import contextlib
+import datetime as dt
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, Self, SupportsFloat, SupportsIndex, TypedDict, Unpack, overload
+
+import attrs
+
+from vrpbtw.basics import checks, times
+from vrpbtw.basics.amounts import AmountLike
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import ModelError, did_you_mean, shown
+from vrpbtw.basics.files import PathLike, deliver
+from vrpbtw.basics.json_values import to_text
+from vrpbtw.basics.limits import MAX_SITES, MAX_VEHICLE_TYPES
+from vrpbtw.basics.time_scale import TimeScale
+from vrpbtw.basics.times import TimeLike, TimeUnit, WindowLike, WindowsLike
+from vrpbtw.model.breaks import Break
+from vrpbtw.model.fleet import Lock, VehicleType, as_lock, as_vehicle_type
+from vrpbtw.model.notebook import problem_view
+from vrpbtw.model.past.arguments import as_as_of
+from vrpbtw.model.past.cancelled import begun_stops
+from vrpbtw.model.plan_record import AsOf, Recorded
+from vrpbtw.model.shipments import Shipment
+from vrpbtw.model.sites import Depot, Stop, as_depot, as_stop, changed_stop
+from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.model.statement import Precedence, Statement
+from vrpbtw.model.travel.base import Travel, as_travel
+from vrpbtw.model.travel.road_graph import Graph, check_graph
+from vrpbtw.model.travel.road_network import RoadNetwork
+from vrpbtw.model.travel.units import DistanceUnit
+from vrpbtw.saved.problems import dump_problem
+from vrpbtw.tables.build import calls_from_tables
+from vrpbtw.tables.builder_calls import BuilderCalls, follow
+from vrpbtw.tables.graph_sites import graph_steps
+from vrpbtw.tables.numerals import DecimalMark
+
+
+class Settings(TypedDict, total=False):
+    name: str
+    precedence: Precedence
+    backhaul_only_routes: bool
+    time_unit: TimeUnit | None
+    day: dt.date | str | None
+
+
+class Problem:
+    """A routing problem, built call by call.
+
+    Each call changes the problem and returns it, so chains and loops both work, in any order.
+    Single values are checked at once; references between parts when the problem is first used.
+
+    Args:
+        name: Shown in results and exports.
+        precedence: `"strict"`: on a trip no linehaul follows a backhaul. `"mixed"`: any order.
+        backhaul_only_routes: Whether a trip may have no linehaul.
+        time_unit: `"seconds"`, `"minutes"` or `"hours"`. With one, times may also be given as
+            `"08:30"`, `datetime.time` or `timedelta`, and print as clock times.
+        day: The date on whose midnight the clock starts. With one, times may also be datetimes,
+            exports give dates, and `time_unit` is minutes by default.
+    """
+
+    def __init__(
+        self,
+        name: str = "",
+        *,
+        precedence: Precedence = "strict",
+        backhaul_only_routes: bool = True,
+        time_unit: TimeUnit | None = None,
+        day: dt.date | str | None = None,
+    ) -> None:
+        orders: tuple[Precedence, ...] = ("strict", "mixed")
+        self._name = "" if name is None else str(name)
+        self._precedence = checks.as_choice(precedence, orders, "precedence")
+        self._backhaul_only_routes = checks.as_flag(backhaul_only_routes, "backhaul_only_routes")
+        unit, date = times.as_time_unit(time_unit, "time_unit"), times.as_day(day, "day")
+        self._scale = TimeScale("minutes" if date and not unit else unit, date)
+        self._sites: dict[Id, Depot | Stop] = {}
+        self._vehicles: dict[Id, VehicleType] = {}
+        self._locks: list[Lock] = []
+        self._shipments: dict[Id, Shipment] = {}
+        """Each under both of its stops."""
+        self._travel: Travel | None = None
+        self._as_of: AsOf | None = None
+        self._frozen: Snapshot | None = None
+
+    def add_depot(
+        self,
+        id: Id,
+        *,
+        x: SupportsFloat | None = None,
+        y: SupportsFloat | None = None,
+        lat: SupportsFloat | None = None,
+        lon: SupportsFloat | None = None,
+        node: Hashable | None = None,
+        window: WindowLike | None = None,
+        info: Mapping[str, Any] | None = None,
+    ) -> Self:
+        """Add a depot. Its `window` bounds leaving, reloading and returning.
+
+        Its place and its `info` are as for a stop.
+        """
+        return self._add_site(as_depot(locals(), self._scale))
+
+    def add_linehaul(
+        self,
+        id: Id,
+        *,
+        x: SupportsFloat | None = None,
+        y: SupportsFloat | None = None,
+        lat: SupportsFloat | None = None,
+        lon: SupportsFloat | None = None,
+        node: Hashable | None = None,
+        demand: AmountLike = 0,
+        window: WindowsLike | None = None,
+        service: TimeLike = 0,
+        penalty: SupportsFloat | None = None,
+        skills: Iterable[str] = (),
+        vehicles: Iterable[Id] | None = None,
+        pickup: AmountLike = 0,
+        release: TimeLike | None = None,
+        setup: TimeLike = 0,
+        late_cost: SupportsFloat | None = None,
+        max_late: TimeLike | None = None,
+        info: Mapping[str, Any] | None = None,
+    ) -> Self:
+        """Add a delivery, whose goods are loaded at the depot where its trip begins.
+
+        Args:
+            id: Your own id, unique among stops and depots.
+            x: Planar coordinate. Give `x, y`, or `lat, lon`, or `node`, or with a `Matrix` or
+                `Callback` none of them.
+            y: Planar coordinate.
+            lat: Latitude in degrees.
+            lon: Longitude in degrees.
+            node: A node of the `RoadNetwork`'s graph, or the row of a `Matrix`.
+            demand: A number, or named dimensions such as `{"kg": 300, "pallets": 2}`.
+            window: `(open, close)` or a list of such pairs. It bounds the start of service, both
+                ends included; an early vehicle waits.
+            service: How long the vehicle stays.
+            penalty: Makes the stop optional, at this cost for skipping it.
+            skills: What a vehicle must have to serve the stop.
+            vehicles: The vehicle types that may serve it; all by default.
+            pickup: What it hands back in the same visit, such as empties.
+            release: When its goods are ready: its trip leaves, or is reloaded, no earlier.
+            setup: Work before service, skipped if the vehicle comes from the same place. The
+                window then bounds the start of setup.
+            late_cost: Lets service start after the last window, at this cost for each time unit.
+            max_late: By at most so much.
+            info: Your own fields, such as address and phone. They are saved and exported.
+        """
+        return self._add_site(as_stop("linehaul", locals(), self._scale))
+
+    def add_backhaul(
+        self,
+        id: Id,
+        *,
+        x: SupportsFloat | None = None,
+        y: SupportsFloat | None = None,
+        lat: SupportsFloat | None = None,
+        lon: SupportsFloat | None = None,
+        node: Hashable | None = None,
+        demand: AmountLike = 0,
+        window: WindowsLike | None = None,
+        service: TimeLike = 0,
+        penalty: SupportsFloat | None = None,
+        skills: Iterable[str] = (),
+        vehicles: Iterable[Id] | None = None,
+        setup: TimeLike = 0,
+        late_cost: SupportsFloat | None = None,
+        max_late: TimeLike | None = None,
+        info: Mapping[str, Any] | None = None,
+    ) -> Self:
+        """Add a collection, whose goods ride to the trip's end. Arguments as `add_linehaul`."""
+        return self._add_site(as_stop("backhaul", locals(), self._scale))
+
+    def add_shipment(self, collect_at: Id, deliver_at: Id) -> Self:
+        """Say that the goods collected at a backhaul are those delivered at a linehaul.
+
+        The two have equal demands, and one trip serves both, in this order, or neither. They are
+        free of strict precedence. The shipment is optional if both have a penalty, at their sum.
+        """
+        ids = [checks.as_id(id, "add_shipment: the stop id") for id in (collect_at, deliver_at)]
+        shipment = Shipment(*ids)
+        for id in ids:
+            if id in self._shipments:
+                raise ModelError(
+                    f"{shipment}: {shown(id)} is already in {self._shipments[id]}; "
+                    "add a stop at the same place for each shipment"
+                )
+        self._shipments.update(dict.fromkeys(ids, shipment))
+        return self._changed()
+
+    def change_stop(self, id: Id, **terms: Any) -> Self:
+        """Give a stop other terms, such as `window=`, and keep the rest."""
+        stop = self._stop(id, "change_stop")
+        self._sites[stop.id] = changed_stop(stop, terms, self._scale)
+        return self._changed()
+
+    def remove_stop(self, id: Id) -> Self:
+        """Cancel an order. It leaves its lock, and takes its shipment's other stop with it.
+
+        With `as_of`, what is done stays done, and goods on board still take their room.
+        """
+        stop = self._stop(id, "remove_stop")
+        shipment = self._shipments.get(stop.id)
+        pair = (stop.id,) if shipment is None else attrs.astuple(shipment)
+        is_begun = shipment and self._as_of and stop.id in begun_stops(self._as_of)
+        gone = (stop.id,) if is_begun else pair
+        for id in pair:
+            self._shipments.pop(id, None)
+        for id in gone:
+            self._sites.pop(id, None)
+        kept = [(lock, tuple(id for id in lock.stops if id not in gone)) for lock in self._locks]
+        self._locks = [Lock(lock.vehicle, stops) for lock, stops in kept if stops]
+        return self._changed()
+
+    def add_vehicles(
+        self,
+        name: Id,
+        *,
+        count: SupportsIndex | None = None,
+        capacity: AmountLike | None = None,
+        start: Id | None = None,
+        end: Id | None = None,
+        open_route: bool = False,
+        shift: WindowLike | None = None,
+        max_duration: TimeLike | None = None,
+        max_distance: SupportsFloat | None = None,
+        max_stops: SupportsIndex | None = None,
+        fixed_cost: SupportsFloat = 0,
+        distance_cost: SupportsFloat = 1,
+        time_cost: SupportsFloat = 0,
+        skills: Iterable[str] = (),
+        travel: Travel | None = None,
+        breaks: Break | Iterable[Break] = (),
+        reloads: SupportsFloat = 0,
+        reload_at: Id | Iterable[Id] | None = None,
+        reload_time: TimeLike = 0,
+        max_driving: TimeLike | None = None,
+        driving_cost: SupportsFloat = 0,
+        overtime_after: TimeLike | None = None,
+        overtime_cost: SupportsFloat = 0,
+        info: Mapping[str, Any] | None = None,
+    ) -> Self:
+        """Add a type of vehicle.
+
+        A used vehicle costs `fixed_cost + distance_cost * distance + time_cost * duration`,
+        plus what its driving time, overtime and lateness cost.
+
+        Args:
+            name: Your own name for the type.
+            count: How many there are; as many as needed by default.
+            capacity: A number, or every named dimension that a stop uses; no limit by default.
+            start: The depot they leave from; the only depot by default.
+            end: The depot they return to; `start` by default.
+            open_route: Whether a route ends at its last stop instead.
+            shift: `(begin, end)`: leave no earlier, finish no later.
+            max_duration: The longest time from departure to the end, with work and rest.
+            max_distance: The longest distance.
+            max_stops: The most stops on one route.
+            fixed_cost: The cost of using one vehicle at all.
+            distance_cost: The cost per distance unit.
+            time_cost: The cost per time unit of duration.
+            skills: What these vehicles have.
+            travel: Their own travel model; the problem's by default.
+            breaks: The driver's breaks: several with a window, and one after driving or work.
+            reloads: How often one may call at a depot between stops, to unload what it collected
+                and load the next trip; `math.inf` for any number.
+            reload_at: The depot or depots where it may; `start` by default.
+            reload_time: How long that takes.
+            max_driving: The most driving time on one route.
+            driving_cost: The cost per time unit of driving.
+            overtime_after: The duration beyond which a route is on overtime.
+            overtime_cost: The cost per time unit of overtime, on top of `time_cost`.
+            info: Your own fields, such as the driver. They are saved and exported.
+        """
+        vehicle = as_vehicle_type(locals(), self._scale)
+        if vehicle.name in self._vehicles:
+            raise ModelError(
+                f"{vehicle}: the name is taken; give each type its own, or raise count"
+            )
+        if len(self._vehicles) == MAX_VEHICLE_TYPES:
+            raise ModelError(
+                f"{vehicle}: over the limit of {MAX_VEHICLE_TYPES:,} types; "
+                "add vehicles that are alike as one type with a count"
+            )
+        self._vehicles[vehicle.name] = vehicle
+        return self._changed()
+
+    def set_travel(self, travel: Travel) -> Self:
+        """Set the travel model of every vehicle type that has none of its own."""
+        self._travel = as_travel(travel, "set_travel: travel")
+        return self._changed()
+
+    def lock(self, vehicle: Id, stops: Iterable[Id]) -> Self:
+        """Commit one vehicle of the type `vehicle` to begin with exactly these stops."""
+        self._locks.append(as_lock(vehicle, stops, self._locks))
+        return self._changed()
+
+    def as_of(
+        self, now: TimeLike, plan: Recorded, *, left: Mapping[Any, TimeLike] | None = None
+    ) -> Self:
+        """Plan the rest of a day that has begun. A later call replaces an earlier one.
+
+        A route that has left keeps its name, its vehicle, the visits that it has begun and the
+        one that it is driving to. Only its present trip can deliver the goods on board. All else
+        happens at or after `now`. Orders may be added, changed and removed before this call, or
+        after it.
+
+        Args:
+            now: The time.
+            plan: The `Solution` that is being driven. `solve` starts from it.
+            left: When stops that are done were really left, by their ids. What follows slips.
+        """
+        self._as_of = as_as_of(now, plan, left, self._scale)
+        return self._changed()
+
+    @classmethod
+    def from_graph(
+        cls,
+        graph: Graph,
+        *,
+        distance: str = "weight",
+        duration: str | None = None,
+        duration_unit: TimeUnit | None = None,
+        **options: Unpack[Settings],
+    ) -> Self:
+        """A problem from a networkx graph whose nodes carry the model. Add vehicles to it.
+
+        A node with the attribute `kind` (`"depot"`, `"linehaul"` or `"backhaul"`) is a site, and
+        may have its builder's terms, such as `demand`, `window` and `info`. Two stops with the same
+        `shipment` are one. Other nodes are junctions. A site's id is its node, as text if that is
+        neither text nor a whole number.
+
+        Args:
+            graph: Of any networkx class. Legs follow its fastest paths, as in `RoadNetwork`.
+            distance: The edge attribute that holds the length.
+            duration: The edge attribute that holds the travel time; the distance by default.
+            duration_unit: That attribute's unit, if it is not the problem's.
+            **options: The arguments of `Problem`.
+        """
+        check_graph(graph, "from_graph")
+        problem = cls._from_calls(BuilderCalls({"name": graph.name, **options}, graph_steps(graph)))
+        return problem.set_travel(RoadNetwork(graph, distance, duration, duration_unit))
+
+    @classmethod
+    def from_table(
+        cls,
+        rows: Iterable[Mapping[str, Any]] | Any,
+        *,
+        fleet: Iterable[Mapping[str, Any]] | Any = None,
+        depot: Id | None = None,
+        columns: Mapping[str, str] | None = None,
+        ignore: Iterable[str] = (),
+        decimal: DecimalMark | None = None,
+        distance_unit: DistanceUnit | None = None,
+        **options: Unpack[Settings],
+    ) -> Self:
+        """A problem from a table with one row for each stop and depot.
+
+        The headers are the builder's arguments or common synonyms. With clock times in the table,
+        `time_unit` is minutes by default; with dates, `day` is the earliest.
+
+        Args:
+            rows: An iterable of mappings, or a DataFrame.
+            fleet: A second table, with one row for each vehicle type. Without it, add vehicles
+                to the result.
+            depot: The id of the depot's row, where no `kind` column says so.
+            columns: What to read your own headers as, such as `{"Kunde": "id"}`.
+            ignore: Headers to keep as `info`. An unknown column that might hold a rule is an error.
+            decimal: `"."` or `","`, where the table's own numbers leave it open.
+            distance_unit: `"m"`, `"km"` or `"mi"`: that of the travel model, to which headers such
+                as "Max km" are converted. With latitudes and longitudes it is metres by default.
+            **options: The arguments of `Problem`.
+        """
+        calls = calls_from_tables(
+            rows, options, fleet, depot, columns, ignore, decimal, distance_unit
+        )
+        return cls._from_calls(calls)
+
+    @overload
+    def to_json(self, path: None = None) -> str: ...
+    @overload
+    def to_json(self, path: PathLike) -> None: ...
+    def to_json(self, path: PathLike | None = None) -> str | None:
+        """Save the whole problem for `read_problem`; a `Callback` is saved as its matrix."""
+        return deliver(to_text(dump_problem(self._statement())), path)
+
+    def copy(self) -> Self:
+        """An independent problem with the same content."""
+        return self._from_statement(self._statement())
+
+    __copy__ = copy
+
+    @property
+    def name(self) -> str:
+        """The problem's name."""
+        return self._name
+
+    @property
+    def precedence(self) -> Precedence:
+        """`"strict"` or `"mixed"`."""
+        return self._precedence
+
+    @property
+    def backhaul_only_routes(self) -> bool:
+        """Whether a trip may have no linehaul."""
+        return self._backhaul_only_routes
+
+    @property
+    def time_unit(self) -> TimeUnit | None:
+        """The unit of all times, if one was given."""
+        return self._scale.unit
+
+    @property
+    def day(self) -> dt.date | None:
+        """The date on whose midnight the clock starts, if one was given."""
+        return self._scale.day
+
+    @property
+    def depots(self) -> tuple[Depot, ...]:
+        """The depots, in the order added."""
+        return tuple(site for site in self._sites.values() if isinstance(site, Depot))
+
+    @property
+    def stops(self) -> tuple[Stop, ...]:
+        """The linehauls and backhauls, in the order added."""
+        return tuple(site for site in self._sites.values() if isinstance(site, Stop))
+
+    @property
+    def vehicles(self) -> tuple[VehicleType, ...]:
+        """The vehicle types, in the order added."""
+        return tuple(self._vehicles.values())
+
+    @property
+    def locks(self) -> tuple[Lock, ...]:
+        """The locks, in the order added."""
+        return tuple(self._locks)
+
+    @property
+    def shipments(self) -> tuple[Shipment, ...]:
+        """The shipments, in the order added."""
+        return tuple(dict.fromkeys(self._shipments.values()))
+
+    @property
+    def now(self) -> float | None:
+        """The time given to `as_of`, if any."""
+        return None if self._as_of is None else self._as_of.now
+
+    @property
+    def travel(self) -> Travel | None:
+        """The model given to `set_travel`; None stands for `Euclidean()`."""
+        return self._travel
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and self._statement() == other._statement()
+
+    def __repr__(self) -> str:
+        backhauls = sum(stop.kind == "backhaul" for stop in self.stops)
+        return (
+            f"<Problem {self._name!r}: linehauls={len(self.stops) - backhauls}, "
+            f"backhauls={backhauls}, depots={len(self.depots)}, "
+            f"vehicle types={len(self._vehicles)}>"
+        )
+
+    def _repr_html_(self) -> str:
+        return problem_view(self._statement())
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Freezing shows a Callback every id, so that it can pickle answers in place of a lambda.
+        with contextlib.suppress(ModelError):
+            self._snapshot()
+        return {**vars(self), "_frozen": None}
+
+    def _add_site(self, site: Depot | Stop) -> Self:
+        if site.id in self._sites:
+            raise ModelError(
+                f"{site}: duplicate id, already used by {self._sites[site.id]}; "
+                "give each stop and depot its own id"
+            )
+        if len(self._sites) == MAX_SITES:
+            raise ModelError(
+                f"{site}: over the limit of {MAX_SITES:,} stops and depots; split the problem"
+            )
+        self._sites[site.id] = site
+        return self._changed()
+
+    def _stop(self, id: Id, who: str) -> Stop:
+        stop = self._sites.get(checks.as_id(id, f"{who}: the stop id"))
+        if not isinstance(stop, Stop):
+            hint = did_you_mean(id, (stop.id for stop in self.stops))
+            raise ModelError(f"{who}: {shown(id)} is not a stop{hint}; give a stop's id")
+        return stop
+
+    def _changed(self) -> Self:
+        self._frozen = None
+        return self
+
+    def _statement(self) -> Statement:
+        parts = {name: getattr(self, name) for name in attrs.fields_dict(Statement)}
+        parts["as_of"] = self._as_of
+        # A provider's table has no ids: its rows are the sites in the order added.
+        rows = tuple(self._sites)
+        parts["travel"] = self._travel and self._travel._for_rows(rows)
+        parts["vehicles"] = tuple(
+            attrs.evolve(one, travel=one.travel._for_rows(rows)) if one.travel else one
+            for one in self.vehicles
+        )
+        return Statement(**parts)
+
+    def _snapshot(self) -> Snapshot:
+        if self._frozen is None:
+            self._frozen = Snapshot(self._statement())
+        return self._frozen
+
+    @classmethod
+    def _from_calls(cls, calls: BuilderCalls) -> Self:
+        problem = cls(**calls.settings)
+        follow(calls, problem)
+        return problem
+
+    @classmethod
+    def _from_statement(cls, statement: Statement) -> Self:
+        problem = cls(
+            statement.name,
+            precedence=statement.precedence,
+            backhaul_only_routes=statement.backhaul_only_routes,
+            time_unit=statement.time_unit,
+            day=statement.day,
+        )
+        problem._sites = {site.id: site for site in statement.depots + statement.stops}
+        problem._vehicles = {vehicle.name: vehicle for vehicle in statement.vehicles}
+        problem._locks = list(statement.locks)
+        problem._shipments = {id: one for one in statement.shipments for id in attrs.astuple(one)}
+        problem._as_of = statement.as_of
+        problem._travel = statement.travel
+        return problem
+
+
+def snapshot_of(problem: Problem) -> Snapshot:
+    if not isinstance(problem, Problem):
+        raise ModelError(
+            f"the problem is {shown(problem)}; give a Problem, or read one with read_problem"
+        )
+    return problem._snapshot()

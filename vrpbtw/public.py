@@ -1,0 +1,75 @@
+"""The public names, which the package hands out as its own."""
+
+from vrpbtw.basics.errors import (
+    FormatError,
+    InputWarning,
+    MissingExtraError,
+    ModelError,
+    VrpbtwError,
+)
+from vrpbtw.colony.params import EABCAParams
+from vrpbtw.colony.solver import EABCASolver
+from vrpbtw.model.breaks import Break
+from vrpbtw.model.fleet import Lock, VehicleType
+from vrpbtw.model.routes import Reload, Rest, Route, Visit
+from vrpbtw.model.shipments import Shipment
+from vrpbtw.model.sites import Depot, Stop
+from vrpbtw.model.travel.base import Travel
+from vrpbtw.model.travel.callback import Callback
+from vrpbtw.model.travel.euclidean import Euclidean
+from vrpbtw.model.travel.great_circle import GreatCircle
+from vrpbtw.model.travel.matrix import Matrix
+from vrpbtw.model.travel.osrm import OSRM
+from vrpbtw.model.travel.road_network import RoadNetwork
+from vrpbtw.plan.reasons.unserved import Reason, Unserved
+from vrpbtw.plan.report import Report, Violation, ViolationKind
+from vrpbtw.plan.stats import Progress, Stats, Tally
+from vrpbtw.problem import Problem
+from vrpbtw.proof.prove import prove
+from vrpbtw.readers.matrices.read import read_matrix
+from vrpbtw.readers.plans.read import read_solution
+from vrpbtw.readers.problems import read_problem
+from vrpbtw.solution import Solution, Status, validate
+
+__all__ = [
+    "OSRM",
+    "Break",
+    "Callback",
+    "Depot",
+    "EABCAParams",
+    "EABCASolver",
+    "Euclidean",
+    "FormatError",
+    "GreatCircle",
+    "InputWarning",
+    "Lock",
+    "Matrix",
+    "MissingExtraError",
+    "ModelError",
+    "Problem",
+    "Progress",
+    "Reason",
+    "Reload",
+    "Report",
+    "Rest",
+    "RoadNetwork",
+    "Route",
+    "Shipment",
+    "Solution",
+    "Stats",
+    "Status",
+    "Stop",
+    "Tally",
+    "Travel",
+    "Unserved",
+    "VehicleType",
+    "Violation",
+    "ViolationKind",
+    "Visit",
+    "VrpbtwError",
+    "prove",
+    "read_matrix",
+    "read_problem",
+    "read_solution",
+    "validate",
+]

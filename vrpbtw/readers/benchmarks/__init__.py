@@ -1,0 +1,1 @@
+"""The text formats of the public benchmarks."""

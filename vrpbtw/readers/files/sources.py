@@ -1,0 +1,88 @@
+"""The one way to open what a reader is given: a path, an open file or a table in memory."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, Protocol, TypeAlias
+
+import attrs
+
+from vrpbtw.basics.errors import FormatError, shown
+from vrpbtw.basics.files import PathLike
+from vrpbtw.readers.files.csv_file import csv_grid
+from vrpbtw.readers.files.grids import Grid, Recogniser, table_in
+from vrpbtw.readers.files.text import decode, read_content
+from vrpbtw.readers.files.xlsx import Workbook, is_workbook
+from vrpbtw.tables.table import Row, Table, as_table
+
+
+class OpenFile(Protocol):
+    def read(self, size: int, /) -> str | bytes: ...
+
+
+class Frame(Protocol):
+    @property
+    def columns(self) -> Any: ...
+
+
+SourceLike: TypeAlias = PathLike | OpenFile | Frame | Iterable[Mapping[str, Any]]
+
+
+@attrs.frozen
+class OpenedInput:
+    """Exactly one of `text`, `workbook` and `frame` is filled."""
+
+    name: str
+    """What messages call it."""
+    stem: str = ""
+    """The file's name without its folder and suffix, if it has one."""
+    text: str = ""
+    workbook: Workbook | None = None
+    frame: Any = None
+    """A DataFrame, or rows of mappings."""
+
+    def table(self, is_header: Recogniser, sheet: str | None = None) -> Table:
+        """The rows under the headers, on the named sheet or else on the one that fits best."""
+        if self.workbook:
+            return table_in(self.grid(sheet or self.workbook.best_sheet(is_header)), is_header)
+        self._refuse_sheet(sheet)
+        if self.text:
+            return table_in(csv_grid(self.text, self.name, is_header), is_header)
+        return as_table(self.frame, self.name)
+
+    def grid(self, sheet: str | None = None) -> Grid:
+        """All the cells, for a table without known headers; of the first sheet by default."""
+        if self.workbook:
+            return self.workbook.grid(sheet or self.workbook.sheets[0])
+        self._refuse_sheet(sheet)
+        if self.text:
+            return csv_grid(self.text, self.name)
+        table = as_table(self.frame, self.name)
+        return Grid(self.name, [Row(0, list(table.headers)), *table.rows], "row", True)
+
+    def _refuse_sheet(self, sheet: str | None) -> None:
+        if sheet is not None:
+            raise FormatError(f"{self.name} is no workbook, so sheet does not apply; drop it")
+
+
+def open_source(
+    given: SourceLike | OpenedInput, encoding: str | None = None, what: str = "the table"
+) -> OpenedInput:
+    """`what` is its name in messages, if it has none of its own. An open file is left open."""
+    if isinstance(given, OpenedInput):
+        return given
+    if isinstance(given, str | os.PathLike):
+        path = str(given)
+    elif hasattr(type(given), "columns") or not hasattr(given, "read"):
+        if isinstance(given, bytes | Mapping) or not isinstance(given, Iterable):
+            raise FormatError(
+                f"cannot read {shown(given)}; give a file's path, an open file or a DataFrame"
+            )
+        return OpenedInput(what, frame=given)
+    else:
+        path = own if isinstance(own := getattr(given, "name", ""), str) else ""
+    name, stem = path or what, Path(path).stem
+    content = read_content(given, name)
+    if isinstance(content, bytes) and is_workbook(content):
+        return OpenedInput(name, stem, workbook=Workbook(content, name))
+    return OpenedInput(name, stem, text=decode(content, name, encoding))

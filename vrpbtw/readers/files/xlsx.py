@@ -1,0 +1,180 @@
+"""Tables in Excel workbooks."""
+
+import datetime as dt
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any, Final
+
+from vrpbtw.basics.errors import FormatError, InputWarning, VrpbtwError, listed, shown
+from vrpbtw.basics.extras import require
+from vrpbtw.basics.limits import MAX_FILE_BYTES, MAX_TABLE_COLUMNS
+from vrpbtw.readers.files.grids import (
+    MOST_TITLE_ROWS,
+    Grid,
+    Recogniser,
+    filled_rows,
+    header_score,
+)
+from vrpbtw.tables.table import CellNumber, Row, UnworkedFormula, check_row_count, warn
+from vrpbtw.tables.words import words_of
+
+# A "date" this soon after the workbook's day zero is a time from 24:00 on.
+_MOST_CLOCK_DAYS: Final = dt.timedelta(days=58)
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith(b"PK\x03\x04")
+
+
+class Workbook:
+    """An xlsx file. `sheets` has the titles of those that are not hidden."""
+
+    def __init__(self, content: bytes, source: str) -> None:
+        self._source = source
+        self._rows: dict[str, list[Row]] = {}
+        with self._guarded():
+            self._awaits_calculation = _inspect(content, source)
+            openpyxl = require("openpyxl", extra="excel", purpose=f"Reading {source}")
+            self._values, self._formulas = (
+                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
+                for data_only in (True, False)
+            )
+            # The size that a sheet states for itself is often wrong.
+            for sheet in self._values.worksheets + self._formulas.worksheets:
+                sheet.reset_dimensions()
+            self.sheets: list[str] = [
+                str(sheet.title)
+                for sheet in self._values.worksheets
+                if sheet.sheet_state == "visible"
+            ]
+        if not self.sheets:
+            raise FormatError(f"{source} shows no sheet; check that it was saved whole")
+
+    def top_rows(self, title: str) -> list[list[str]]:
+        """The distinct texts of each row that may hold the sheet's headers."""
+        with self._guarded():
+            rows = islice(self._values[title].iter_rows(values_only=True), MOST_TITLE_ROWS)
+            cut = (row[:MAX_TABLE_COLUMNS] for row in rows)
+            return [list({cell.strip(): 0 for cell in row if isinstance(cell, str)}) for row in cut]
+
+    def best_sheet(self, is_header: Recogniser) -> str:
+        """The one with the most known headers in one of its first rows."""
+        scores = {
+            title: max((header_score(row, is_header) for row in self.top_rows(title)), default=0)
+            for title in self.sheets
+        }
+        best = [title for title, score in scores.items() if score == max(scores.values())]
+        if len(best) > 1 and scores[best[0]]:
+            raise FormatError(
+                f"{self._source}: the sheets {listed(best)} all look like the table; "
+                "choose one with sheet= (--sheet)"
+            )
+        return best[0]
+
+    def title(self, wanted: str) -> str:
+        """The sheet's own title, which may be in another letter case."""
+        titles = [str(sheet.title) for sheet in self._values.worksheets]
+        alike = [title for title in titles if words_of(title) == words_of(str(wanted))]
+        if wanted not in titles and len(alike) != 1:
+            raise FormatError(
+                f"{self._source} has no sheet {shown(wanted)}; choose from {listed(titles)}"
+            )
+        return wanted if wanted in titles else alike[0]
+
+    def grid(self, sheet: str) -> Grid:
+        title = self.title(sheet)
+        place = f"{self._source}, sheet {shown(title)}"
+        if title not in self._rows:
+            with self._guarded():
+                self._rows[title] = list(filled_rows(self._lines(title, place)))
+        return Grid(place, self._rows[title], "row", False)
+
+    def _lines(self, title: str, place: str) -> Iterator[tuple[int, list[Any]]]:
+        sheet = self._values[title]
+        with sheet._get_source() as source:
+            xml = source.read()
+        merged = _merged_down(xml)
+        if re.search(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"', xml):
+            warn(f"{place} has hidden or filtered rows, which are read too; delete any unwanted")
+        pairs: Iterator[Any]
+        if re.search(rb"<(?:\w+:)?f[ >/]", xml):
+            pairs = zip(sheet.rows, self._formulas[title].rows, strict=True)
+        else:
+            pairs = ((cells, cells) for cells in sheet.rows)
+        above: list[Any] = []
+        for number, pair in enumerate(pairs, 1):
+            row = [self._value(cell, written) for cell, written in zip(*pair, strict=True)]
+            if any(value is not None for value in row):
+                check_row_count(number, place)
+                row += [None] * (len(above) - len(row))
+                for column, value in enumerate(above):
+                    if any(number in rows for rows in merged.get(column, ())):
+                        row[column] = value
+                above = row
+            yield number, row
+
+    def _value(self, cell: Any, written: Any) -> Any:
+        value = cell.value
+        if written.data_type == "f":
+            # Programs that cannot calculate save no result, or 0, and ask the spreadsheet to do it.
+            is_zero = value in (0, dt.time(), dt.timedelta()) and self._awaits_calculation
+            if is_zero or (value is None and cell.data_type != "str"):
+                return UnworkedFormula(getattr(written.value, "text", written.value) or "=")
+        if isinstance(value, dt.datetime):
+            # The 1900 calendar has a 29 February that never was, so its first days are one off.
+            day_zero = max(self._values.epoch, dt.datetime(1899, 12, 31))
+            return value - day_zero if value - day_zero < _MOST_CLOCK_DAYS else value
+        if type(value) not in (int, float):
+            return value
+        number = CellNumber(value)
+        number.text = str(int(value) if number.is_integer() else value)
+        if re.fullmatch("0+", cell.number_format or ""):
+            number.text = number.text.zfill(len(cell.number_format))
+        return number
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", module="openpyxl")
+                yield
+        except (VrpbtwError, InputWarning):
+            raise
+        except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise.
+            raise FormatError(
+                f"{self._source} is not a readable xlsx workbook ({shown(str(error))}); "
+                "open it in a spreadsheet and save it again, as xlsx or CSV"
+            ) from error
+
+
+def _inspect(content: bytes, source: str) -> bool:
+    """Whether the workbook asks to be calculated when it is opened."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
+            raise FormatError(
+                f"{source} unpacks to over {MAX_FILE_BYTES // 2**20} MiB, the limit; "
+                "copy the table into a workbook of its own"
+            )
+        books = [name for name in archive.namelist() if re.search(r"workbook\d*\.xml$", name)]
+        if not books:
+            raise FormatError(
+                f"{source} is a zip archive, or a document other than xlsx (such as ods, xlsb or "
+                "Numbers); unpack it, or save it as xlsx or CSV"
+            )
+        return bool(re.search(rb"fullCalcOnLoad=.(?:1|true)", archive.read(books[0])))
+
+
+def _merged_down(xml: bytes) -> dict[int, list[range]]:
+    """By column, the rows that share the cell above; a streamed sheet has this only as XML."""
+    from openpyxl.utils import column_index_from_string
+
+    merged: dict[int, list[range]] = {}
+    for column, first, last in re.findall(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"', xml):
+        rows = range(int(first) + 1, int(last) + 1)
+        merged.setdefault(column_index_from_string(column.decode()) - 1, []).append(rows)
+    return merged

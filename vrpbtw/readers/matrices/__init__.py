@@ -1,0 +1,1 @@
+"""Distance and duration matrices, in every layout."""

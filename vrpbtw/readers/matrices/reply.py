@@ -1,0 +1,70 @@
+"""A saved reply of OSRM's table service, or of openrouteservice's matrix service."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from vrpbtw.basics.errors import InputWarning, ModelError, listed, shown
+from vrpbtw.basics.json_values import Json
+from vrpbtw.model.travel.provenance import Provenance
+from vrpbtw.model.travel.table_reply import table_in, waypoints_in
+from vrpbtw.model.travel.units import as_distance_unit
+from vrpbtw.readers.matrices.cells import Measure, Part
+
+
+def read_reply(reply: Any, source: str, reach: float) -> tuple[list[Part], Provenance]:
+    _check_is_table(reply)
+    query = _member(_member(reply, "metadata"), "query")
+    length_unit = as_distance_unit(query.get("units"), "metadata.query.units")
+    measures = {
+        "distances": Measure("distance", length_unit or "m"),
+        "durations": Measure("duration", "seconds"),
+    }
+    parts = [
+        Part(source, None, table_in(reply, key), measure)
+        for key, measure in measures.items()
+        if reply.get(key) is not None
+    ]
+    count = len(parts[0].values)
+    for part in parts:
+        if part.values.shape != (count, count):
+            raise ModelError(
+                f"it has {len(part.values)} sources and {part.values.shape[1]} destinations; ask "
+                "for the table between all places, without sources and destinations"
+            )
+    points, snaps = waypoints_in(reply, "sources", count)
+    ends, _ = waypoints_in(reply, "destinations", count)
+    if (differs := (np.abs(points - ends) > 5e-4).any(axis=1)).any():
+        raise ModelError(
+            f"its source {differs.argmax() + 1} is not its destination {differs.argmax() + 1}; "
+            "ask for the table between all places, without sources and destinations"
+        )
+    if too_far := np.flatnonzero(snaps > reach).tolist():
+        raise ModelError(
+            f"the place of row {too_far[0] + 1} was {snaps[too_far[0]]:,.0f} m from the nearest "
+            f"road, over the limit of {reach:,.0f} m; check that it was sent as lon,lat and lies "
+            "on the provider's map, or raise max_snap_distance"
+        )
+    if guessed := reply.get("fallback_speed_cells"):
+        message = f"{source}: OSRM found no road for {listed(guessed, 3)}, and drew straight lines"
+        warnings.warn(f"{message}; ask without fallback_speed", InputWarning, stacklevel=2)
+    return parts, Provenance(source=source, has_ids=False, points=points, snaps=snaps)
+
+
+def _check_is_table(reply: Any) -> None:
+    fields = reply if isinstance(reply, dict) else {}
+    if fields.get("error") or fields.get("code", "Ok") != "Ok":
+        said = fields.get("error") or f"{fields['code']}: {fields.get('message', '')}"
+        cause = _member(fields, "error").get("message", said)
+        raise ModelError(f"it is the provider's error {shown(cause)}; ask for the table again")
+    if fields.get("durations") is None and fields.get("distances") is None:
+        raise ModelError(
+            "it has no 'durations' or 'distances'; give a table reply of OSRM or "
+            "openrouteservice, or a square or long table as CSV or xlsx"
+        )
+
+
+def _member(record: Json, key: str) -> Json:
+    value = record.get(key)
+    return value if isinstance(value, dict) else {}

@@ -1,0 +1,100 @@
+"""`read_solution`: it tells a file's format by its content, and passes it to that reader."""
+
+from collections.abc import Mapping
+from typing import Any, Final
+
+from vrpbtw.basics.errors import FormatError, ModelError
+from vrpbtw.export import json_file
+from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.plan.draft import Draft
+from vrpbtw.plan.foreign import draft_of_plan
+from vrpbtw.plan.foreign.plan_columns import PLAN_COLUMNS
+from vrpbtw.plan.foreign.route_list import read_route_list
+from vrpbtw.plan.foreign.vroom import is_vroom_plan
+from vrpbtw.problem import Problem, snapshot_of
+from vrpbtw.readers.files.grids import recogniser
+from vrpbtw.readers.files.json_file import is_json, read_json
+from vrpbtw.readers.files.sources import OpenedInput, SourceLike, open_source
+from vrpbtw.readers.files.text import UnknownFormatError
+from vrpbtw.readers.plans import sol
+from vrpbtw.readers.plans.saved_solution import read_saved_solution
+from vrpbtw.readers.plans.tour import TOUR, read_tour
+from vrpbtw.solution import Solution, solution_from_draft
+
+_FORMATS: Final = (
+    "A plan may be a VRPLIB or SINTEF .sol, an LKH-3 .tour, VROOM's reply, the JSON of "
+    "Solution.to_json, a JSON list of routes, or a CSV or xlsx table with 'route' and 'stop'"
+)
+
+
+def read_solution(
+    path: SourceLike | dict[str, Any],
+    problem: Problem,
+    *,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+) -> Solution:
+    """Read a plan for `problem`. If it breaks rules, its `status` and `validate` say so.
+
+    Args:
+        path: A VRPLIB or SINTEF `.sol`, an LKH-3 `.tour`, VROOM's JSON, the JSON of
+            `Solution.to_json`, a JSON list of routes, or a CSV or xlsx table with `route` and
+            `stop` columns. Its content, not its suffix, tells the format. It may also be an open
+            file, a DataFrame, or JSON that is parsed already.
+        problem: What the plan is for.
+        encoding: By default it is detected.
+        columns: Tables: what to read your own headers as, such as `{"Tour": "route"}`.
+        sheet: The workbook's sheet with the plan; by default "Visits", or the best fit.
+    """
+    snapshot = snapshot_of(problem)
+    if isinstance(path, dict):
+        return _from_json(path, "the plan", snapshot)
+    try:
+        source = open_source(path, encoding, "the plan")
+        name, text = source.name, source.text
+        if is_json(text, name):
+            return _from_json(read_json(text, name), name, snapshot)
+        if TOUR.search(text):
+            draft = read_tour(text, name, snapshot)
+        elif sol.ROUTE.search(text) or (sol.COST.match(text) and "route" not in text.casefold()):
+            draft = sol.read_sol(text, name, snapshot)
+        else:
+            draft = _from_table(source, snapshot, columns or {}, sheet)
+    except UnknownFormatError as error:
+        raise FormatError(f"{error}. {_FORMATS}") from None
+    return solution_from_draft(snapshot, draft)
+
+
+def _from_table(
+    source: OpenedInput, snapshot: Snapshot, columns: Mapping[str, str], sheet: str | None
+) -> Draft:
+    sheets = source.workbook.sheets if source.workbook else ()
+    sheet = sheet or next((name for name in sheets if name.casefold() == "visits"), None)
+    table = source.table(recogniser(PLAN_COLUMNS, columns), sheet)
+    return read_route_list(table, snapshot, columns)
+
+
+def _from_json(document: Any, name: str, snapshot: Snapshot) -> Solution:
+    try:
+        if isinstance(document, dict) and document.get("format") == json_file.FORMAT:
+            return read_saved_solution(document, snapshot)
+        if isinstance(document, list) and document and all(type(r) is dict for r in document):
+            draft = _from_table(OpenedInput(name, frame=document), snapshot, {}, None)
+        elif isinstance(document, list) or (isinstance(document, dict) and _is_plan(document)):
+            draft = draft_of_plan(snapshot, document)
+        else:
+            raise ModelError(f"it is not a plan. {_FORMATS}")
+        return solution_from_draft(snapshot, draft)
+    except ModelError as error:
+        raise FormatError(f"{name}: {error}") from None
+
+
+def _is_plan(document: dict[str, Any]) -> bool:
+    return is_vroom_plan(document) or (
+        bool(document)
+        and all(
+            isinstance(ids, list) and all(isinstance(id, str | int) for id in ids)
+            for ids in document.values()
+        )
+    )

@@ -1,0 +1,164 @@
+"""The JSON of `Solution.to_json`. Its figures are claims to be checked, not facts."""
+
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+
+from vrpbtw.basics import checks
+from vrpbtw.basics.errors import ModelError, shown
+from vrpbtw.basics.json_values import Json, check_version, fields_of, list_of
+from vrpbtw.export.json_file import VERSION, problem_digest
+from vrpbtw.model.routes import Reload, Route, Visit
+from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.plan.draft import Draft, DraftRoute, draft_route
+from vrpbtw.plan.foreign.ids import id_matcher, type_matcher
+from vrpbtw.plan.reasons.unserved import Reason, Unserved
+from vrpbtw.plan.stated import Figure, StatedPlan, StatedRoute, StatedTimes, StatedVisit
+from vrpbtw.plan.stats import STOPPED_BY, Progress, Stats, Tally
+from vrpbtw.saved.past import RECORD_KEYS
+from vrpbtw.solution import Solution, Status, solution_from_draft
+
+_OPTIONAL = (
+    *("problem", "problem_digest", "status", "cost", "distance", "duration"),
+    *("lower_bound", "proof_note", "unserved", "stats", "now"),
+    *RECORD_KEYS,
+)
+
+
+def read_saved_solution(document: Json, snapshot: Snapshot) -> Solution:
+    check_version(document, VERSION)
+    fields_of(document, "the solution", ("format", "version", "routes"), _OPTIONAL)
+    match = id_matcher(snapshot.site_of)
+    notes: list[str] = []
+    routes = tuple(
+        _route(snapshot, saved, index, match, notes)
+        for index, saved in enumerate(list_of(document["routes"], "routes"))
+    )
+    figures = _figures(document, "the solution", notes)
+    draft = Draft(routes, StatedPlan(**figures, notes=tuple(notes)), _record(document))
+    unserved = [_unserved(saved) for saved in list_of(document.get("unserved", []), "unserved")]
+    bound = checks.optional(checks.as_number, document.get("lower_bound"), "lower_bound")
+    # Reasons and proofs hold only for the very problem that they were worked out on.
+    digest = document.get("problem_digest")
+    if digest is None or digest != problem_digest(snapshot):
+        unserved, bound = [], None
+    solution = solution_from_draft(snapshot, draft, {entry.stop: entry for entry in unserved})
+    solution = attrs.evolve(solution, stats=_stats(document.get("stats", {})))
+    if bound is None or solution.status is not Status.FEASIBLE:
+        return solution
+    is_optimal = document.get("status") == Status.OPTIMAL and bound >= solution.cost * (1 - 1e-12)
+    return attrs.evolve(
+        solution,
+        status=Status.OPTIMAL if is_optimal else Status.FEASIBLE,
+        lower_bound=bound,
+        proof_note=checks.optional(str, document.get("proof_note")),
+    )
+
+
+def _record(document: Json) -> Json | None:
+    """The plan's own times and stops, unless it is too old to have them or was edited by hand."""
+    is_whole = "stops" in document and all(
+        route["stops"] == [visit["stop"] for visit in route.get("visits", [])]
+        for route in document["routes"]
+    )
+    return {key: document[key] for key in RECORD_KEYS if key in document} if is_whole else None
+
+
+def _with_reloads(saved: Json, where: str) -> list[Any]:
+    ids = list(list_of(saved["stops"], f"{where}.stops"))
+    for reload in reversed(list_of(saved.get("reloads", []), f"{where}.reloads")):
+        fields_of(reload, f"{where}.reloads", ("depot", "position"), attrs.fields_dict(Reload))
+        position = checks.as_count(reload["position"], f"{where}.reloads: position")
+        ids.insert(min(position, len(ids)), reload["depot"])
+    return ids
+
+
+def _figures(saved: Json, where: str, notes: list[str]) -> dict[str, Any]:
+    """An odd figure gets a note, and does not keep the routes from being checked."""
+    figures = {}
+    for name in ("cost", "distance", "duration"):
+        try:
+            value = checks.optional(checks.as_number, saved.get(name), name)
+        except ModelError:
+            notes.append(f"the {name} of {where} is stated as {shown(saved[name])}, so not checked")
+        else:
+            figures[name] = None if value is None else Figure(value, 1e-6 * min(value, 1))
+    return figures
+
+
+def _route(
+    snapshot: Snapshot, saved: Any, index: int, match: Callable[[Any], Any], notes: list[str]
+) -> DraftRoute:
+    where = f"routes[{index}]"
+    fields_of(saved, where, ("stops",), list(attrs.fields_dict(Route)))
+
+    def id(name: str) -> Any:
+        return checks.optional(checks.as_id, saved.get(name), f"{where}.{name}")
+
+    def time(record: Json, name: str) -> float:
+        return checks.as_number(record.get(name), f"{where}: {name}")
+
+    name = index + 1 if saved.get("name") is None else id("name")
+    vehicle = id("vehicle")
+    if vehicle is None and isinstance(name, str):
+        vehicle = type_matcher(snapshot)(name)
+    route = draft_route(snapshot, name, map(match, _with_reloads(saved, where)), vehicle)
+    visits = [
+        fields_of(visit, f"{where}.visits", ("stop",), list(attrs.fields_dict(Visit)))
+        for visit in list_of(saved.get("visits", []), f"{where}.visits")
+    ]
+    times = None
+    if visits:
+        stated = tuple(
+            StatedVisit(time(visit, "arrival"), time(visit, "start")) for visit in visits
+        )
+        times = StatedTimes(time(saved, "start_time"), stated, time(saved, "end_time"), 0.0)
+    return attrs.evolve(
+        route,
+        start_depot=route.start_depot if id("start_depot") is None else match(id("start_depot")),
+        end_depot=route.end_depot if id("end_depot") is None else match(id("end_depot")),
+        stated=StatedRoute(times=times, **_figures(saved, where, notes)),
+    )
+
+
+def _unserved(saved: Any) -> Unserved:
+    fields_of(saved, "unserved", list(attrs.fields_dict(Unserved)), ())
+    reason = checks.as_choice(
+        saved["reason"], [reason.value for reason in Reason], "unserved: reason"
+    )
+    return Unserved(
+        checks.as_id(saved["stop"], "unserved: stop"), Reason(reason), str(saved["message"])
+    )
+
+
+def _stats(saved: Any) -> Stats:
+    fields_of(saved, "stats", (), list(attrs.fields_dict(Stats)))
+
+    def numbers(record_class: Any, record: Any, where: str) -> Any:
+        fields = attrs.fields_dict(record_class)
+        return record_class(
+            **{
+                name: (checks.as_count if fields[name].type is int else checks.as_number)(
+                    value, f"{where}: {name}"
+                )
+                for name, value in fields_of(record, where, list(fields), ()).items()
+            }
+        )
+
+    def tallies(part: str) -> dict[str, Tally]:
+        named = saved.get(part, {})
+        fields_of(named, f"stats.{part}", (), named if isinstance(named, dict) else ())
+        return {name: numbers(Tally, tally, f"stats.{part}") for name, tally in named.items()}
+
+    history = list_of(saved.get("history", []), "stats.history")
+    return Stats(
+        iterations=checks.as_count(saved.get("iterations", 0), "stats.iterations"),
+        seconds=checks.as_number(saved.get("seconds", 0), "stats.seconds"),
+        stopped_by=checks.optional(
+            checks.as_choice, saved.get("stopped_by"), STOPPED_BY, "stats.stopped_by"
+        ),
+        history=tuple(numbers(Progress, entry, "stats.history") for entry in history),
+        phases=tallies("phases"),
+        operators=tallies("operators"),
+    )

@@ -1,0 +1,104 @@
+"""The vehicles of VROOM's input. Each becomes a type of one, named by its id."""
+
+import math
+from itertools import pairwise
+from typing import Any, Final
+
+from vrpbtw.basics.json_values import list_of
+from vrpbtw.basics.times import Window, as_window
+from vrpbtw.model.breaks import Break
+from vrpbtw.readers.benchmarks.loads import as_load
+from vrpbtw.readers.vroom.places import Places
+from vrpbtw.readers.vroom.records import Record
+from vrpbtw.tables.table import warn
+
+VEHICLE_KEYS: Final = (
+    *("id", "description", "type", "profile", "speed_factor", "capacity", "skills", "costs"),
+    *("start", "start_index", "end", "end_index", "time_window", "breaks", "steps"),
+    *("max_tasks", "max_travel_time", "max_distance"),
+)
+_COST_KEYS: Final = ("fixed", "per_hour", "per_km", "per_task_hour")
+_BREAK_KEYS: Final = ("id", "description", "time_windows", "service", "max_load")
+_FORCED_TIMES: Final = ("service_at", "service_after", "service_before")
+
+
+def read_vehicle(vehicle: Record, places: Places) -> dict[str, Any]:
+    """The arguments of `add_vehicles`."""
+    for step in vehicle.records("steps", ("type", "id", *_FORCED_TIMES)):
+        for key in _FORCED_TIMES:
+            if step.get(key) is not None:
+                raise step.unsupported(key, "it belongs to VROOM's plan mode")
+    shift = as_window(vehicle.get("time_window"), "seconds", f"{vehicle.where}: 'time_window'")
+    capacity, end = vehicle.numbers("capacity"), places.depot(vehicle, "end")
+    start = places.depot(vehicle, "start")
+    if start is None and end is None:
+        raise vehicle.fail("start", "and 'end' are both missing; give at least one")
+    return {
+        "name": vehicle.id,
+        "count": 1,
+        "capacity": as_load(capacity) if capacity else None,
+        "start": start or places.anywhere(vehicle),
+        "end": end,
+        "open_route": end is None,
+        "shift": shift,
+        "skills": vehicle.skills(),
+        "breaks": _breaks(vehicle, shift),
+        "max_stops": vehicle.get("max_tasks"),
+        "max_driving": vehicle.number("max_travel_time", math.inf),
+        "max_distance": vehicle.number("max_distance", math.inf),
+        "travel": places.own_travel(vehicle),
+        "info": vehicle.info("description", "type"),
+        **_rates(vehicle, places),
+    }
+
+
+def _rates(vehicle: Record, places: Places) -> dict[str, float]:
+    costs = vehicle.record("costs", _COST_KEYS, {})
+    per_hour, per_km = costs.number("per_hour", 3600), costs.number("per_km", 0)
+    if costs.number("per_task_hour", 0):
+        raise costs.unsupported("per_task_hour", "we price driving and whole routes, not tasks")
+    has_costs = places.has_table(vehicle, "costs")
+    if has_costs and (per_hour != 3600 or per_km):
+        key = "per_km" if per_km else "per_hour"
+        raise costs.fail(key, "contradicts the 'costs' matrix of its profile; keep one of them")
+    if has_costs and vehicle.get("max_distance") is not None:
+        raise vehicle.unsupported("max_distance", "the 'costs' matrix takes the distances' place")
+    if places.has_table(vehicle, "durations") and not places.has_table(vehicle, "distances"):
+        for record, key in ((costs, "per_km"), (vehicle, "max_distance")):
+            if record.get(key):
+                raise record.fail(key, "needs a 'distances' matrix for its profile; add one")
+    return {
+        "fixed_cost": costs.number("fixed", 0),
+        "distance_cost": 1.0 if has_costs else per_km / 1000,
+        "driving_cost": 0.0 if has_costs else per_hour / 3600,
+    }
+
+
+def _breaks(vehicle: Record, shift: Window) -> list[Break]:
+    """VROOM takes each break on every route, if need be before it leaves or after it is back.
+
+    Ours is waived in just those cases, so the two agree once its window is cut to the shift.
+    """
+    breaks = []
+    for record in vehicle.records("breaks", _BREAK_KEYS):
+        limits = zip(record.numbers("max_load"), vehicle.numbers("capacity"), strict=False)
+        if any(most < capacity for most, capacity in limits):
+            raise record.unsupported("max_load", "our breaks may be taken with any load")
+        duration, what = record.number("service", 0), f"{record.where}: 'time_windows'"
+        given = list_of(record.get("time_windows", [None]), what)
+        windows = [
+            (max(opens, shift[0]), min(closes, shift[1] - duration))
+            for opens, closes in (as_window(window, "seconds", what) for window in given)
+        ]
+        windows = [(opens, closes) for opens, closes in windows if opens <= closes]
+        if not windows:
+            raise record.fail("time_windows", "leave no room in the vehicle's hours; widen them")
+        if len(windows) > 1:
+            raise record.fail("time_windows", "are several, which is not supported; keep one")
+        if duration:
+            breaks.append(Break(duration, window=windows[0]))
+        elif windows[0] != shift:
+            raise record.fail("service", "is 0, which is not supported; give the break a length")
+    if any(one.window[1] + one.duration > later.window[0] for one, later in pairwise(breaks)):
+        warn(f"{vehicle.where}: its 'breaks' can overlap, and their order is not enforced")
+    return breaks

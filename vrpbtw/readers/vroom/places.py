@@ -1,0 +1,185 @@
+"""The locations and matrices of VROOM's input."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, Final
+
+import numpy as np
+
+from vrpbtw.basics.errors import ModelError, listed, shown
+from vrpbtw.basics.limits import check_matrix_size
+from vrpbtw.model.travel.base import Floats
+from vrpbtw.model.travel.matrix import Matrix
+from vrpbtw.readers.vroom.records import Record
+
+_TABLES: Final = ("durations", "distances", "costs")
+_ANYWHERE: Final = "anywhere"
+# Without matrices, penalties are sized for legs of up to 2,000 km and a day.
+_LONG_LEG: Final = (2e6, 86_400.0)
+_FASTEST: Final = 5
+
+
+class Places:
+    """With matrices a place is the node "location k"; without them, its coordinates."""
+
+    def __init__(self, root: Record, vehicles: Sequence[Record], steps: Sequence[Record]) -> None:
+        self.depots: dict[str, dict[str, Any]] = {}
+        self._vehicles = vehicles
+        self._tables = _tables(root, vehicles)
+        ends = [(vehicle, key) for vehicle in vehicles for key in ("start", "end")]
+        given = [*ends, *((step, "location") for step in steps)]
+        points = [point for record, key in given if (point := _point(record, key))]
+        # Benchmarks that come with matrices put planar coordinates in "location".
+        self._is_planar = bool(self._tables) and any(abs(x) > 180 or abs(y) > 90 for x, y in points)
+        at_depots = {self._index(*end) for end in ends} - {None}
+        self._uses = Counter([*at_depots, *(self._index(step, "location") for step in steps)])
+        self._needs_anywhere = any(self._index(vehicle, "start") is None for vehicle in vehicles)
+        self._travels: dict[tuple[str, int], Matrix] = {}
+
+    def of(self, record: Record, key: str) -> dict[str, Any]:
+        """The builder's arguments for the place under `key`."""
+        place: dict[str, Any] = {}
+        if point := _point(record, key):
+            place.update(zip(("x", "y") if self._is_planar else ("lon", "lat"), point, strict=True))
+        if (index := self._index(record, key)) is not None:
+            place["node"] = f"location {index}"
+        elif self._tables:
+            raise record.fail(f"{key}_index", "is missing, and the matrices need it; add it")
+        elif not place:
+            raise record.fail(key, "is missing; add it, or give 'matrices'")
+        return place
+
+    def depot(self, vehicle: Record, key: str) -> str | None:
+        """The id of the depot where a vehicle starts or ends, if it has one."""
+        if vehicle.get(key) is None and vehicle.get(f"{key}_index") is None:
+            return None
+        place = self.of(vehicle, key)
+        index = self._index(vehicle, key)
+        id = f"depot {place['lon']},{place['lat']}" if index is None else f"depot {index}"
+        self.depots[id] = self.depots.get(id, {}) | place
+        return id
+
+    def anywhere(self, vehicle: Record) -> str:
+        """A depot from which every place is no way off, for a route that begins at a task."""
+        if not self._tables:
+            raise vehicle.fail("start", "is missing, which needs 'matrices'; give one or the other")
+        self.depots[_ANYWHERE] = {"node": _ANYWHERE}
+        return _ANYWHERE
+
+    def has_table(self, vehicle: Record, name: str) -> bool:
+        return name in self._tables.get(_profile(vehicle), {})
+
+    def common_travel(self) -> Matrix | None:
+        """The first vehicle's, which serves as the problem's."""
+        return self._travel(self._vehicles[0])
+
+    def own_travel(self, vehicle: Record) -> Matrix | None:
+        travel = self._travel(vehicle)
+        return None if travel is self.common_travel() else travel
+
+    def longest_leg(self) -> tuple[float, float]:
+        if not self._travels:
+            return _LONG_LEG
+        tables = zip(*((m.distance, m.duration) for m in self._travels.values()), strict=True)
+        distance, duration = (
+            max(float(table[np.isfinite(table)].max()) for table in kind) for kind in tables
+        )
+        return distance, duration
+
+    def _index(self, record: Record, key: str) -> int | None:
+        key = f"{key}_index"
+        if not self._tables or record.get(key) is None:
+            return None
+        index = record.count(key, 0)
+        size = min(len(table) for tables in self._tables.values() for table in tables.values())
+        if index >= size:
+            raise record.fail(key, f"is {index}, but a matrix has only {size} rows; mend either")
+        return index
+
+    def _travel(self, vehicle: Record) -> Matrix | None:
+        factor, profile = vehicle.number("speed_factor", 1), _profile(vehicle)
+        if not 0 < factor <= _FASTEST:
+            raise vehicle.fail("speed_factor", f"is {factor:g}; give over 0 and up to {_FASTEST}")
+        if not self._tables:
+            if factor != 1:
+                raise vehicle.unsupported("speed_factor", "without 'matrices' all share one speed")
+            if profile != _profile(self._vehicles[0]):
+                raise vehicle.unsupported("profile", "without 'matrices' all share one profile")
+            return None
+        # VROOM multiplies travel times by a whole number of hundredths.
+        key = profile, math.floor(100 / factor + 0.5)
+        if key not in self._travels:
+            self._travels[key] = self._matrix(*key)
+        return self._travels[key]
+
+    def _matrix(self, profile: str, hundredths: int) -> Matrix:
+        tables = self._tables[profile]
+        rows = sorted(index for index in self._uses if index is not None)
+        ids = [f"location {index}" for index in rows] + [_ANYWHERE] * self._needs_anywhere
+
+        def cut(name: str) -> Floats:
+            for index in rows:
+                if self._uses[index] > 1 and tables[name][index, index]:
+                    raise ModelError(
+                        f"'matrices': the {name!r} of {shown(profile)} from location {index} to "
+                        "itself are not 0, which is not supported; set them to 0"
+                    )
+            table = np.zeros((len(ids), len(ids)))
+            table[: len(rows), : len(rows)] = tables[name][np.ix_(rows, rows)]
+            table[:, len(rows) :] = np.inf
+            return table
+
+        duration = cut("durations") * hundredths / 100
+        lengths = next((name for name in ("costs", "distances") if name in tables), None)
+        return Matrix(ids, cut(lengths) if lengths else duration, duration)
+
+
+def _profile(vehicle: Record) -> str:
+    return str(vehicle.get("profile", "car"))
+
+
+def _point(record: Record, key: str) -> list[float]:
+    point = record.numbers(key, signed=True)
+    if len(point) == 1:
+        raise record.fail(key, f"is {point}; give [lon, lat]")
+    return point[:2]
+
+
+def _tables(root: Record, vehicles: Sequence[Record]) -> dict[str, dict[str, Floats]]:
+    """The tables of each profile that a vehicle has; nothing if the input has no matrices."""
+    given = root.get("matrices") or (
+        root.get("matrix") and {"car": {"durations": root.get("matrix")}}
+    )
+    if not given:
+        return {}
+    if not isinstance(given, dict):
+        raise root.fail(
+            "matrices", f"is {shown(given)}; give an object with a key for each profile"
+        )
+    tables: dict[str, dict[str, Floats]] = {}
+    for vehicle in vehicles:
+        if (profile := _profile(vehicle)) in tables:
+            continue
+        record = Record(given.get(profile, {}), f"matrices.{profile}", _TABLES, ())
+        if record.get("durations") is None:
+            raise vehicle.fail(
+                "profile",
+                f"is {shown(profile)}, which has no 'durations' in 'matrices'; "
+                f"add them, or give one of {listed(given)}",
+            )
+        tables[profile] = {n: _square(record, n) for n in _TABLES if record.get(n) is not None}
+    return tables
+
+
+def _square(record: Record, name: str) -> Floats:
+    rows = record.get(name)
+    check_matrix_size(len(rows) if isinstance(rows, list) else 0, f"{record.where}: {name!r}")
+    try:
+        table = np.asarray(rows)
+    except ValueError:
+        table = np.zeros(0)
+    is_square = table.ndim == 2 and table.shape[0] == table.shape[1] > 0
+    if not is_square or table.dtype.kind not in "iuf" or not (table >= 0).all():
+        raise record.fail(name, "is no square table of numbers from 0 up; mend it")
+    return table.astype(np.float64)

@@ -1,0 +1,174 @@
+"""VROOM's input JSON. Each key of its API is read with VROOM's meaning, or refused by name."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any, Final, NamedTuple
+
+from vrpbtw.basics.checks import Id, as_count
+from vrpbtw.basics.errors import ModelError, listed, shown
+from vrpbtw.plan.foreign.ids import qualified_id
+from vrpbtw.problem import Problem, Settings
+from vrpbtw.readers.benchmarks.options import BenchmarkOptions
+from vrpbtw.readers.vroom.fleet import VEHICLE_KEYS, read_vehicle
+from vrpbtw.readers.vroom.places import Places
+from vrpbtw.readers.vroom.records import Record
+from vrpbtw.tables.table import warn
+
+# "options" holds the flags of VROOM's server, which change its output and no rule.
+_KEYS: Final = ("vehicles", "jobs", "shipments", "matrices", "matrix", "options")
+_STEP_KEYS: Final = (
+    *("id", "description", "location", "location_index", "time_windows"),
+    *("setup", "service", "setup_per_type", "service_per_type"),
+)
+_ORDER_KEYS: Final = ("pickup", "delivery", "amount", "skills", "priority")
+_MOST_PRIORITY: Final = 100
+
+
+class _Task(NamedTuple):
+    kind: str
+    step: Record
+    order: Record
+    """What holds its amounts, skills and priority: the job itself, or its shipment."""
+
+
+def is_vroom_problem(document: Any) -> bool:
+    is_object = isinstance(document, dict) and "format" not in document
+    return is_object and bool(document.keys() & {"jobs", "shipments"})
+
+
+def read_vroom_problem(document: Any, source: str, options: BenchmarkOptions) -> Problem:
+    if options.settings.get("time_unit") not in (None, "seconds"):
+        raise ModelError("VROOM's times are in seconds; drop time_unit")
+    root = Record(document, "the input", _KEYS, options.ignored)
+    vehicles = root.records("vehicles", VEHICLE_KEYS)
+    if not vehicles:
+        raise ModelError("the input has no 'vehicles'; add at least one")
+    tasks = list(_tasks(root))
+    _check_amounts(vehicles, tasks)
+    places = Places(root, vehicles, [task.step for task in tasks])
+
+    settings: Settings = {"precedence": "mixed", **options.settings, "time_unit": "seconds"}
+    problem = Problem(**settings)
+    fleet = [read_vehicle(vehicle, places) for vehicle in vehicles]
+    for depot, arguments in places.depots.items():
+        problem.add_depot(depot, **arguments)
+    if travel := places.common_travel():
+        problem.set_travel(travel)
+    else:
+        warn(
+            f"{source} has no 'matrices', so VROOM asks a routing server; its times and costs "
+            "hold here only with the same one, as set_travel(OSRM(url)) (--osrm URL)"
+        )
+    for vehicle, arguments in zip(vehicles, fleet, strict=True):
+        with vehicle.blamed():
+            problem.add_vehicles(**arguments)
+
+    ids, penalty = _ids(tasks), _least_penalty(fleet, places, len(tasks))
+    for task, id in zip(tasks, ids, strict=True):
+        priority = task.order.count("priority", 0)
+        if priority > _MOST_PRIORITY:
+            raise task.order.fail("priority", f"is {priority}; give 0 to {_MOST_PRIORITY}")
+        # One step of priority outweighs all the tasks, and one task all the costs.
+        worth = penalty * (1 + priority * (len(tasks) + 1))
+        arguments = {**_terms(task, vehicles), **places.of(task.step, "location"), "penalty": worth}
+        with task.step.blamed():
+            _add_stop(problem, task, id, arguments)
+    pairs = [id for task, id in zip(tasks, ids, strict=True) if task.kind != "job"]
+    for pickup, delivery in zip(pairs[::2], pairs[1::2], strict=True):
+        problem.add_shipment(pickup, delivery)
+    if started := [vehicle.id for vehicle in vehicles if vehicle.get("steps")]:
+        warn(
+            f"{source}: the 'steps' of vehicle {listed(started)} are a plan to start from, and no "
+            "rule; to start from them, read the same file as a plan (--initial)"
+        )
+    return problem
+
+
+def _tasks(root: Record) -> Iterator[_Task]:
+    for job in root.records("jobs", (*_STEP_KEYS, *_ORDER_KEYS)):
+        yield _Task("job", job, job)
+    for shipment in root.records("shipments", _ORDER_KEYS):
+        for kind in ("pickup", "delivery"):
+            yield _Task(kind, shipment.record(kind, _STEP_KEYS), shipment)
+
+
+def _ids(tasks: Sequence[_Task]) -> list[Id]:
+    """A task's own number, unless a task of another kind shares it."""
+    for (kind, id), uses in Counter((task.kind, task.step.id) for task in tasks).items():
+        if uses > 1:
+            raise ModelError(f"{uses} tasks are {kind} {id}; give each its own 'id'")
+    uses_of = Counter(task.step.id for task in tasks)
+    return [
+        id if kind == "job" or uses_of[id] == 1 else qualified_id(kind, id)
+        for kind, id in ((task.kind, task.step.id) for task in tasks)
+    ]
+
+
+def _check_amounts(vehicles: Sequence[Record], tasks: Sequence[_Task]) -> None:
+    size = len(vehicles[0].numbers("capacity"))
+    given = [(vehicle, "capacity") for vehicle in vehicles]
+    for task in tasks:
+        keys = ("amount", "pickup", "delivery") if task.kind == "job" else ("amount",)
+        given += [(task.order, key) for key in keys if task.order.numbers(key)]
+    for record, key in given:
+        if (found := len(record.numbers(key))) != size:
+            raise record.fail(
+                key,
+                f"has {found} numbers, and the first vehicle's 'capacity' {size}; "
+                "give all amounts the same length",
+            )
+
+
+def _terms(task: _Task, vehicles: Sequence[Record]) -> dict[str, Any]:
+    skills = task.order.skills()
+    able = [vehicle for vehicle in vehicles if skills <= vehicle.skills()]
+    return {
+        "window": task.step.get("time_windows"),
+        "setup": _duration(task.step, "setup", able),
+        "service": _duration(task.step, "service", able),
+        "skills": skills,
+        "info": task.step.info("description") | task.order.info("priority"),
+    }
+
+
+def _duration(step: Record, key: str, vehicles: Sequence[Record]) -> float:
+    """A stop takes as long whoever serves it, so all the vehicles that may must agree."""
+    usual, name = step.number(key, 0), f"{key}_per_type"
+    by_type = step.get(name, {})
+    if not isinstance(by_type, dict):
+        raise step.fail(name, f"is {shown(by_type)}; give an object")
+    durations = {
+        as_count(by_type[type], f"{step.where}: {name}") if type in by_type else usual
+        for type in (str(vehicle.get("type", "")) for vehicle in vehicles if by_type)
+    }
+    if len(durations) > 1:
+        raise step.fail(name, f"differs between its vehicles, which is not supported; give {key!r}")
+    return durations.pop() if durations else usual
+
+
+def _add_stop(problem: Problem, task: _Task, id: Id, arguments: dict[str, Any]) -> None:
+    order = task.order
+    if task.kind != "job":
+        add = problem.add_backhaul if task.kind == "pickup" else problem.add_linehaul
+        add(id, demand=order.load("amount"), **arguments)
+        return
+    # The deprecated "amount" is a delivery, and only where neither newer key is given.
+    is_deprecated = order.get("delivery") is None and order.get("pickup") is None
+    delivery = "amount" if is_deprecated else "delivery"
+    if any(order.numbers("pickup")) and not any(order.numbers(delivery)):
+        problem.add_backhaul(id, demand=order.load("pickup"), **arguments)
+    else:
+        problem.add_linehaul(
+            id, demand=order.load(delivery), pickup=order.load("pickup"), **arguments
+        )
+
+
+def _least_penalty(fleet: Sequence[dict[str, Any]], places: Places, tasks: int) -> float:
+    """A power of ten above the cost of any plan: VROOM serves all it can, whatever that costs."""
+    distance, duration = places.longest_leg()
+    leg = max(
+        terms["distance_cost"] * distance + terms["driving_cost"] * duration for terms in fleet
+    )
+    used = sorted((terms["fixed_cost"] for terms in fleet), reverse=True)[:tasks]
+    return math.pow(10, math.floor(math.log10(sum(used) + leg * (tasks + len(used)) + 1)) + 1)

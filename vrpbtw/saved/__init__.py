@@ -1,0 +1,1 @@
+"""A problem as JSON, in every version."""

@@ -1,0 +1,109 @@
+"""A plan's record as JSON, in a saved solution or in a problem with `as_of`."""
+
+import contextlib
+import functools
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Final, get_args
+
+import attrs
+
+from vrpbtw.basics import checks, times
+from vrpbtw.basics.amounts import as_amount
+from vrpbtw.basics.errors import ModelError
+from vrpbtw.basics.json_values import Json, fields_of, list_of, plain
+from vrpbtw.basics.time_scale import TimeScale
+from vrpbtw.model.plan_record import Cargo, PlanRecord
+from vrpbtw.model.routes import Reload, Rest, Route, State, Visit
+from vrpbtw.model.shipments import Shipment
+from vrpbtw.model.sites import Stop, as_stop
+from vrpbtw.saved.sites import dump_site, given_fields, load_stop
+
+RECORD_KEYS: Final = ("time_unit", "day", "routes", "stops", "shipments", "cargo")
+
+_NUMBERS_ONLY: Final = TimeScale(None, None)
+_Check = Callable[[Any, str], Any]
+
+
+def dump_record(record: PlanRecord) -> Json:
+    return {
+        "time_unit": record.time_unit,
+        "day": record.day and record.day.isoformat(),
+        "routes": [plain(attrs.asdict(route)) for route in record.routes],
+        "stops": _dump_stops(record.stops),
+        "shipments": [given_fields(shipment) for shipment in record.shipments],
+        "cargo": [
+            {"route": cargo.route, "trip": cargo.trip, "stops": _dump_stops(cargo.stops)}
+            for cargo in record.cargo
+        ],
+    }
+
+
+def load_record(saved: Json) -> PlanRecord:
+    return PlanRecord(
+        routes=_several(_route, saved.get("routes", []), "routes"),
+        stops=_several(_stop, saved.get("stops", []), "stops"),
+        shipments=_several(_reader(Shipment), saved.get("shipments", []), "shipments"),
+        cargo=_several(_cargo, saved.get("cargo", []), "cargo"),
+        time_unit=times.as_time_unit(saved.get("time_unit"), "time_unit"),
+        day=times.as_day(saved.get("day"), "day"),
+    )
+
+
+def _dump_stops(stops: Iterable[Stop]) -> list[Json]:
+    saved = []
+    for stop in stops:
+        # A plan can be saved even where its problem's graph nodes cannot.
+        with contextlib.suppress(ModelError):
+            saved.append(dump_site(stop))
+    return saved
+
+
+def _several(read: _Check, saved: Any, where: str) -> tuple[Any, ...]:
+    return tuple(read(item, f"{where}[{at}]") for at, item in enumerate(list_of(saved, where)))
+
+
+def _stop(saved: Any, where: str) -> Stop:
+    return as_stop(*load_stop(saved, where), _NUMBERS_ONLY)
+
+
+def _reader(record_class: Any, **special: _Check) -> _Check:
+    """Reads a record whose fields are numbers, unless `_CHECKS` or `special` says otherwise."""
+    fields = attrs.fields_dict(record_class)
+
+    def read(saved: Any, where: str) -> Any:
+        return record_class(
+            **{
+                name: (special.get(name) or _CHECKS.get(name, _number))(value, f"{where}.{name}")
+                for name, value in fields_of(saved, where, fields, ()).items()
+            }
+        )
+
+    return read
+
+
+def _list_of(read: _Check) -> _Check:
+    return functools.partial(_several, read)
+
+
+def _or_none(check: _Check) -> _Check:
+    return functools.partial(checks.optional, check)
+
+
+_number: Final = checks.as_number
+_CHECKS: Final[Mapping[str, _Check]] = {
+    **dict.fromkeys(("name", "vehicle", "stop", "depot", "start_depot", "route"), checks.as_id),
+    **dict.fromkeys(("after", "collect_at", "deliver_at"), checks.as_id),
+    **dict.fromkeys(("end_depot", "before", "at", "moved_from"), _or_none(checks.as_id)),
+    **dict.fromkeys(("load", "start_load"), as_amount),
+    **dict.fromkeys(("position", "trip"), checks.as_count),
+    "window": _or_none(_NUMBERS_ONLY.window),
+    "state": lambda value, what: checks.as_choice(value, get_args(State), what),
+}
+_cargo: Final = _reader(Cargo, stops=_list_of(_stop))
+_route: Final = _reader(
+    Route,
+    stops=_list_of(checks.as_id),
+    visits=_list_of(_reader(Visit)),
+    breaks=_list_of(_reader(Rest)),
+    reloads=_list_of(_reader(Reload)),
+)

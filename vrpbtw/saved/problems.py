@@ -1,0 +1,113 @@
+"""A problem as JSON. The keys are the builder's arguments, so the builder checks a loaded file."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, Final
+
+import attrs
+
+from vrpbtw.basics.errors import ModelError, shown
+from vrpbtw.basics.json_values import Json, check_version, fields_of, list_of
+from vrpbtw.model.breaks import Break
+from vrpbtw.model.fleet import VehicleType
+from vrpbtw.model.past.cancelled import with_cancelled
+from vrpbtw.model.statement import Statement
+from vrpbtw.model.travel.base import Travel
+from vrpbtw.saved.past import RECORD_KEYS, dump_record, load_record
+from vrpbtw.saved.sites import dump_site, given_fields, load_depot, load_stop
+from vrpbtw.saved.travel import dump_travel, load_travel
+from vrpbtw.tables.builder_calls import BuilderCalls, Step
+
+FORMAT: Final = "vrpbtw.problem"
+VERSION: Final = 2
+
+_SETTINGS: Final = ("name", "precedence", "backhaul_only_routes", "time_unit", "day")
+_PARTS: Final = ("depots", "stops", "vehicles", "locks", "travel_models", "travel")
+_SINCE_VERSION_2: Final = ("day", "shipments", "as_of")
+_UNLIMITED: Final = "unlimited"
+
+
+def dump_problem(statement: Statement) -> Json:
+    """What version 1 lacks is written only where it is used, so old problems keep their digest."""
+    used = [statement.travel, *(vehicle.travel for vehicle in statement.vehicles)]
+    models = list({id(travel): travel for travel in used if travel is not None}.values())
+    place_of = {id(travel): index for index, travel in enumerate(models)}
+    sites, as_of = with_cancelled(statement).stops + statement.depots, statement.as_of
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        **{name: getattr(statement, name) for name in _SETTINGS},
+        "day": statement.day and statement.day.isoformat(),
+        "depots": [dump_site(depot) for depot in statement.depots],
+        "stops": [dump_site(stop) for stop in statement.stops],
+        "vehicles": [_dump_vehicle(vehicle, place_of) for vehicle in statement.vehicles],
+        "locks": [given_fields(lock) for lock in statement.locks],
+        "shipments": [given_fields(shipment) for shipment in statement.shipments],
+        "travel": place_of.get(id(statement.travel)),
+        "travel_models": [dump_travel(travel, sites) for travel in models],
+        "as_of": as_of and {"now": as_of.now, **dump_record(as_of.plan)},
+    }
+    return {key: value for key, value in document.items() if value or key not in _SINCE_VERSION_2}
+
+
+def _dump_vehicle(vehicle: VehicleType, place_of: dict[int, int]) -> Json:
+    saved = given_fields(vehicle)
+    if vehicle.capacity == math.inf:
+        del saved["capacity"]
+    if vehicle.travel is not None:
+        saved["travel"] = place_of[id(vehicle.travel)]
+    if vehicle.breaks:
+        saved["breaks"] = [given_fields(one) for one in vehicle.breaks]
+    if vehicle.reloads == math.inf:
+        saved["reloads"] = _UNLIMITED
+    return saved
+
+
+def load_problem(document: Json) -> BuilderCalls:
+    check_version(document, VERSION)
+    fields_of(document, "the problem", ("format", "version"), _SETTINGS + _PARTS + _SINCE_VERSION_2)
+    settings: Json = {name: document[name] for name in _SETTINGS if name in document}
+    return BuilderCalls(settings, list(_steps(document)))
+
+
+def _steps(document: Json) -> Iterator[Step]:
+    def items(part: str) -> list[tuple[Any, str]]:
+        values = list_of(document.get(part, []), part)
+        return [(value, f"{part}[{index}]") for index, value in enumerate(values)]
+
+    models = [load_travel(saved, where) for saved, where in items("travel_models")]
+    for saved, where in items("depots"):
+        yield Step("add_depot", load_depot(saved, where))
+    for saved, where in items("stops"):
+        kind, given = load_stop(saved, where)
+        yield Step(f"add_{kind}", given)
+    for saved, where in items("vehicles"):
+        yield Step("add_vehicles", _load_vehicle(saved, where, models))
+    for saved, where in items("locks"):
+        yield Step("lock", fields_of(saved, where, ("vehicle", "stops"), ()))
+    for saved, where in items("shipments"):
+        yield Step("add_shipment", fields_of(saved, where, ("collect_at", "deliver_at"), ()))
+    if default := _travel(document.get("travel"), "travel", models):
+        yield Step("set_travel", {"travel": default})
+    if (as_of := document.get("as_of")) is not None:
+        fields_of(as_of, "as_of", ("now",), RECORD_KEYS)
+        yield Step("as_of", {"now": as_of["now"], "plan": load_record(as_of)})
+
+
+def _load_vehicle(saved: Any, where: str, models: list[Travel]) -> Json:
+    given = dict(fields_of(saved, where, ("name",), attrs.fields_dict(VehicleType)))
+    if isinstance(capacity := given.get("capacity"), dict):
+        given["capacity"] = {k: math.inf if v is None else v for k, v in capacity.items()}
+    if given.get("reloads") == _UNLIMITED:
+        given["reloads"] = math.inf
+    given["breaks"] = [
+        Break(**fields_of(one, f"{where}.breaks", ("duration",), attrs.fields_dict(Break)))
+        for one in list_of(given.get("breaks", []), f"{where}.breaks")
+    ]
+    return given | {"travel": _travel(given.get("travel"), f"{where}.travel", models)}
+
+
+def _travel(index: Any, where: str, models: list[Travel]) -> Travel | None:
+    if index is not None and (type(index) is not int or not 0 <= index < len(models)):
+        raise ModelError(f"{where} is {shown(index)}; give a place in travel_models, from 0")
+    return None if index is None else models[index]

@@ -1,0 +1,135 @@
+"""Travel models as JSON values."""
+
+import math
+from collections.abc import Hashable, Sequence
+from typing import Any, Final
+
+import attrs
+import numpy as np
+
+from vrpbtw.basics import checks
+from vrpbtw.basics.errors import ModelError, shown
+from vrpbtw.basics.json_values import Json, fields_of, list_of
+from vrpbtw.basics.times import as_time_unit
+from vrpbtw.model.sites import Site
+from vrpbtw.model.travel.base import Floats, Travel
+from vrpbtw.model.travel.callback import Callback
+from vrpbtw.model.travel.euclidean import Euclidean
+from vrpbtw.model.travel.great_circle import GreatCircle
+from vrpbtw.model.travel.matrix import Matrix
+from vrpbtw.model.travel.osrm import OSRM
+from vrpbtw.model.travel.road_graph import as_road_graph
+from vrpbtw.model.travel.road_network import RoadNetwork
+
+_MATRIX_UNITS: Final = ("duration_unit", "distance_unit")
+
+
+def dump_travel(travel: Travel, sites: Sequence[Site]) -> Json:
+    if isinstance(travel, Euclidean):
+        scale = {} if travel.scale == 1 else {"scale": travel.scale}
+        return {"model": "euclidean", "speed": travel.speed, "rounding": travel.rounding, **scale}
+    if isinstance(travel, GreatCircle):
+        return {"model": "great_circle", **attrs.asdict(travel)}
+    if isinstance(travel, RoadNetwork):
+        return _dump_roads(travel)
+    if isinstance(travel, Callback):
+        travel = Matrix([site.id for site in sites], *travel._bind(sites, None).matrices())
+    if isinstance(travel, OSRM):
+        travel = travel._as_matrix(sites)
+    assert isinstance(travel, Matrix)
+    if not travel._provenance.has_ids:
+        travel._rows_of(sites)  # It says what is amiss.
+    return _dump_matrix(travel)
+
+
+def load_travel(saved: Any, where: str) -> Travel:
+    models = ("euclidean", "great_circle", "matrix", "road_network")
+    named = saved.get("model") if isinstance(saved, dict) else None
+    model = checks.as_choice(named, models, f"{where}.model")
+    given = {name: value for name, value in saved.items() if name != "model"}
+    if model == "euclidean":
+        return Euclidean(**fields_of(given, where, (), ("speed", "rounding", "scale")))
+    if model == "great_circle":
+        return GreatCircle(**fields_of(given, where, ("speed_kmh",), ("detour",)))
+    if model == "matrix":
+        fields_of(given, where, ("ids",), ("distance", "duration", *_MATRIX_UNITS))
+        return Matrix(**{"duration": given.get("distance"), **given})
+    optional = ("geographic", "duration_unit", "max_snap_distance")
+    return _load_roads(fields_of(given, where, ("nodes", "edges"), optional), where)
+
+
+def dump_node(node: Hashable) -> Any:
+    if isinstance(node, tuple):
+        return [dump_node(part) for part in node]
+    plain = node.item() if isinstance(node, np.generic) else node
+    if not isinstance(plain, str | int | float):
+        raise ModelError(
+            f"the graph node {shown(node)} cannot be saved as JSON; relabel the nodes as text, "
+            "numbers or tuples of those"
+        )
+    return plain
+
+
+def load_node(saved: Any) -> Any:
+    return tuple(map(load_node, saved)) if isinstance(saved, list) else saved
+
+
+def _dump_matrix(matrix: Matrix) -> Json:
+    saved: Json = {"model": "matrix", "ids": list(matrix.ids)}
+    if matrix.duration_unit is None or matrix.distance is not matrix.duration:
+        saved["distance"] = _rows(matrix.distance)
+    if matrix.duration_unit or not np.array_equal(matrix.distance, matrix.duration):
+        saved["duration"] = _rows(matrix.duration)
+    return saved | {name: unit for name in _MATRIX_UNITS if (unit := getattr(matrix, name))}
+
+
+def _rows(table: Floats) -> list[list[float | None]]:
+    return [[None if cell == math.inf else cell for cell in row] for row in table.tolist()]
+
+
+def _dump_roads(network: RoadNetwork) -> Json:
+    graph = network._graph
+    columns = (graph.tails, graph.heads, graph.distances, graph.durations)
+    edges = [list(edge) for edge in zip(*(column.tolist() for column in columns), strict=True)]
+    for edge in edges:
+        if bends := graph.bends(edge[0], edge[1]):
+            edge.append(bends)
+    return {
+        "model": "road_network",
+        "geographic": graph.is_geographic,
+        "duration_unit": network._unit,
+        "max_snap_distance": "unlimited" if network._reach == math.inf else network._reach,
+        "nodes": [
+            [dump_node(node)] if math.isnan(x) else [dump_node(node), x, y]
+            for node, (x, y) in zip(graph.nodes, graph.points.tolist(), strict=True)
+        ],
+        "edges": edges,
+    }
+
+
+def _load_roads(saved: Json, where: str) -> RoadNetwork:
+    import networkx as nx
+
+    graph: nx.MultiDiGraph[Any] = nx.MultiDiGraph()
+    nodes = list_of(saved["nodes"], f"{where}.nodes")
+    try:
+        for key, *point in nodes:
+            graph.add_node(load_node(key), **dict(zip("xy", point, strict=bool(point))))
+        keys = dict(enumerate(graph))
+        for tail, head, distance, duration, *bends in saved["edges"]:
+            shape = [nodes[tail][1:], *bends[0], nodes[head][1:]] if bends else None
+            graph.add_edge(keys[tail], keys[head], length=distance, time=duration, geometry=shape)
+    except (TypeError, ValueError, LookupError):
+        keys = {}
+    if not nodes or len(keys) != len(nodes):
+        raise ModelError(
+            f"{where} is damaged; nodes are distinct [key, x, y], and edges are "
+            "[tail's place, head's place, distance, duration, optional bends]"
+        )
+    in_degrees = checks.optional(checks.as_flag, saved.get("geographic"), f"{where}.geographic")
+    reach = saved.get("max_snap_distance")
+    return RoadNetwork._from_arrays(
+        attrs.evolve(as_road_graph(graph, "length", "time"), is_geographic=in_degrees),
+        as_time_unit(saved.get("duration_unit"), f"{where}.duration_unit"),
+        math.inf if reach == "unlimited" else checks.optional(checks.as_number, reach, where),
+    )

@@ -1,0 +1,176 @@
+"""The builder's calls for a problem, from a stop list and a fleet list."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from vrpbtw.basics import checks
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import listed, shown
+from vrpbtw.basics.times import as_day, as_time_unit
+from vrpbtw.model.travel.base import Travel
+from vrpbtw.model.travel.euclidean import Euclidean
+from vrpbtw.model.travel.matrix import Matrix
+from vrpbtw.model.travel.units import METRES_IN, DistanceUnit, as_distance_unit
+from vrpbtw.tables.builder_calls import BuilderCalls
+from vrpbtw.tables.calendar import Calendar, calendar_of
+from vrpbtw.tables.cells import Cells
+from vrpbtw.tables.fleet_list import (
+    FleetList,
+    Setting,
+    read_fleet_list,
+    settle_starts_and_ends,
+)
+from vrpbtw.tables.headers import Vocabulary, interpret, read_headers
+from vrpbtw.tables.loads import settle_dimensions
+from vrpbtw.tables.night import after_midnight, warn_of_night, working_hours
+from vrpbtw.tables.numerals import DecimalMark
+from vrpbtw.tables.omissions import unknown_vehicles, unplaced_rows
+from vrpbtw.tables.stop_list import StopList, read_stop_list
+from vrpbtw.tables.table import Table, as_table, warn
+from vrpbtw.tables.time_cells import TimeCells
+from vrpbtw.tables.totals import without_totals
+from vrpbtw.tables.vocabularies import FLEET_COLUMNS, STOP_COLUMNS
+from vrpbtw.tables.words import name_key, name_matcher, words_of
+
+
+def calls_from_tables(
+    rows: Any,
+    settings: Mapping[str, Any],
+    fleet: Any = None,
+    depot: Id | None = None,
+    columns: Mapping[str, str] | None = None,
+    ignore: Iterable[str] = (),
+    decimal: DecimalMark | None = None,
+    distance_unit: DistanceUnit | None = None,
+    travel: Travel | None = None,
+) -> BuilderCalls:
+    """The arguments are those of `Problem.from_table` and `read_problem`."""
+    renamed, ignored = columns or {}, checks.as_names(ignore, "ignore")
+    mark = checks.optional(checks.as_choice, decimal, (".", ","), "decimal")
+    length_unit = as_distance_unit(distance_unit, "distance_unit")
+
+    def cells_of(table: Table, vocabulary: Vocabulary, other: Table | None) -> Cells:
+        found = read_headers(table, vocabulary, _meant_for(vocabulary, renamed, other), ignored)
+        settle_starts_and_ends(table, found)
+        return Cells(without_totals(table, found.headers), found, mark)
+
+    stops = as_table(rows, "the table")
+    vehicles = None if fleet is None else as_table(fleet, "the fleet table")
+    orders = cells_of(stops, STOP_COLUMNS, vehicles)
+    trucks = cells_of(vehicles, FLEET_COLUMNS, stops) if vehicles else None
+    sheets = [orders, trucks] if trucks else [orders]
+    unit = as_time_unit(settings.get("time_unit"), "time_unit")
+    calendar = calendar_of(sheets, unit, as_day(settings.get("day"), "day"))
+    dimensions = settle_dimensions(orders, trucks)
+    stop_list, fleet_list = StopList([], [], []), FleetList([], [], {})
+    with orders.noting():
+        stop_list = read_stop_list(orders, TimeCells(orders, calendar), depot)
+    if trucks:
+        depots = [given["id"] for given in stop_list.depots]
+        metres = METRES_IN[length_unit] if length_unit else _metres_of(orders, travel)
+        setting = Setting(depots, dimensions, calendar.unit, metres)
+        with trucks.noting():
+            fleet_list = read_fleet_list(trucks, TimeCells(trucks, calendar), setting)
+    _match_names(stop_list, fleet_list)
+    _pass_midnight(stop_list, fleet_list, calendar, orders.table.source)
+    _warn_of_unbound_vehicles(orders, ignored)
+    faults = [
+        *_shared_faults(sheets, renamed, travel),
+        *(f for cells in sheets for f in cells.faults()),
+    ]
+    stated = {**settings, "time_unit": calendar.unit, "day": calendar.day}
+    omissions = [] if isinstance(travel, Matrix) else unplaced_rows(orders)
+    omissions += unknown_vehicles(stop_list, fleet_list, trucks) if trucks else []
+    return BuilderCalls(stated, stop_list.steps + fleet_list.steps, faults, omissions)
+
+
+def _meant_for(
+    vocabulary: Vocabulary, renamed: Mapping[str, str], other: Table | None
+) -> dict[str, str]:
+    """Both tables may have a Driver, of which only the stop list's is to be read as "vehicles"."""
+    shared = set(map(words_of, other.headers)) if other else set()
+    meanings = set(map(words_of, vocabulary.synonyms))
+    return {
+        old: new
+        for old, new in renamed.items()
+        if words_of(new) in meanings or not (words_of(old) in shared and interpret(old, vocabulary))
+    }
+
+
+def _metres_of(stops: Cells, travel: Travel | None) -> float | None:
+    if travel is not None and not isinstance(travel, Euclidean):
+        return travel._metres
+    units = (stops.headers[column].metres for column in stops.in_use("x", "y"))
+    return 1.0 if stops.in_use("lat") else next(filter(None, units), None)
+
+
+def _match_names(stop_list: StopList, fleet: FleetList) -> None:
+    """A stop may spell a vehicle or a skill in another case or form, or name a type or driver."""
+    names = {str(given["name"]) for given in fleet.vehicles}
+    vehicle = name_matcher(given["name"] for given in fleet.vehicles)
+    known = [skill for given in fleet.vehicles for skill in given.get("skills", ())]
+    skills = {name_key(skill): skill for skill in reversed(known)}
+    for given in fleet.vehicles + stop_list.stops:
+        if "skills" in given:
+            given["skills"] = [skills.get(name_key(one), one) for one in given["skills"]]
+        if "vehicles" in given:
+            given["vehicles"] = [
+                name
+                for one in map(vehicle, given["vehicles"])
+                for name in (
+                    [one] if str(one) in names else fleet.other_names.get(name_key(one), [one])
+                )
+            ]
+
+
+def _pass_midnight(stop_list: StopList, fleet: FleetList, calendar: Calendar, source: str) -> None:
+    hours = working_hours(
+        (given["window"] for given in stop_list.depots),
+        (given["shift"] for given in fleet.vehicles),
+    )
+    moved = []
+    for given in stop_list.stops if calendar.is_by_the_clock else ():
+        window = given["window"] or []
+        windows = window if window and isinstance(window[0], list) else [window]
+        later = [after_midnight(one, hours, calendar.unit) for one in windows]
+        if later != windows:
+            given["window"] = later
+            moved.append(given["id"])
+    warn_of_night(source, moved)
+
+
+def _warn_of_unbound_vehicles(stops: Cells, ignored: frozenset[str]) -> None:
+    for column in stops.remarks:
+        title = stops.table.headers[column]
+        header = interpret(title, FLEET_COLUMNS)
+        is_wanted = words_of(title) not in map(words_of, ignored)
+        is_filled = any(row.cells[column] is not None for row in stops.table.rows)
+        if header and header.meaning in ("plate", "driver") and is_wanted and is_filled:
+            warn(
+                f"{stops.table.source}: {shown(title)} was kept as info, and binds no stop to a "
+                f"vehicle; to bind them, give columns={{{shown(title)}: 'vehicles'}} "
+                f"(--column {shown(f'{title}=vehicles')})"
+            )
+
+
+def _shared_faults(
+    sheets: list[Cells], renamed: Mapping[str, str], travel: Travel | None
+) -> list[str]:
+    present = [header for cells in sheets for header in cells.table.headers]
+    faults = [
+        f"there is no column {shown(old)} to rename; there are {listed(present)}"
+        for old in renamed
+        if words_of(old) not in map(words_of, present)
+    ]
+    last = sheets[-1]
+    currencies = sorted({currency for cells in sheets for currency in cells.currencies()})
+    if len(currencies) > 1:
+        faults.append(f"{last.table.source}: costs are in {listed(currencies)}; use one currency")
+    if isinstance(travel, Matrix) and travel.duration_unit and travel.distance is travel.duration:
+        faults += [
+            f"{last.table.source}: {shown(last.table.headers[column])} needs distances, but the "
+            "matrix has only times; add them, or skip the column with ignore= (--ignore)"
+            for column in last.in_use("max_distance", "distance_cost")
+            if last.headers[column].metres
+        ]
+    return faults

@@ -1,0 +1,96 @@
+"""Amounts in tables, and the load dimensions that a stop list and its fleet must share."""
+
+import math
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from vrpbtw.basics.errors import listed, shown
+from vrpbtw.tables.cells import Cells
+from vrpbtw.tables.table import Row, warn
+from vrpbtw.tables.vocabularies import STOP_COLUMNS
+from vrpbtw.tables.words import PACKAGES, UNITS_OF
+
+
+def amount_in(cells: Cells, row: Row, meaning: str) -> Any:
+    """A plain number, a mapping of dimensions, or None."""
+    read = cells.limit if meaning == "capacity" else cells.number
+    parts: dict[str, Any] = {}
+    for column in cells.filled(row, meaning):
+        dimension = cells.headers[column].dimension
+        with cells.noting():
+            if isinstance(row.cells[column], Mapping) and not (parts or dimension):
+                return row.cells[column]
+            size = read(row, column)
+            if parts and ("" in parts) == bool(dimension):
+                plain = next(
+                    at for at in cells.filled(row, meaning) if not cells.headers[at].dimension
+                )
+                complaint = f"has no dimension, unlike other columns; head it as '{meaning} boxes'"
+                raise cells.fail(row, plain, complaint)
+            parts[dimension] = parts.get(dimension, 0) + size
+    return parts.get("", parts or None)
+
+
+def is_some(amount: Any) -> bool:
+    return any(amount.values()) if isinstance(amount, Mapping) else bool(amount)
+
+
+def settle_dimensions(stops: Cells, fleet: Cells | None) -> list[str]:
+    """Give each amount column of the stop list its dimension, and list those that are named."""
+    headers, titles = stops.headers, stops.table.headers
+    columns = stops.in_use(*STOP_COLUMNS.amounts)
+    named = list({headers[at].dimension: None for at in columns if headers[at].dimension})
+    limited = [fleet.headers[at].dimension for at in fleet.columns("capacity")] if fleet else []
+    # A lone "Demand (kg)" is a plain number with its unit noted. But if the fleet names its unit
+    # too, both names must count, or tonnes would pass for kilograms.
+    if len(named) == 1 and all(headers[at].is_bracketed for at in columns) and not any(limited):
+        for at in columns:
+            headers[at] = headers[at]._replace(dimension="")
+        return []
+    for at in columns:
+        meaning = headers[at].meaning
+        taken = {headers[other].dimension for other in columns if headers[other].meaning == meaning}
+        if headers[at].dimension or not named:
+            continue
+        if len(named) == 1 and (meaning == "pickup" or named[0] not in taken):
+            headers[at] = headers[at]._replace(dimension=named[0])
+        elif meaning == "pickup" and (packages := [name for name in PACKAGES if name in named]):
+            guess = next((name for name in packages if name in limited), packages[0])
+            headers[at] = headers[at]._replace(dimension=guess)
+            warn(
+                f"{stops.table.source}: {shown(titles[at])} was counted in {guess}; for another of "
+                f"{listed(named)}, name it in the header, as in '{titles[at]} ({guess})'"
+            )
+    pickups = stops.in_use("pickup")
+    if len({headers[at].dimension for at in pickups}) < len(pickups):
+        warn(
+            f"{stops.table.source}: of {listed(titles[at] for at in pickups)}, those in one "
+            "dimension were added up; skip any that is not collected with ignore= (--ignore)"
+        )
+    return named
+
+
+def fitted_capacity(capacity: Any, dimensions: Collection[str], cells: Cells) -> Any:
+    """The capacity in the stops' dimensions, wherever it is clear which is which."""
+    if not isinstance(capacity, Mapping):
+        if capacity == math.inf:
+            return dict.fromkeys(dimensions, capacity) or capacity
+        is_named = len(dimensions) == 1 and capacity is not None
+        return dict.fromkeys(dimensions, capacity) if is_named else capacity
+    if not dimensions:
+        return next(iter(capacity.values())) if len(capacity) == 1 else capacity
+    fitted = {_same_dimension(name, dimensions, capacity): size for name, size in capacity.items()}
+    missing = [name for name in dimensions if name not in fitted]
+    if missing and fitted.keys() <= set(dimensions):
+        cells.warn(
+            f"{cells.table.source} gives no capacity in {listed(missing)}, so that is not limited"
+        )
+        return fitted | dict.fromkeys(missing, math.inf)
+    return fitted
+
+
+def _same_dimension(name: str, used: Collection[str], given: Collection[str]) -> str:
+    """One table may say "weight" where the other says "kg"; but "t" is never "kg"."""
+    others = UNITS_OF.get(name) or {whole for whole, units in UNITS_OF.items() if name in units}
+    alike = [other for other in used if other in others and other not in given]
+    return alike[0] if name not in used and len(alike) == 1 else name

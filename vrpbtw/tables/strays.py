@@ -1,0 +1,70 @@
+"""Noticing a stop that lies far from all the others, as after a failed address search."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Final
+
+import numpy as np
+
+from vrpbtw.basics.errors import listed
+from vrpbtw.basics.limits import MAX_MAGNITUDE
+from vrpbtw.tables.table import warn
+
+_KM_PER_DEGREE: Final = 111.2
+_NEAR_KM: Final = 100.0
+# Both in multiples of the median distance from the middle.
+_FAR: Final = 20
+_FAR_ON_A_PLANE: Final = 200
+
+
+def warn_of_strays(source: str, sites: Sequence[Mapping[str, Any]]) -> None:
+    """`sites` are the builder's arguments."""
+    for axes, find in ((("lat", "lon"), _on_the_globe), (("x", "y"), _on_a_plane)):
+        placed = [
+            site
+            for site in sites
+            if all(abs(site.get(axis, np.inf)) < MAX_MAGNITUDE for axis in axes)
+        ]
+        if len(placed) < 2:
+            continue
+        points = np.array([[site[axis] for axis in axes] for site in placed], dtype=float)
+        for cause, is_stray in find(points).items():
+            if ids := [placed[at]["id"] for at in np.flatnonzero(is_stray)]:
+                warn(
+                    f"{source}: the place of {listed(ids)} is far from all others{cause}; check it"
+                )
+
+
+def _on_the_globe(points: Any) -> dict[str, Any]:
+    is_zero = ~points.any(axis=1)
+    if is_zero.all():
+        return {}
+    # A real place, as the median of each axis may lie between two groups.
+    real = points[~is_zero]
+    middle = real[np.argmin(_km(real, np.quantile(real, 0.5, axis=0, method="lower")))]
+    away, if_swapped = _km(points, middle), _km(points[:, ::-1], middle)
+    usual = np.quantile(away[~is_zero], 0.5, method="lower")
+    is_remote = away > max(_NEAR_KM, 4 * usual)
+    is_swapped = is_remote & (4 * if_swapped < away) & ~is_zero
+    is_far = is_remote & (away > _FAR * usual) & ~is_zero & ~is_swapped & (usual > 0)
+    return {
+        ", at 0, 0": is_remote & is_zero,
+        ", as if lat and lon were swapped": is_swapped,
+        "": _if_few(is_far),
+    }
+
+
+def _on_a_plane(points: Any) -> dict[str, Any]:
+    away = np.hypot(*(points - np.median(points, axis=0)).T)
+    usual = np.median(away)
+    return {"": _if_few((away > _FAR_ON_A_PLANE * usual) & (usual > 0))}
+
+
+def _if_few(is_far: Any) -> Any:
+    """Many far stops are another town."""
+    return is_far & (is_far.sum() <= max(2, len(is_far) / 10))
+
+
+def _km(points: Any, middle: Any) -> Any:
+    north, east = (points - middle).T
+    east = (east + 180) % 360 - 180
+    return _KM_PER_DEGREE * np.hypot(north, east * np.cos(np.radians(middle[0])))

@@ -1,0 +1,103 @@
+"""The headers of stop lists and fleet lists."""
+
+from typing import Final
+
+from vrpbtw.model.fleet import VehicleType
+from vrpbtw.model.sites import Stop
+from vrpbtw.model.terms import DURATIONS, Measure, names_of, terms_of
+from vrpbtw.tables.headers import Vocabulary
+
+RECORDS: Final = (Stop, VehicleType)
+"""Those whose terms have columns."""
+_BOUNDS: Final = ("open", "close", "window")
+_TIMES: Final = (*DURATIONS, Measure.MOMENT, Measure.COST_PER_TIME)
+
+
+def _headers(record: type) -> dict[str, str]:
+    return {term.name: term.headers for term in terms_of(record) if term.headers}
+
+
+STOP_COLUMNS: Final = Vocabulary(
+    synonyms={
+        "id": "id, stop id, stop, customer id, customer no, customer number, cust no, order id, "
+        "order no, order number, job id, order ref, order reference, order nr, order, job no, "
+        "job, location id, site id, name, stop name, customer, customer name, client, location, "
+        "site, client name, outlet, account, account no, account number",
+        "kind": "kind, type, stop type, job type, order type, stop kind",
+        "x": "x, x coord, x coordinate, easting",
+        "y": "y, y coord, y coordinate, northing",
+        "lat": "lat, latitude",
+        "lon": "lon, lng, long, longitude",
+        "node": "node, node id",
+        "demand": "demand, quantity, qty, load, amount, size, units, order quantity, order qty, "
+        "total *, no of *, "
+        "number of *, gross *, ordered *",
+        "delivery": "delivery, deliveries, deliver, linehaul, drop, drop off, delivered, "
+        "to deliver, out *, full *",
+        "pickup": "pickup, pickups, backhaul, collect, collection, returns, empties, returned, "
+        "to collect, empties to collect, empties back, empty *, return *, back *, in *",
+        "date": "date, delivery date, delivery day, service date, visit date, collection date, "
+        "pickup date",
+        "open": "open, opens, opening, open time, opening time, earliest, earliest time, "
+        "earliest start, earliest arrival, ready, ready time, from, time from, start, "
+        "start time, window start, window open, window from, tw start, tw open, tw early, "
+        "time window start, time window from, slot start, slot from, deliver from, "
+        "delivery from, deliver after, earliest delivery, not before",
+        "close": "close, closes, closing, close time, closing time, latest, latest time, "
+        "latest start, latest arrival, due, due date, due time, deadline, to, time to, until, "
+        "end, end time, window end, window close, window to, tw end, tw close, tw late, "
+        "time window end, time window to, slot end, slot to, deliver by, delivery by, "
+        "deliver until, delivery until, delivery to, deliver before, latest delivery, not after",
+        "window": "window, windows, tw, time window, time windows, hours, opening hours, "
+        "delivery window, time slot, slot, delivery slot, delivery time slot, delivery hours, "
+        "delivery time window, delivery time",
+        **_headers(Stop),
+        "shipment": "shipment, shipment id, shipment no, pair",
+    },
+    times=(*_BOUNDS, *names_of([Stop], *_TIMES)),
+    distances=("x", "y"),
+    amounts=("demand", "delivery", "pickup"),
+    numbered=_BOUNDS,
+    spare=("id", "pickup"),
+)
+
+UNIQUE_IDS: Final = ("id", "stop id", "stop", "order", "job")
+"""The id headers, or their first words, under which a repeat is a mistake."""
+
+REST_DURATIONS: Final = ("rest", "after_driving", "after_work")
+_BREAKS: Final = ("break", "break_window", "break_open", "break_close")
+
+FLEET_COLUMNS: Final = Vocabulary(
+    synonyms={
+        "name": "name, vehicle, vehicle type, type, id, vehicle id, vehicle name, truck type",
+        "plate": "registration, plate, reg, reg no, registration no, registration number, "
+        "number plate, licence plate, license plate, plate no, plate number, vehicle reg, "
+        "vehicle registration, truck, truck id, truck no, truck name, van, lorry, fleet no",
+        "driver": "driver, driver name",
+        "count": "count, number, quantity, qty, available, vehicles",
+        "capacity": "capacity, payload, max load, max payload, load capacity, max *, limit *",
+        "start": "start, start depot, depot, home depot, base",
+        "end": "end, end depot",
+        "date": "date, shift date",
+        "window": "shift, hours, working hours, shift hours",
+        "open": "shift start, shift begin, start time, from, shift from, available from",
+        "close": "shift end, end time, to, until, shift to, finish, finish time, available until",
+        **_headers(VehicleType),
+        "break": "break, breaks, break duration, break length, lunch, lunch break, "
+        "lunch duration, lunch length",
+        "break_window": "break window, break between, lunch window, lunch between",
+        "break_open": "break from, break start, break earliest, break open, lunch from, "
+        "lunch start, lunch earliest",
+        "break_close": "break to, break until, break latest, break close, lunch to, lunch until, "
+        "lunch latest",
+        "rest": "rest, rest duration, rest length, rest break",
+        "after_driving": "after driving, break after driving, rest after driving",
+        "after_work": "after work, break after work, rest after work",
+        "trips": "trips, max trips",
+    },
+    times=(*_BOUNDS, *names_of([VehicleType], *_TIMES), *REST_DURATIONS, *_BREAKS),
+    distances=names_of([VehicleType], Measure.LENGTH, Measure.COST_PER_LENGTH),
+    amounts=("capacity",),
+    numbered=_BREAKS,
+    spare=("name", "plate"),
+)
