@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import os
 import sys
 import uuid
 from importlib.machinery import EXTENSION_SUFFIXES
@@ -10,6 +11,8 @@ from typing import NamedTuple
 
 import llvmlite  # type: ignore[import-untyped]
 import numba
+
+from vrpbtw.kernels.compiling.cache_folders import others_can_write
 
 
 class Target(NamedTuple):
@@ -32,7 +35,8 @@ class CheckedFile:
 
     def read(self) -> bytes | None:
         try:
-            content = self._path.read_bytes()
+            with self._path.open("rb") as file:
+                content = b"" if others_can_write(os.fstat(file.fileno())) else file.read()
         except OSError:
             return None
         checksum, payload = content[:32], content[32:]
@@ -41,6 +45,7 @@ class CheckedFile:
     def write(self, payload: bytes) -> None:
         draft = self._path.with_name(f"{uuid.uuid4().hex}.tmp")
         try:
+            draft.touch(0o644)
             draft.write_bytes(self._checksum(payload) + payload)
             draft.replace(self._path)
         finally:
