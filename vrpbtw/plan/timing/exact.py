@@ -14,11 +14,12 @@ from vrpbtw.basics.tolerance import TOLERANCE, exceeds
 from vrpbtw.model.breaks import RestRule
 from vrpbtw.plan.timing.day import Call, Day, LegRest, Timing
 from vrpbtw.plan.timing.labels import UNCOUNTED, Label, Lateness, Ramp, constant, undominated
-from vrpbtw.plan.timing.pruning import Worth, able_to_match, most_promising
+from vrpbtw.plan.timing.pruning import UNKNOWN, Outlook, Worth
 from vrpbtw.plan.timing.resting import Resting
 
 _NO_RULE: Final = RestRule(0.0, math.inf, math.inf)
-_FEW_LABELS: Final = 10
+_FEW_LABELS: Final = 3
+_LEGS_BETWEEN_SWEEPS: Final = 16
 _NOISE: Final = TOLERANCE / 100
 """The share of a time by which two ways to sum it can differ."""
 
@@ -34,20 +35,31 @@ def exact_timing(day: Day) -> Timing | None:
     """None if no schedule is legal."""
     if exceeds(*day.leaving):
         return None
-    rule, was_narrowed = day.rest_rule or _NO_RULE, False
+    rule = day.rest_rule or _NO_RULE
+    if day.max_duration < math.inf and any(call.minds_lateness for call in day.calls):
+        # Without the limit, far fewer departures need be tried.
+        best = _cheapest(day._replace(max_duration=math.inf), rule)
+        if best is None or best.duration <= day.max_duration:
+            return best and _timing(day, rule, best)
+    best = _cheapest(day, rule)
+    return best and _timing(day, rule, best)
+
+
+def _cheapest(day: Day, rule: RestRule) -> _Choice | None:
+    outlook = functools.cache(lambda: Outlook(day, rule))
+    passed_over: list[Worth] = []
 
     def narrowed(done: int, labels: list[Label]) -> list[Label]:
-        nonlocal was_narrowed
-        kept = most_promising(day, done, labels)
-        was_narrowed |= len(kept) < len(labels)
+        kept, dropped = outlook().most_promising(done, labels)
+        passed_over.extend(dropped)
         return kept
 
-    # A narrow pass finds a good schedule, which then rules out most labels of the full one.
+    # A narrow pass finds a good schedule. Mostly, the bounds then show that it is the best.
     best = _search(day, rule, narrowed)
-    if was_narrowed:
-        known = Worth(best.cost, best.duration) if best else Worth(math.inf, math.inf)
-        best = _search(day, rule, functools.partial(able_to_match, day, known=known)) or best
-    return best and _timing(day, rule, best)
+    known = Worth(*best[:3]) if best else UNKNOWN
+    if any(outlook().may_match(bound, known) for bound in passed_over):
+        best = _search(day, rule, functools.partial(outlook().able_to_match, known=known)) or best
+    return best
 
 
 def _search(
@@ -59,18 +71,22 @@ def _search(
     labels = [_counted(one, rule, driving_left[0], work_left[0]) for one in _departures(day, rule)]
     size = max(day.leaving[0], day.resumed.free if day.resumed else 0.0) + driving_left[0]
     resting = Resting(day.timed_breaks, day.rest_rule, TOLERANCE * size)
+    room = 1
     for index, call in enumerate(calls):
+        is_last = index + 1 == len(calls)
         rested = day.resumed.rested if day.resumed and index == 0 else 0.0
         labels = [
             _counted(after, rule, driving_left[index + 1], work_left[index + 1])
             for label in labels
-            for arrived in resting.ways(label, index, call.travel, rested)
+            for arrived in resting.ways(label, index, call, rested, is_last)
             for after in _after_call(day, rule, arrived, call)
         ]
-        if len(labels) > 1:
+        # Comparing labels takes longer than extending them, so it waits until there are more.
+        if len(labels) > room or (len(labels) > 1 and index % _LEGS_BETWEEN_SWEEPS == 0):
             labels = undominated(labels, _NOISE * min(label.clock.floor for label in labels))
-        if len(labels) > _FEW_LABELS:
-            labels = pruned(index + 1, labels)
+            if len(labels) > _FEW_LABELS and not is_last:
+                labels = pruned(index + 1, labels)
+            room = len(labels) * 3 // 2
     choices = [choice for label in labels for choice in _choices(day, label)]
     return _best(day, choices) if choices else None
 
@@ -124,12 +140,13 @@ def _after_call(day: Day, rule: RestRule, arrived: Label, call: Call) -> Iterato
         latest = min(closes, deadline - call.work)
         in_time = label.where(start, constant(latest), TOLERANCE * latest)
         if in_time is not None:
-            yield in_time._replace(
+            done = in_time._replace(
                 clock=start.plus(call.work),
                 worked=worked,
                 lateness=_with_lateness(in_time, start, call),
                 starts=label.starts + start.at(label.first),
             )
+            yield done if done.lateness is in_time.lateness else _worth_the_lateness(day, done)
             label = label._replace(first=in_time.last) if in_time.last < label.last else None
 
 
@@ -146,6 +163,21 @@ def _with_lateness(label: Label, start: Ramp, call: Call) -> Lateness:
         return Lateness(base, ((label.first, rate), *later))
     base += call.late_cost * max(start.floor - call.due, 0.0)
     return Lateness(base, (*bends, (bend, call.late_cost)) if bend < label.last else bends)
+
+
+def _worth_the_lateness(day: Day, label: Label) -> Label:
+    """Without the departures at which leaving later adds more lateness than it can save time."""
+    if day.max_duration < math.inf:
+        return label
+    bends, slope = sorted(label.lateness.bends), 0.0
+    for at, (bend, rate) in enumerate(bends):
+        slope += rate
+        if slope > (day.time_cost + day.overtime_cost) * (1 + TOLERANCE):
+            last = min(max(bend, label.first), label.last)
+            return label._replace(
+                last=last, lateness=Lateness(label.lateness.base, (*bends[: at + 1],))
+            )
+    return label
 
 
 def _choices(day: Day, label: Label) -> Iterator[_Choice]:

@@ -2,7 +2,8 @@
 
 A rest is best put off for as long as the counters and the windows of its breaks allow: the leg
 ends no later, and less driving follows it. Where that would push it into the next rest, the two
-are one rest, which is tried as well.
+are one rest, which is tried as well. For the same reason a rest is not tried at all on a leg if it
+can as well follow the call, so most legs of a day offer no choice.
 """
 
 import functools
@@ -11,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from vrpbtw.model.breaks import RestRule, TimedBreak
-from vrpbtw.plan.timing.day import LegRest
+from vrpbtw.plan.timing.day import Call, LegRest
 from vrpbtw.plan.timing.labels import UNCOUNTED, Label, Ramp, constant
 
 
@@ -29,34 +30,65 @@ class Resting:
         self._breaks, self._rule, self._slack = breaks, rule, slack
         self._blocks = functools.cache(self._all_blocks)
 
-    def ways(self, label: Label, call: int, travel: float, rested: float = 0.0) -> Iterator[Label]:
+    def ways(
+        self, label: Label, index: int, call: Call, rested: float, is_last: bool
+    ) -> Iterator[Label]:
         """The label at the leg's end, after each choice of rests, or none.
 
         A rest at the very start may carry on from one of `rested` that is already under way.
         """
-        whole = constant(travel)
+        travel, whole = call.travel, constant(call.travel)
         label = label._replace(
             clock=label.clock.plus(travel),
             driven=label.driven.plus(travel),
             worked=label.worked.plus(travel),
         )
         yield label
-        found = list(self._leg_rests(label, call, whole, constant(0.0), 0.0))
+        work = None if is_last or not self._goes_straight_on(label, call) else call.work
+        found = list(self._leg_rests(label, index, whole, constant(0.0), 0.0, work))
         if rested > 0:
-            found += self._leg_rests(label, call, whole, whole, rested)
+            found += self._leg_rests(label, index, whole, whole, rested)
         while found:
             label, left = found.pop()
             yield label
             if left.at(label.last) > 0:
-                found += self._leg_rests(label, call, left, constant(0.0), 0.0)
+                found += self._leg_rests(label, index, left, constant(0.0), 0.0)
+
+    def _goes_straight_on(self, label: Label, call: Call) -> bool:
+        """Whether, with no rest, it never waits at the call and its counters hold."""
+        rule, soonest, latest = self._rule, label.clock.at(label.first), label.clock.at(label.last)
+        if rule is not None and (
+            label.driven.at(label.last) > rule.driving
+            or label.worked.at(label.last) + call.work > rule.work
+        ):
+            return False
+        return soonest >= call.windows[-1][0] or any(
+            opens <= soonest and latest <= closes for opens, closes in call.windows
+        )
 
     def _leg_rests(
-        self, label: Label, call: int, left: Ramp, least_left: Ramp, rested: float
+        self,
+        arrived: Label,
+        call: int,
+        left: Ramp,
+        least_left: Ramp,
+        rested: float,
+        work: float | None = None,
     ) -> Iterator[tuple[Label, Ramp]]:
-        """Each next rest, with the driving that is left after it."""
-        rule = self._rule if (label.driven, label.worked) != (UNCOUNTED, UNCOUNTED) else None
-        for block in self._blocks(label.due):
-            after = least_left.or_later(label.clock.plus(-block.latest_start))
+        """Each next rest, with the driving that is left after it.
+
+        With `work`, only for the departures at which it cannot wait until that is done.
+        """
+        rule = self._rule if (arrived.driven, arrived.worked) != (UNCOUNTED, UNCOUNTED) else None
+        for block in self._blocks(arrived.due):
+            label, clock = arrived, arrived.clock
+            if work is not None:
+                latest = block.latest_start - work
+                if clock.at(label.last) <= latest:
+                    continue
+                if clock.at(label.first) < latest:
+                    label = label._replace(first=min(latest - clock.offset, label.last))
+            after = least_left.or_later(clock.plus(-block.latest_start))
             if block.breaks and (rule is None or block.length + rested < rule.duration):
                 yield from self._leg_rest(label, call, block, left, after, None)
             if rule is not None:
