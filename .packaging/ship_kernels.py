@@ -25,7 +25,7 @@ class ShipKernels(BuildHookInterface):  # type: ignore[type-arg]
         if not baseline["is_this_architecture"]():
             self.app.display_info("This wheel compiles at first use: the machine is not x86-64.")
             return
-        self.app.display_waiting("Compiling the kernels, which takes a minute or two")
+        self.app.display_waiting("Compiling the kernels, which takes up to a minute")
         files = _compiled(root, scratch)
         if not files:
             self.app.display_warning("The kernels did not compile, so the wheel goes without them.")

@@ -1,4 +1,4 @@
-"""A program written against release 0.1.0 keeps working, and the files it saved open whole."""
+"""A program written against any release keeps working, and the files it saved open whole."""
 
 import json
 from pathlib import Path
@@ -9,7 +9,17 @@ from tests.promises import surface
 from vrpbtw import read_problem, read_solution
 
 FOLDER = Path(surface.__file__).parent
-HELD = json.loads((FOLDER / "surface.json").read_text(encoding="utf-8"))
+RELEASES = sorted(FOLDER.glob("version_*"))
+SAVED = [
+    pytest.param(release, name, id=f"{release.name}-{name}")
+    for release in RELEASES
+    for name in sorted(path.name.split(".")[0] for path in release.glob("*.problem.json"))
+]
+
+
+@pytest.fixture(params=RELEASES, ids=lambda release: release.name)
+def released(request):
+    return json.loads((request.param / "surface.json").read_text(encoding="utf-8"))
 
 
 def breaks_in(held, today):
@@ -52,28 +62,28 @@ def test_only_an_addition_is_no_break(today, found):
     assert list(breaks_in([A, B], today)) == found
 
 
-def test_every_call_still_means_the_same():
+def test_every_call_still_means_the_same(released):
     today = surface.signatures()
     assert [
         f"{name}: {fault}"
-        for name, held in HELD["signatures"].items()
+        for name, held in released["signatures"].items()
         for fault in (breaks_in(held, today[name]) if name in today else ["it is gone"])
     ] == []
 
 
-def test_no_name_value_flag_or_property_is_gone():
+def test_no_name_value_flag_or_property_is_gone(released):
     today = surface.names()
     assert [
         f"{group}: {name}"
-        for group, held in HELD["names"].items()
+        for group, held in released["names"].items()
         for name in held
         if name not in today.get(group, ())
     ] == []
 
 
-def test_new_fields_and_columns_go_last():
+def test_new_fields_and_columns_go_last(released):
     today = surface.sequences()
-    held = HELD["sequences"]
+    held = released["sequences"]
     assert {group: today[group][: len(held[group])] for group in held} == held
 
 
@@ -90,20 +100,20 @@ def assert_holds(today, saved, where="solution"):
         assert today == (pytest.approx(saved) if isinstance(saved, float) else saved), where
 
 
-@pytest.mark.parametrize("name", surface.PROBLEMS)
-def test_a_saved_problem_opens_whole(name):
-    assert read_problem(FOLDER / f"{name}.problem.json") == surface.PROBLEMS[name]()
+@pytest.mark.parametrize(("release", "name"), SAVED)
+def test_a_saved_problem_opens_whole(release, name):
+    assert read_problem(release / f"{name}.problem.json") == surface.PROBLEMS[name]()
 
 
-@pytest.mark.parametrize("name", surface.PROBLEMS)
+@pytest.mark.parametrize(("release", "name"), SAVED)
 @pytest.mark.parametrize("problem_is_saved", [True, False])
-def test_a_saved_solution_opens_with_its_bound_and_its_reasons(name, problem_is_saved):
-    path, problem = FOLDER / f"{name}.solution.json", surface.PROBLEMS[name]()
+def test_a_saved_solution_opens_with_its_bound_and_its_reasons(release, name, problem_is_saved):
+    path, problem = release / f"{name}.solution.json", surface.PROBLEMS[name]()
     if problem_is_saved:
-        problem = read_problem(FOLDER / f"{name}.problem.json")
+        problem = read_problem(release / f"{name}.problem.json")
     saved = json.loads(path.read_text(encoding="utf-8"))
-    assert saved.pop("version") == 1
-    assert saved["lower_bound"] and saved["unserved"]
+    assert saved.pop("version") == int(release.name.removeprefix("version_"))
+    assert saved["unserved"] and (saved["lower_bound"] or name == "replanned")
     solution = read_solution(path, problem)
     assert solution.validate().ok
     assert_holds(json.loads(solution.to_json()), saved)

@@ -10,7 +10,7 @@ import pytest
 from vrpbtw import Problem, validate
 from vrpbtw.engine import filling
 from vrpbtw.engine.prepared import prepare
-from vrpbtw.kernels import loading
+from vrpbtw.kernels import entry
 from vrpbtw.problem import snapshot_of
 
 LIMITS = [
@@ -26,7 +26,7 @@ def quick_price(problem, routes, stop, *, is_thorough):
     bee = filling.load(prepared.instance, prepared.whole(prepared.packed.tours(routes)))
     index, prices = prepared.packed.index_of[stop], np.zeros(len(prepared.instance.sites))
     stops = np.array([index], np.uint32)
-    loading.place_stops(prepared.instance, bee, stops, is_thorough, False, prices)
+    entry.place_stops(prepared.instance, bee, stops, is_thorough, False, prices)
     return prices[index]
 
 

@@ -21,7 +21,7 @@ kernels = {
     ).values()
     if isinstance(kernel, numba.core.dispatcher.Dispatcher)
 }
-assert len(kernels) > 10
+assert len(kernels) > 5
 
 def assert_one_signature_each():
     assert not (odd := [kernel for kernel in kernels if len(kernel.signatures) != 1]), odd

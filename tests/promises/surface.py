@@ -1,7 +1,8 @@
 """What a program can rely on, read off the package that is imported.
 
-The files beside this one were written by release 0.1.0, and are never written again. To hold a
-later release too, run this module on it: `python -m tests.promises.surface FOLDER`.
+Each folder beside this file was written by the release that brought that version of the JSON
+formats, and is never written again. To hold a later release too, run this module on it:
+`python -m tests.promises.surface FOLDER`.
 """
 
 import csv
@@ -88,7 +89,54 @@ def planar_problem():
     )
 
 
-PROBLEMS = {"full": full_problem, "planar": planar_problem}
+def day_problem():
+    """Every field that version 2 added, but for `as_of`."""
+    breaks = [
+        vrpbtw.Break(30, window=("11:30", "13:30")),
+        vrpbtw.Break(45, after_driving=270, after_work=360),
+    ]
+    soft = {"window": ("08:00", "08:05"), "late_cost": 2, "max_late": 240}
+    return (
+        vrpbtw.Problem("day", day="2026-03-02")
+        .add_depot("hub", x=0, y=0, window=("07:00", "19:00"), info={"gate": 4})
+        .add_linehaul("a", x=20, y=0, demand=6, pickup=2, setup=3, info={"phone": "+358"}, **soft)
+        .add_linehaul("b", x=0, y=30, demand=7, service=20, release="09:00")
+        .add_backhaul("from", x=-10, y=30, demand=3, service=10)
+        .add_linehaul("to", x=-30, y=5, demand=3, service=10)
+        .add_linehaul("piano", x=1, y=1, demand=99, penalty=8)
+        .add_shipment("from", "to")
+        .add_vehicles(
+            "van",
+            count=1,
+            capacity=10,
+            breaks=breaks,
+            reloads=math.inf,
+            reload_at=["hub"],
+            reload_time=15,
+            max_driving=500,
+            driving_cost=0.1,
+            overtime_after=120,
+            overtime_cost=0.5,
+            info={"driver": "Åsa"},
+        )
+    )
+
+
+def _day_plan():
+    routes = [("van", ["a", "hub", "b", "from", "to"])]
+    return vrpbtw.Solution.from_routes(day_problem(), routes)
+
+
+def replanned_problem():
+    return day_problem().as_of("09:45", _day_plan(), left={"a": "08:20"})
+
+
+PROBLEMS = {
+    "full": full_problem,
+    "planar": planar_problem,
+    "day": day_problem,
+    "replanned": replanned_problem,
+}
 
 
 def signatures():
@@ -152,6 +200,7 @@ def _plans():
     routes = [("van", ["bäckerei", 7, "007"]), ("bike", ["kiosk"])]
     yield "full", vrpbtw.Solution.from_routes(full_problem(), routes)
     yield "planar", vrpbtw.Solution.from_routes(planar_problem(), [("van", [1, 2])])
+    yield "day", _day_plan()
 
 
 def _members(thing):

@@ -1,7 +1,10 @@
 """Filling the compile cache ahead of the first solve."""
 
+import contextlib
 import os
+import subprocess
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 from vrpbtw.basics.errors import VrpbtwError
@@ -15,7 +18,8 @@ def compile_all() -> list[Path]:
     _aim_at_the_baseline()
     from vrpbtw.kernels.compiling.cache import kept_in
 
-    display.compile_once(warm_up_all, "the search and the prover", Budget(None), is_shown=True)
+    with _smaller_kernels_beside():
+        display.compile_once(warm_up_all, "the search and the prover", Budget(None), is_shown=True)
     if not kept_in or None in kept_in.values():
         raise VrpbtwError(
             "the compiled code could not be kept; "
@@ -32,6 +36,24 @@ def warm_up_all() -> None:
     warm_up_annealing()
     warm_up_paper()
     warm_up()
+
+
+@contextlib.contextmanager
+def _smaller_kernels_beside() -> Iterator[None]:
+    """A second process puts them in the cache. Whatever it fails to is compiled here."""
+    script = (
+        "from vrpbtw.colony.paper import warm_up_paper; warm_up_paper();"
+        "from vrpbtw.proof.prover import warm_up_pricing; warm_up_pricing()"
+    )
+    beside = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):
+            command = [sys.executable, "-c", script]
+            process = stack.enter_context(
+                subprocess.Popen(command, env=beside, stderr=subprocess.DEVNULL)
+            )
+            stack.callback(process.kill)
+        yield
 
 
 def _aim_at_the_baseline() -> None:

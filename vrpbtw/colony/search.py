@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from vrpbtw.basics.amounts import format_number
-from vrpbtw.colony.annealing.executors import ExecutorWorkers, as_executor
+from vrpbtw.colony.annealing.executors import ExecutorWorkers
 from vrpbtw.colony.annealing.forager import AnnealingForager
 from vrpbtw.colony.annealing.threads import Threads, usable_cores
 from vrpbtw.colony.annealing.warm_up import warm_up_annealing
@@ -80,7 +80,7 @@ def search(
 
 def _workers(params: EABCAParams, budget: Budget, executor: Any) -> Threads:
     if executor is not None:
-        return ExecutorWorkers(params.workers, budget, as_executor(executor))
+        return ExecutorWorkers(params.workers, budget, executor)
     return Threads(1 if params.foraging == "paper" else params.workers or usable_cores(), budget)
 
 

@@ -1,6 +1,7 @@
 """From the best plan to a `Solution`, with a reason for each stop that is left out."""
 
 import math
+import warnings
 
 from vrpbtw.basics.checks import Id
 from vrpbtw.engine.filling import complete
@@ -10,6 +11,7 @@ from vrpbtw.engine.reasons import why_left_out
 from vrpbtw.engine.tours import Plan, Tours
 from vrpbtw.model.routes import calls_of
 from vrpbtw.plan.draft import as_draft
+from vrpbtw.plan.report import ViolationKind
 from vrpbtw.solution import Solution, Status, solution_from_draft
 
 
@@ -19,8 +21,8 @@ def answer(prepared: Prepared, tours: Tours) -> Solution:
     solution = judged(prepared, prepared.packed.routes(tours), added_costs)
     if solution.status is not Status.INVALID:
         return solution
-    snapshot = prepared.packed.snapshot
-    at_fault = {violation.route for violation in solution.validate().violations}
+    snapshot, violations = prepared.packed.snapshot, solution.validate().violations
+    at_fault = {violation.route for violation in violations}
     kept = (route for at, route in enumerate(solution.routes) if at not in at_fault)
     routes = [(route.vehicle, calls_of(route)) for route in kept]
     served = {id for _, ids in routes for id in ids}
@@ -29,6 +31,13 @@ def answer(prepared: Prepared, tours: Tours) -> Solution:
             for fault in prepared.lock_faults[lock]:
                 raise lock_error(lock, fault)
             routes.append((lock.vehicle, list(lock.stops)))
+    faults = (fault.message for fault in violations if fault.kind is not ViolationKind.MISSING)
+    warnings.warn(
+        f"the search made a route that the validator rejects, so it was dropped: {next(faults)}; "
+        "please report this, with the problem",
+        RuntimeWarning,
+        stacklevel=4,
+    )
     # The way through the arrays brings back the fixed part of a route that was dropped.
     return judged(prepared, prepared.packed.routes(prepared.packed.tours(routes)), added_costs)
 

@@ -76,7 +76,7 @@ def _compilation_notice(what: str) -> str:
         if writable_folder()
         else "every run will, unless NUMBA_CACHE_DIR names a writable folder"
     )
-    notice = f"vrpbtw: compiling {what}, which can take a minute or two; {how_often}"
+    notice = f"vrpbtw: compiling {what}, which can take a minute; {how_often}"
     if not SHIPPED_NUMBA.exists():
         return notice
     needed = SHIPPED_NUMBA.read_text(encoding="utf-8")

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpbtw.engine.tours import Plan, Tours
-from vrpbtw.kernels import loading
+from vrpbtw.kernels import entry, loading
 from vrpbtw.kernels.bee import NO_ROUTE, TOUR, Bee, PlanCopy, new_bee
 from vrpbtw.kernels.instance import Floats, Indices, Instance
 
@@ -37,7 +37,7 @@ def load(
     most_routes = 2 * len(region.tours.records) + max(unplaced, 0) + _SPARE_ROUTES
     bee = new_bee(instance, region.members, region.free, seed, pool_size, most_routes)
     bee.working.overloading["leeway"] = leeway
-    loading.load_tours(instance, bee, *region.tours)
+    entry.load_tours(instance, bee, *region.tours)
     return bee
 
 
@@ -62,7 +62,7 @@ def place(instance: Instance, bee: Bee, stops: Indices, keys: Floats | None = No
     )
     added_costs = np.full(len(instance.sites), math.inf)
     for first in range(0, len(order), _STOPS_AT_A_TIME):
-        loading.place_stops(
+        entry.place_stops(
             instance,
             bee,
             order[first : first + _STOPS_AT_A_TIME],
@@ -77,7 +77,7 @@ def complete(instance: Instance, region: Region, keys: Floats | None = None) -> 
     """Load the region and place its other members: the plan, and the added costs of `place`."""
     bee = load(instance, region)
     added_costs = place(instance, bee, region.members, keys)
-    loading.begin(instance, bee)
+    entry.begin(instance, bee)
     return kept_plan(bee), added_costs
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from vrpbtw.engine import filling
 from vrpbtw.engine.prepared import Prepared
 from vrpbtw.engine.tours import Tours
-from vrpbtw.kernels import loading
+from vrpbtw.kernels import entry
 from vrpbtw.kernels.bee import NO_ROUTE, Bee, new_bee
 from vrpbtw.kernels.instance import Floats, Indices, Instance
 
@@ -40,7 +40,7 @@ def grown_tours(
             offered = unplaced.nearest(centre, offers)
             is_thorough = offers <= _MOST_THOROUGH_OFFERS
             pickups = _with_pickups_for_deliveries(instance, offered)
-            loading.place_stops(instance, bee, pickups, is_thorough, False, added_costs)
+            entry.place_stops(instance, bee, pickups, is_thorough, False, added_costs)
             needed = _OFFERS_PER_STOP * int(bee.working.routes["size"].sum())
             is_full = len(offered) < offers or needed <= offers
             offers = max(needed + needed // 4, _LEAST_OFFERS)

@@ -10,18 +10,19 @@ from numpy.typing import NDArray
 
 from vrpbtw.engine.packed_stops import upper
 from vrpbtw.kernels.instance import NEVER, REST, VEHICLE, Floats, Indices, Records
+from vrpbtw.kernels.rules.limits import LIMIT_FIELDS
 from vrpbtw.model.breaks import TimedBreak
+from vrpbtw.model.fleet import VehicleType
 from vrpbtw.model.sites import Stop
 from vrpbtw.model.snapshot import Vehicle
+from vrpbtw.model.terms import COSTS, names_of
 
 _MOST_BREAKS_IN_ONE_REST: Final = 3
-_COSTS: Final = ("fixed_cost", "distance_cost", "time_cost", "driving_cost", "overtime_cost")
-_LIMITS: Final = ("max_duration", "max_distance", "max_driving")
-# Two types that agree in these, in their breaks and in where they reload, keep the same times.
-_TIMING: Final = (
-    *("start", "end", "table", "leaves_from", "leaves_by", "ends_from", "ends_by"),
-    *("reload_time", "first_rest", "driving_between_rests", "work_between_rests"),
-)
+_COSTS: Final = names_of([VehicleType], *COSTS)
+_LIMITS: Final = ("max_duration", *LIMIT_FIELDS)
+# An upgrade may differ in these, and be roomier in its limits. In any other field it is the same.
+_FREE_TO_DIFFER: Final = (*_COSTS, "overtime_after", "count", "key")
+_MAY_BE_ROOMIER: Final = (*_LIMITS, "max_stops", "max_reloads")
 
 
 def vehicle_records(fleet: Sequence[Vehicle], stop_count: int, open_end: int) -> Records:
@@ -111,10 +112,10 @@ def vehicle_upgrades(
     is_at_home = ~vehicles["is_underway"]
     upgrades = ~np.eye(len(vehicles), dtype=np.bool_)
     upgrades &= np.outer(is_at_home, is_at_home)
-    for same in (*(vehicles[name] for name in _TIMING), *depots.T):
+    others = set(VEHICLE.names or ()) - {*_FREE_TO_DIFFER, *_MAY_BE_ROOMIER}
+    for same in (*(vehicles[name] for name in others), *depots.T):
         upgrades &= same[:, np.newaxis] == same
-    limits = [vehicles[name] for name in (*_LIMITS, "max_stops", "max_reloads")]
-    for limit in (*limits, *capacities.T):
+    for limit in (*(vehicles[name] for name in _MAY_BE_ROOMIER), *capacities.T):
         upgrades &= limit[:, np.newaxis] <= limit
     if upgrades.any() and not allowed.all():
         serves = allowed.astype(np.float32)

@@ -6,6 +6,7 @@ from typing import Final
 import numpy as np
 
 from vrpbtw.kernels.instance import NEVER, Floats, Instance, Record
+from vrpbtw.kernels.rules.limits import LIMIT_FIELDS
 
 # So few stops can afford to price their places by trial.
 TINY: Final = 12
@@ -47,8 +48,7 @@ def _note_consequences(rules: Record, instance: Instance) -> None:
     )
     has_limits = (
         vehicles["driving_cost"].any()
-        or (vehicles["max_distance"] < NEVER).any()
-        or (vehicles["max_driving"] < NEVER).any()
+        or any((vehicles[name] < NEVER).any() for name in LIMIT_FIELDS)
         or (vehicles["max_stops"] < len(sites)).any()
         or rules["restricts_vehicles"]
         or rules["has_upgrades"]

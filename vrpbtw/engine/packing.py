@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import Final
 
 import attrs
 import numpy as np
 
 from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import ModelError
 from vrpbtw.engine import packed_fleet, packed_stops
 from vrpbtw.engine.neighbours import embed, local_order, neighbourhoods
 from vrpbtw.engine.packed_rules import near_leg_cost, note_rules
@@ -14,10 +16,21 @@ from vrpbtw.engine.packed_stops import SLACK, upper
 from vrpbtw.engine.tours import Tours
 from vrpbtw.engine.travel_arrays import pack_travel
 from vrpbtw.engine.underway import fleet_of, further_ids, note_underway
-from vrpbtw.kernels.instance import NEVER, RULES, Floats, Instance
+from vrpbtw.kernels.instance import NEVER, RULES, VEHICLE, Floats, Instance
 from vrpbtw.model.sites import Stop
 from vrpbtw.model.snapshot import Snapshot, Vehicle
 from vrpbtw.model.travel.coordinates import CoordinateLegs
+
+_PACKED: Final = frozenset(
+    {
+        *("demand", "windows", "window", "service", "penalty", "skills", "vehicles", "pickup"),
+        *("release", "setup", "late_cost", "max_late", "shipments", "locks", "as_of", "travel"),
+        *("count", "capacity", "start", "end", "open_route", "shift", "breaks"),
+        *("reloads", "reload_at", "precedence", "backhaul_only_routes"),
+        *(VEHICLE.names or ()),
+    }
+)
+"""The terms that reach the arrays. A search that left out any other would solve another problem."""
 
 
 @attrs.frozen
@@ -67,6 +80,8 @@ class Packed:
 
 def pack(snapshot: Snapshot, must_tabulate: bool = False, threads: int = 1) -> Packed:
     """The problem must have a stop."""
+    if beyond := snapshot.terms_beyond(_PACKED):
+        raise ModelError(f"the search does not carry {', '.join(beyond)}; validate does")
     fleet = fleet_of(snapshot)
     stop_count, site_count = len(snapshot.stops), len(snapshot.sites)
     legs = fleet[0].legs

@@ -13,7 +13,7 @@ from vrpbtw.engine.locks import checked_locks
 from vrpbtw.engine.packing import Packed, pack
 from vrpbtw.engine.tours import Plan, Tours
 from vrpbtw.engine.underway import cost_if_idle
-from vrpbtw.kernels import loading
+from vrpbtw.kernels import entry
 from vrpbtw.kernels.bee import new_bee
 from vrpbtw.kernels.instance import Floats, Indices, Instance
 from vrpbtw.model.fleet import Lock
@@ -71,7 +71,7 @@ def prepare(
     instance, sites = packed.instance, packed.instance.sites
     everyone = np.arange(len(sites), dtype=np.uint32)
     no_fleet = np.zeros(len(instance.vehicles), np.int64)
-    loading.price_alone(instance, new_bee(instance, everyone, no_fleet, seed=0))
+    entry.price_alone(instance, new_bee(instance, everyone, no_fleet, seed=0))
     cheapest = sites["cheapest_alone"] = instance.alone.min(axis=1)
     obstacles = Obstacles(snapshot, is_hurried)
     impossible: dict[Id, Unserved] = {}
@@ -91,4 +91,7 @@ def prepare(
 def prepared_toy() -> Prepared:
     """The smallest problem, on which to call each kernel before the clock counts."""
     toy = Problem().add_depot(0, x=0, y=0).add_vehicles("van").add_linehaul(1, x=1, y=0)
-    return prepare(snapshot_of(toy))
+    packed = pack(snapshot_of(toy))
+    # There and back. Asking the search would keep the other kernels waiting for its compilation.
+    packed.instance.alone[:] = packed.instance.sites["cheapest_alone"] = 2.0
+    return Prepared(packed, {}, np.zeros(1, np.uint32), {})

@@ -136,10 +136,10 @@ RULES: Final = record_type(
     has_lateness=np.bool_,
     has_shipments=np.bool_,
     has_vehicles_underway=np.bool_,
-    stops_interact=np.bool_,  # one of the last five, or setups: a stop changes other stops' terms
+    stops_interact=np.bool_,  # a stop can change other stops' setups, trips or lateness
     needs_schedule=np.bool_,  # only `cheapest_schedule` knows a route's true times
-    has_details=np.bool_,  # one of the last two: nodes have `DETAIL` records
-    always_refreshes=np.bool_,  # trip rules or gaps: each change has its route worked out again
+    has_details=np.bool_,  # nodes have `DETAIL` records
+    always_refreshes=np.bool_,  # each change has its route worked out again
     trials_pairs=np.bool_,  # a shipment may cost more than `pair_cost` says
 )
 

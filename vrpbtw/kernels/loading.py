@@ -6,7 +6,6 @@ import numpy as np
 
 from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, Bee, PlanCopy, WorkingPlan
 from vrpbtw.kernels.compiling.jit import inlined, kernel, routine
-from vrpbtw.kernels.compiling.references import by_reference
 from vrpbtw.kernels.editing.links import (
     clear_pending,
     copy_route,
@@ -26,25 +25,24 @@ from vrpbtw.kernels.moves.ruin import shed
 from vrpbtw.kernels.pool import write_tour
 
 
-@kernel
+@routine
 def load_tours(
     instance: Instance, bee: Bee, tours: Records, stops: Indices, reloads: Indices
 ) -> None:
     """Add tours to the working plan. One that breaks a rule keeps, in order, the stops that fit."""
-    instance, bee = by_reference(instance), by_reference(bee)
     working = bee.working
     for index in range(len(tours)):
         tour = tours[index]
         span = slice(tour.first, tour.first + tour.size)
         route = open_route(instance, working, bee.move, tour.vehicle)
         use_vehicle(working, route, 1)
-        lay_out(instance, working, route, stops[span], reloads[span])
+        _lay_out(instance, working, route, stops[span], reloads[span])
         if not route.is_sound and route.size > route.locked_size:
             _trim(instance, bee, route, stops[span], reloads[span])
 
 
 @routine
-def lay_out(
+def _lay_out(
     instance: Instance, working: WorkingPlan, route: Record, stops: Indices, reloads: Indices
 ) -> None:
     """Fill an empty route, and work it out."""
@@ -87,7 +85,7 @@ def _trim(instance: Instance, bee: Bee, route: Record, stops: Indices, reloads: 
     clear_pending(move.state[0])
 
 
-@kernel
+@routine
 def place_stops(
     instance: Instance,
     bee: Bee,
@@ -100,7 +98,6 @@ def place_stops(
 
     `added_costs` gets what each added or would add; infinity if there is no room.
     """
-    instance, bee = by_reference(instance), by_reference(bee)
     working, move, sites = bee.working, bee.move, instance.sites
     effort = working.effort[0]
     for stop in stops:
@@ -148,10 +145,9 @@ def _insert_if_sound(instance: Instance, bee: Bee, stop: int, place: Record) -> 
     return False
 
 
-@kernel
+@routine
 def begin(instance: Instance, bee: Bee) -> None:
     """Make the working plan the kept and the best plan."""
-    instance, bee = by_reference(instance), by_reference(bee)
     working, move, state = bee.working, bee.move, bee.move.state[0]
     state.touched_count = 0
     clear_pending(state)
@@ -186,10 +182,10 @@ def write_tours(plan: PlanCopy, tours: Records, stops: Indices, reloads: Indices
     return count
 
 
-@kernel
+@routine
 def price_alone(instance: Instance, bee: Bee) -> None:
     """Fill in `Instance.alone` for the bee's members."""
-    instance, working = by_reference(instance), by_reference(bee).working
+    working = bee.working
     for stop in bee.members:
         partner = instance.terms[stop].partner
         if partner != stop and not instance.sites[stop].is_backhaul:
@@ -200,3 +196,16 @@ def price_alone(instance: Instance, bee: Bee) -> None:
                 serve_alone(instance, working, route, stop, partner != stop)
                 if route.is_sound:
                     instance.alone[stop, vehicle] = instance.alone[partner, vehicle] = route.cost
+
+
+@routine
+def price_exactly(
+    instance: Instance, working: WorkingPlan, tours: Records, stops: Indices, reloads: Indices
+) -> None:
+    """Give each tour its key and its cost under every rule; infinity if it breaks one."""
+    for index in range(len(tours)):
+        tour = tours[index]
+        span = slice(tour.first, tour.first + tour.size)
+        route = empty_route(instance, working, 1, tour.vehicle)
+        _lay_out(instance, working, route, stops[span], reloads[span])
+        tour.cost, tour.key = route.cost if route.is_sound else math.inf, route.key

@@ -11,8 +11,8 @@ from vrpbtw.engine.partition.master import Duals
 from vrpbtw.engine.tours import Tours
 from vrpbtw.kernels.bee import new_bee
 from vrpbtw.kernels.cuts import Cuts
+from vrpbtw.kernels.entry import price_exactly
 from vrpbtw.kernels.instance import Floats, Records
-from vrpbtw.kernels.proof.columns import price_exactly
 from vrpbtw.kernels.proof.joining import mark_useless_arcs
 from vrpbtw.kernels.proof.labelling import OUT_OF_MEMORY, PAUSED, extend_labels
 from vrpbtw.kernels.proof.listing import list_routes, new_listing

@@ -12,7 +12,7 @@ from vrpbtw.colony.short_search import short_search, warm_up_short_search
 from vrpbtw.engine.clock import Budget, StoppedError
 from vrpbtw.engine.partition.master import Duals, Master
 from vrpbtw.engine.prepared import prepare, prepared_toy
-from vrpbtw.engine.tours import Tours
+from vrpbtw.engine.tours import Plan, Tours
 from vrpbtw.kernels.instance import Floats
 from vrpbtw.proof.finishing import finish_on
 from vrpbtw.proof.pricing import MOST_CUTS, Pricer
@@ -178,11 +178,14 @@ class Prover:
 @functools.cache
 def warm_up() -> None:
     warm_up_short_search()
+    warm_up_pricing()
+
+
+def warm_up_pricing() -> None:
     prepared, budget = prepared_toy(), Budget(None)
-    plan = prepared.completed(prepared.packed.locked_tours())
-    duals, pricer = (
-        Master(prepared, plan, 1, budget).solve(),
-        Pricer(relax(prepared, False), budget),
-    )
+    tours = Tours.of([(0, [0])])
+    tours.records["cost"] = cost = prepared.instance.alone.item()
+    duals = Master(prepared, Plan(tours, 0, cost), 1, budget).solve()
+    pricer = Pricer(relax(prepared, False), budget)
     pricer.price(duals, None, 0.0)
     pricer.list_within(duals, np.ones(1), 10)

@@ -141,3 +141,12 @@ def test_a_time_limit_does_not_wait_for_a_busy_executor():
         release.set()
     assert solution.validate().ok
     assert solution.stats.iterations > 0
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_dask_executor_that_hides_its_client_serves_as_a_plain_pool(cluster, expected):
+    class Hiding(Executor):
+        submit = staticmethod(cluster.get_executor(pure=False).submit)
+
+    assert expected == solve(scattered(40), max_iterations=2, executor=Hiding())

@@ -115,7 +115,7 @@ def test_what_the_command_compiled_is_used_from_a_read_only_folder(kernels, tmp_
     printed, notice = start(kernels, COMPILE, **variables).communicate()
     (cached,) = (tmp_path / "named" if is_named else kernels).rglob("*.nbc")
     assert printed.strip() == str(cached.parent)
-    assert "a minute or two; this happens once" in notice
+    assert "a minute; this happens once" in notice
     assert run(kernels, READ_ONLY + SCRIPT, **variables) == LOADED
 
 

@@ -13,10 +13,9 @@ from vrpbtw.colony.annealing.tasks import Memory, Task, TaskResult
 from vrpbtw.engine import filling
 from vrpbtw.engine.filling import Region
 from vrpbtw.engine.tours import Plan, Tours, objective
-from vrpbtw.kernels import loading
+from vrpbtw.kernels import entry
 from vrpbtw.kernels.bee import SPARE_SLOTS, Bee
 from vrpbtw.kernels.instance import Instance
-from vrpbtw.kernels.moves.anneal import anneal
 
 _STRIDE_SECONDS: Final = 0.02
 _LEAST_STRIDES: Final = 16
@@ -73,7 +72,7 @@ class _Run:
         self._bee.move.state["counts_absences"] = cooling.counts_absences_at(stage)
         self._steer_overloads(stage, moves, cooling_moves)
         temperature, factor = cooling.temperature_at(stage), cooling.factor_per_move(cooling_moves)
-        anneal(self._instance, self._bee, moves, temperature, factor)
+        entry.anneal(self._instance, self._bee, moves, temperature, factor)
 
     def result(self) -> TaskResult:
         last, memory = filling.kept_plan(self._bee), self._memory()
@@ -133,7 +132,7 @@ class _Run:
         bee.working.overloading["price"] = memory.overload_price
         if memory.absences is not None:
             bee.absences[:] = memory.absences
-        loading.begin(self._instance, bee)
+        entry.begin(self._instance, bee)
         return bee
 
     def _start_over(self, tours: Tours) -> None:

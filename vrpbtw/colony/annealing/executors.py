@@ -13,21 +13,25 @@ from vrpbtw.engine.clock import Budget
 from vrpbtw.kernels.instance import Instance
 
 
-def as_executor(given: Any) -> Executor:
-    """A Dask client stands for its executor."""
-    executor = given.get_executor(pure=False) if hasattr(given, "get_executor") else given
-    if not isinstance(executor, Executor):
+def link_to(given: Any) -> DaskLink | PoolLink:
+    if hasattr(given, "get_executor"):
+        return DaskLink(given, {})
+    if not isinstance(given, Executor):
         raise ModelError(
             f"executor is {shown(given)}; give a concurrent.futures.Executor or a Dask Client"
         )
-    return executor
+    # Dask's executor has no public way back to its client. Without one it is a pool like any other.
+    client, options = getattr(given, "_client", None), getattr(given, "_kwargs", None)
+    if hasattr(client, "get_executor") and isinstance(options, dict):
+        return DaskLink(client, options)
+    return PoolLink(given)
 
 
 class ExecutorWorkers(Threads):
     latency = 0.05
 
-    def __init__(self, workers: int | None, budget: Budget, executor: Executor) -> None:
-        self._link = (DaskLink if hasattr(executor, "_client") else PoolLink)(executor)
+    def __init__(self, workers: int | None, budget: Budget, executor: Any) -> None:
+        self._link = link_to(executor)
         super().__init__(workers or self._link.size(), budget)
         self._has_run = self._has_failed = False
         # An empty task has each worker load the kernels while the problem is being prepared.

@@ -63,8 +63,9 @@ class DaskLink:
     Dask also drops the spare copies of a result, so each worker keeps them as a result of its own.
     """
 
-    def __init__(self, executor: Any) -> None:
-        self._executor, self._client, self._key = executor, executor._client, uuid.uuid4().hex
+    def __init__(self, client: Any, options: dict[str, Any]) -> None:
+        self._client, self._options, self._key = client, options, uuid.uuid4().hex
+        self._executor = client.get_executor(**options)
         self._arrays: dict[str | None, Any] = {}
         """By a worker's address; under None, those that the others are copied from."""
 
@@ -75,7 +76,7 @@ class DaskLink:
         with warnings.catch_warnings():
             # Scattering, which Dask advises, would wait for the workers and be lost with them.
             warnings.filterwarnings("ignore", "Sending large graph")
-            self._arrays[None] = self._keep(_Order(None, instance), **self._executor._kwargs)
+            self._arrays[None] = self._keep(_Order(None, instance), **self._options)
         pinned = [self._send(None, self._arrays[at], workers=at) for at in self._equip_newcomers()]
         return pinned or [self._send(None, self._arrays[None]) for _ in range(count)]
 
@@ -89,7 +90,7 @@ class DaskLink:
             self._arrays.popitem()[1].release()
 
     def _equip_newcomers(self) -> list[str]:
-        if self._executor._kwargs.keys() & {"workers", "resources"}:
+        if self._options.keys() & {"workers", "resources"}:
             return []  # Only Dask knows which workers those allow.
         newcomers = [address for address in self._client.nthreads() if address not in self._arrays]
         for address in newcomers:

@@ -2,10 +2,13 @@
 
 Numba would optimise every routine, and make machine code for it, together with all that lie below
 it, so that the lowest are compiled dozens of times. Here a routine is only lowered, and it is
-optimised once, inside the kernel. This reaches into Numba; `jit.py` can do without it.
+linked and optimised once, inside the kernel. This reaches into Numba; `jit.py` can do without it.
 """
 
+import gc
+import graphlib
 import inspect
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
@@ -16,7 +19,8 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.typing import signature
 
 _OPTIMISE = JITCodeLibrary._optimize_final_module
-_CHECK = JITCodeLibrary._verify_declare_only_symbols
+_CALLEES: dict[Any, list[Any]] = defaultdict(list)
+"""For the library of each routine or kernel, those of the routines that it calls."""
 
 
 class _RoutineLibrary(JITCodeLibrary):  # type: ignore[misc]
@@ -24,11 +28,22 @@ class _RoutineLibrary(JITCodeLibrary):  # type: ignore[misc]
         pass
 
     def _finalize_final_module(self) -> None:
-        _CHECK(self)
         self._finalized = True
 
 
 class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
+    def finalize(self) -> None:
+        """LLVM links only what is already called, so callers go first."""
+        needed, unseen = {self}, [self]
+        while unseen:
+            unseen += set(_CALLEES[unseen.pop()]) - needed
+            needed.update(unseen)
+        calls = {caller: callees for caller, callees in _CALLEES.items() if caller in needed}
+        for library in reversed(list(graphlib.TopologicalSorter(calls).static_order())):
+            if library is not self:
+                self.add_linking_library(library)
+        super().finalize()
+
     def _optimize_final_module(self) -> None:
         """Routines that no one else can call may lose their error codes and unused arguments."""
         for function in self._final_module.functions:
@@ -38,6 +53,16 @@ class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
 
 
 class KernelCompiler(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        """Numba makes millions of objects that last, and the collector would keep walking them."""
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile_extra(function)
+        finally:
+            if was_collecting:
+                gc.enable()
+
     def define_pipelines(self) -> Any:
         state = self.state
         state.library = _KernelLibrary(state.targetctx.codegen(), state.func_id.func_qualname)
@@ -61,7 +86,7 @@ def register_routine(function: Callable[..., Any], *, forceinline: bool) -> None
 
     def call(context: Any, builder: Any, known: Any, values: Any) -> Any:
         routine = lowered_for(known.args)
-        context.add_linking_libs([routine.library])
+        _CALLEES[context.active_code_library].append(routine.library)
         return context.call_internal(builder, routine.fndesc, routine.signature, values)
 
     typer.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]

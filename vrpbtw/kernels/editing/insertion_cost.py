@@ -2,7 +2,7 @@
 
 import math
 
-from vrpbtw.kernels.bee import NO_VEHICLE, WorkingPlan
+from vrpbtw.kernels.bee import NO_NODE, NO_VEHICLE, WorkingPlan
 from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import Instance, Record
 from vrpbtw.kernels.route.cost import overrun, priced, route_cost, surcharges
@@ -10,6 +10,8 @@ from vrpbtw.kernels.route.legs import leg, leg_into
 from vrpbtw.kernels.route.loads import excess_added, excess_load, plain_excess_added
 from vrpbtw.kernels.route.times import duration_with
 from vrpbtw.kernels.route.windows import arrival_before, departure_after
+from vrpbtw.kernels.rules.checks import allows_vehicle
+from vrpbtw.kernels.rules.limits import Figures
 
 
 @inlined
@@ -66,8 +68,8 @@ def cost_on_best_vehicle(
     if instance.rules[0].needs_schedule:
         # The schedule may have found waits that the estimate cannot see.
         duration = max(duration, route.duration)
-    figures = (route.distance + detour, route.driving + driving, duration)
-    cost, overload = _cost_on(instance, working, route, stop, place, figures, route.excess_load)
+    figures = (route.distance + detour, route.driving + driving, duration, route.size + 1)
+    cost, overload = cost_on(instance, working, route, stop, place, figures, route.excess_load)
     if overload > 0 and instance.rules[0].has_upgrades and route.locked_size == 0:
         cost = _cost_if_upgraded(instance, working, route, stop, place, figures, cost)
     return float(cost + surcharges(route, route.size + 1) - priced(working, route) + route.lateness)
@@ -80,7 +82,7 @@ def _cost_if_upgraded(
     route: Record,
     stop: int,
     place: Record,
-    figures: tuple[float, float, float],
+    figures: Figures,
     least: float,
 ) -> float:
     cheapest = route.vehicle if least < math.inf else NO_VEHICLE
@@ -88,7 +90,7 @@ def _cost_if_upgraded(
         if instance.upgrades[route.vehicle, vehicle] and working.free[vehicle] > 0:
             place.vehicle = vehicle
             excess = excess_load(instance, working, route, vehicle) if route.excess_load else 0.0
-            cost = _cost_on(instance, working, route, stop, place, figures, excess)[0]
+            cost = cost_on(instance, working, route, stop, place, figures, excess)[0]
             if cost < least:
                 least, cheapest = cost, vehicle
     place.vehicle = cheapest
@@ -96,29 +98,26 @@ def _cost_if_upgraded(
 
 
 @inlined
-def _cost_on(
+def cost_on(
     instance: Instance,
     working: WorkingPlan,
     route: Record,
     stop: int,
     place: Record,
-    figures: tuple[float, float, float],
+    figures: Figures,
     excess: float,
 ) -> tuple[float, float]:
     """The route's priced cost on `place.vehicle`, and its overload; infinite past a limit."""
     rules, overloading = instance.rules[0], working.overloading[0]
     vehicle = instance.vehicles[place.vehicle]
-    distance, driving, duration = figures
+    distance, driving, duration, _ = figures
     overload = overrun(rules, vehicle, duration)
-    if (
-        overload > overloading.leeway
-        or distance > vehicle.max_distance
-        or driving > vehicle.max_driving
-        or route.size >= vehicle.max_stops
-        or (rules.restricts_vehicles and not instance.allowed[stop, place.vehicle])
-    ):
+    if overload > overloading.leeway or not allows_vehicle(instance, stop, place, figures):
         return math.inf, math.inf
-    overload += excess + excess_added(instance, working, route, stop, place)
+    # A shipment is offered only the places where its load fits.
+    if place.partner_after == NO_NODE:
+        excess += excess_added(instance, working, route, stop, place)
+    overload += excess
     if overload > overloading.leeway:
         return math.inf, math.inf
     return route_cost(vehicle, distance, driving, duration) + overloading.price * overload, overload

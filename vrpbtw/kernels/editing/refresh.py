@@ -9,12 +9,8 @@ from vrpbtw.kernels.route.cost import work_out_cost
 from vrpbtw.kernels.route.details import driving_from, work_out_legs
 from vrpbtw.kernels.route.loads import clear_loads, count_load
 from vrpbtw.kernels.route.times import least_duration, work_out_times
+from vrpbtw.kernels.rules.checks import is_complete, keeps_rules
 from vrpbtw.kernels.rules.lateness import work_out_lateness
-from vrpbtw.kernels.rules.precedence import (
-    keeps_goods_on_board,
-    keeps_precedence,
-    keeps_shipments_whole,
-)
 from vrpbtw.kernels.rules.releases import work_out_releases
 from vrpbtw.kernels.timing.pinned_rests import is_estimate_exact, note_hours_of_rests, pin_rests
 from vrpbtw.kernels.timing.schedule import cheapest_schedule
@@ -33,64 +29,39 @@ def confirm(instance: Instance, working: WorkingPlan, route: Record) -> None:
 
 @routine
 def _work_out(instance: Instance, working: WorkingPlan, route: Record, is_exact: bool) -> None:
-    rules, vehicle = instance.rules[0], instance.vehicles[route.vehicle]
+    rules = instance.rules[0]
     if rules.stops_interact:
         work_out_legs(instance, working, route)
-    is_sound = _add_up(instance, working, route)
-    if rules.stops_interact:
-        is_sound &= keeps_precedence(instance, working, route)
-    if rules.has_vehicles_underway:
-        is_sound &= keeps_goods_on_board(instance, working, route)
+    _add_up(instance, working, route)
+    is_sound = keeps_rules(instance, working, route)
     keeps_windows = _estimate_times(instance, working, route)
     if is_exact and rules.needs_schedule and route.size and route.distance < math.inf:
         is_known = keeps_windows and is_estimate_exact(instance, working, route)
         keeps_windows = is_known or _schedule(instance, working, route)
-    is_sound &= keeps_windows
     work_out_cost(instance, working, route)
-    route.is_sound = route.is_sound_so_far = route.size == 0 or (
-        is_sound
-        and route.cost < math.inf
-        and route.overload <= working.overloading[0].leeway
-        and route.distance <= vehicle.max_distance
-        and route.driving <= vehicle.max_driving
-        and route.size <= vehicle.max_stops
-        and route.reloads <= vehicle.max_reloads
-    )
-    if rules.has_shipments:
-        route.is_sound &= keeps_shipments_whole(instance, working, route)
+    is_bearable = route.cost < math.inf and route.overload <= working.overloading[0].leeway
+    route.is_sound_so_far = route.size == 0 or (is_sound and keeps_windows and is_bearable)
+    route.is_sound = route.is_sound_so_far and is_complete(instance, working, route)
 
 
 @inlined
-def _add_up(instance: Instance, working: WorkingPlan, route: Record) -> bool:
-    """Whether the vehicle may serve the stops, and in this order if there is only one trip."""
-    rules, nodes, vehicle = instance.rules[0], working.nodes, instance.vehicles[route.vehicle]
-    before = nodes[route.start]
-    distance, driving = before.distance, driving_from(instance, working, route.start)
-    size, key = 0, vehicle.key
-    is_allowed, is_in_order, has_linehaul = True, True, False
+def _add_up(instance: Instance, working: WorkingPlan, route: Record) -> None:
+    nodes, vehicle = working.nodes, instance.vehicles[route.vehicle]
+    distance, driving = nodes[route.start].distance, driving_from(instance, working, route.start)
+    size, key, position = 0, vehicle.key, nodes[route.start].next
     route.junction, route.top_capacity = route.start, vehicle.top_capacity
     clear_loads(instance, working, route)
-    while before.next != route.end:
-        position = before.next
+    while position != route.end:
         node, site = nodes[position], instance.sites[position]
         node.route = route.index
-        distance, driving = (
-            distance + node.distance,
-            driving + driving_from(instance, working, position),
-        )
+        distance += node.distance
+        driving += driving_from(instance, working, position)
         size, key = size + 1, key + site.key
         count_load(instance, working, route, position, 1.0)
         if site.rank == 0:
             route.junction = position
-        is_in_order &= before.rank <= node.rank
-        has_linehaul |= not site.is_backhaul
-        if rules.restricts_vehicles:
-            is_allowed &= instance.allowed[position, route.vehicle]
-        before = node
+        position = node.next
     route.distance, route.driving, route.size, route.key = distance, driving, size, key
-    if rules.stops_interact:
-        return is_allowed
-    return is_allowed and is_in_order and (has_linehaul or not rules.needs_linehaul)
 
 
 @routine

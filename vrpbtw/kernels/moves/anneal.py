@@ -21,8 +21,7 @@ from vrpbtw.kernels.bee import (
     WorkingPlan,
 )
 from vrpbtw.kernels.chance import below, uniform
-from vrpbtw.kernels.compiling.jit import inlined, kernel
-from vrpbtw.kernels.compiling.references import by_reference
+from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.editing.links import add_pending
 from vrpbtw.kernels.instance import Instance, Record
 from vrpbtw.kernels.moves.acceptance import is_accepted, is_new, room_left
@@ -64,10 +63,9 @@ _MOVES_PER_AREA: Final = 128
 _STOPS_PER_AREA: Final = 32
 
 
-@kernel
+@routine
 def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, factor: float) -> None:
     """Try `moves` moves, multiplying the temperature by `factor` after each."""
-    instance, bee = by_reference(instance), by_reference(bee)
     rules, working, move, state = instance.rules[0], bee.working, bee.move, bee.move.state[0]
     routes = placed = area = 0
     for index in range(state.route_limit):

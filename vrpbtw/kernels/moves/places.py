@@ -11,7 +11,7 @@ from vrpbtw.kernels.editing.trial import trial_cost
 from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record
 from vrpbtw.kernels.moves.bounds import least_added, tries_every_place
 from vrpbtw.kernels.route.details import driving_from, measure
-from vrpbtw.kernels.rules.precedence import is_in_order, suits_trip
+from vrpbtw.kernels.rules.checks import allows_place
 
 BEST: Final = 0
 IN_HAND: Final = 1
@@ -77,7 +77,7 @@ def price_detailed_legs(
                     continue
                 place.after, place.vehicle = after, route.vehicle
                 place.reload_in, place.reload_out = depots[choice_in], depots[choice_out]
-                if not _keeps_order(instance, working, stop, place):
+                if not allows_place(instance, working, stop, place):
                     continue
                 if is_careful:
                     offer(move, trial_cost(instance, working, stop, place), blink_rate)
@@ -98,14 +98,3 @@ def reload_choices(
     is_first = after == route.start and not vehicle.is_underway
     is_last = working.nodes[after].next == route.end
     return 1 if is_first else choices, 1 if is_last else choices, spare
-
-
-@inlined
-def _keeps_order(instance: Instance, working: WorkingPlan, stop: int, place: Record) -> bool:
-    rules, terms, before = instance.rules[0], instance.terms[stop], working.nodes[place.after]
-    if rules.has_vehicles_underway:
-        is_first_trip = working.details[place.after].trip == 0 and not place.reload_in
-        if not suits_trip(instance.vehicles[place.vehicle], terms, is_first_trip):
-            return False
-    rank, following = instance.sites[stop].rank, working.nodes[before.next]
-    return bool(terms.is_free or is_in_order(rules, before, rank, following, place))

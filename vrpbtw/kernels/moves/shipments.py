@@ -128,7 +128,7 @@ def _cost_in_hand(
     rules, place = instance.rules[0], move.places[IN_HAND]
     route = working.routes[working.nodes[place.after].route]
     if not working.effort[0].is_careful and route.cost < math.inf:
-        cost = pair_cost(instance, working, route, stop, detour, driving, duration)
+        cost = pair_cost(instance, working, stop, place, detour, driving, duration)
         may_upgrade = (
             rules.has_upgrades and duration <= instance.vehicles[route.vehicle].top_duration
         )

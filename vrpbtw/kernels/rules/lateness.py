@@ -1,8 +1,9 @@
-"""An estimate of what soft windows cost: the vehicle is as late as it must be, and no later."""
+"""What soft windows cost. In an estimate the vehicle is as late as it must be, and no later."""
 
 from vrpbtw.kernels.bee import WorkingPlan
 from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import Instance, Record
+from vrpbtw.kernels.labels import Timetables, branch, clock_of, leave_no_sooner, value_at
 from vrpbtw.kernels.route.windows import arrival_before, departure_after
 
 
@@ -51,3 +52,20 @@ def lateness_pushed(
         added -= lateness_cost(instance, position, visit.earliest_departure)
         arrival, position = departure + visit.travel, visit.next
     return added
+
+
+@inlined
+def charge_lateness(timetables: Timetables, terms: Record) -> None:
+    """In the exact schedule: split each label where a later departure begins to be late."""
+    for index in range(timetables.state[0].labels if terms.late_cost else 0):
+        label = timetables.labels[index]
+        late = max(value_at(clock_of(label), label.first) - terms.late_from, 0.0)
+        label.lateness += terms.late_cost * late
+        grows_from = max(label.clock_floor, terms.late_from) - label.clock_offset
+        if grows_from <= label.first:
+            label.lateness_slope += terms.late_cost
+        elif grows_from < label.last:
+            growing = branch(timetables, label)
+            leave_no_sooner(growing, grows_from)
+            growing.lateness_slope += terms.late_cost
+            label.last = grows_from

@@ -1,5 +1,25 @@
-"""A vehicle's limits on a whole route."""
+"""A vehicle's limits on a whole route. Its duration, like its load, may be passed at a price."""
 
-from typing import Final
+from typing import Final, TypeAlias
+
+from vrpbtw.kernels.compiling.jit import inlined
+from vrpbtw.kernels.instance import Record
 
 LIMIT_FIELDS: Final = ("max_distance", "max_driving")
+
+Figures: TypeAlias = tuple[float, float, float, int]
+"""A route's distance, driving, duration and number of stops."""
+
+
+@inlined
+def keeps_limits(vehicle: Record, route: Record) -> bool:
+    figures = (route.distance, route.driving, route.duration, route.size + 0)
+    return bool(limits_allow(vehicle, figures) and route.reloads <= vehicle.max_reloads)
+
+
+@inlined
+def limits_allow(vehicle: Record, figures: Figures) -> bool:
+    distance, driving, _, size = figures
+    return not (
+        distance > vehicle.max_distance or driving > vehicle.max_driving or size > vehicle.max_stops
+    )

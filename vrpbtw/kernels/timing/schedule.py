@@ -22,6 +22,7 @@ from vrpbtw.kernels.labels import (
     worked_of,
 )
 from vrpbtw.kernels.route.cost import duration_cost
+from vrpbtw.kernels.rules.lateness import charge_lateness
 from vrpbtw.kernels.timing.breaks import drive, keep_breaks_ahead
 
 
@@ -112,7 +113,7 @@ def _last_useful_departure(instance: Instance, working: WorkingPlan, route: Reco
 @inlined
 def _begin_visit(instance: Instance, timetables: Timetables, stop: int) -> None:
     """Split each label by the window that it reaches, and by whether it is late."""
-    site, terms, labels = instance.sites[stop], instance.terms[stop], timetables.labels
+    site, labels = instance.sites[stop], timetables.labels
     last_window = site.first_window + site.window_count - 1
     for index in range(timetables.state[0].labels):
         label = labels[index]
@@ -122,18 +123,7 @@ def _begin_visit(instance: Instance, timetables: Timetables, stop: int) -> None:
                 _enter(branch(timetables, label), opens, closes)
                 leave_no_sooner(label, closes - label.clock_offset)
         _enter(label, instance.windows[last_window, 0], site.closes)
-    for index in range(timetables.state[0].labels if terms.late_cost else 0):
-        label = labels[index]
-        late = max(value_at(clock_of(label), label.first) - terms.late_from, 0.0)
-        label.lateness += terms.late_cost * late
-        grows_from = max(label.clock_floor, terms.late_from) - label.clock_offset
-        if grows_from <= label.first:
-            label.lateness_slope += terms.late_cost
-        elif grows_from < label.last:
-            growing = branch(timetables, label)
-            leave_no_sooner(growing, grows_from)
-            growing.lateness_slope += terms.late_cost
-            label.last = grows_from
+    charge_lateness(timetables, instance.terms[stop])
 
 
 @inlined

@@ -41,18 +41,21 @@ def read_saved_solution(document: Json, snapshot: Snapshot) -> Solution:
     bound = checks.optional(checks.as_number, document.get("lower_bound"), "lower_bound")
     # Reasons and proofs hold only for the very problem that they were worked out on.
     digest = document.get("problem_digest")
+    note = checks.optional(str, document.get("proof_note"))
     if digest is None or digest != problem_digest(snapshot):
-        unserved, bound = [], None
+        unserved, bound, note = [], None, None
     solution = solution_from_draft(snapshot, draft, {entry.stop: entry for entry in unserved})
     solution = attrs.evolve(solution, stats=_stats(document.get("stats", {})))
-    if bound is None or solution.status is not Status.FEASIBLE:
+    if bound is None:
+        return attrs.evolve(solution, proof_note=note)
+    if solution.status is not Status.FEASIBLE:
         return solution
     is_optimal = document.get("status") == Status.OPTIMAL and bound >= solution.cost * (1 - 1e-12)
     return attrs.evolve(
         solution,
         status=Status.OPTIMAL if is_optimal else Status.FEASIBLE,
         lower_bound=bound,
-        proof_note=checks.optional(str, document.get("proof_note")),
+        proof_note=note,
     )
 
 

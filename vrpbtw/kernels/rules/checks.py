@@ -1,0 +1,48 @@
+"""Every rule's exact check, and its filter if it has one. A new rule adds a file and a line here.
+
+A filter only saves time. It may let through what the check refuses, but never the reverse.
+"""
+
+from vrpbtw.kernels.bee import WorkingPlan
+from vrpbtw.kernels.compiling.jit import inlined
+from vrpbtw.kernels.instance import Instance, Record
+from vrpbtw.kernels.rules.access import access_allows, keeps_access
+from vrpbtw.kernels.rules.goods_on_board import goods_on_board_allow, keeps_goods_on_board
+from vrpbtw.kernels.rules.limits import Figures, keeps_limits, limits_allow
+from vrpbtw.kernels.rules.precedence import keeps_precedence, precedence_allows
+from vrpbtw.kernels.rules.shipments import keeps_shipments_whole
+
+
+@inlined
+def keeps_rules(instance: Instance, working: WorkingPlan, route: Record) -> bool:
+    """Those that a route must keep at every step while it is built."""
+    rules = instance.rules[0]
+    return bool(
+        keeps_precedence(instance, working, route)
+        and keeps_limits(instance.vehicles[route.vehicle], route)
+        and (not rules.restricts_vehicles or keeps_access(instance, working, route))
+        and (not rules.has_vehicles_underway or keeps_goods_on_board(instance, working, route))
+    )
+
+
+@inlined
+def is_complete(instance: Instance, working: WorkingPlan, route: Record) -> bool:
+    """Whether it keeps the rules that a further stop could still satisfy."""
+    return not instance.rules[0].has_shipments or keeps_shipments_whole(instance, working, route)
+
+
+@inlined
+def allows_place(instance: Instance, working: WorkingPlan, stop: int, place: Record) -> bool:
+    """The filters that need only the place, and so spare its pricing."""
+    rules = instance.rules[0]
+    return precedence_allows(instance, working, stop, place) and (
+        not rules.has_vehicles_underway or goods_on_board_allow(instance, working, stop, place)
+    )
+
+
+@inlined
+def allows_vehicle(instance: Instance, stop: int, place: Record, figures: Figures) -> bool:
+    """The filters that depend on `place.vehicle`, which may be an upgrade of the route's own."""
+    return limits_allow(instance.vehicles[place.vehicle], figures) and (
+        not instance.rules[0].restricts_vehicles or access_allows(instance, stop, place)
+    )
