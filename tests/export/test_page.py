@@ -162,6 +162,23 @@ def test_the_users_tiles_lie_under_the_stops(visit, site):
     assert centre(page.locator(".depots")) == pytest.approx(expected, abs=2)
 
 
+def test_a_script_that_the_cdn_has_changed_is_not_run(visit):
+    page = visit(town_plan().to_html(tiles=None))
+    script = "window.wasRun = true"
+    headers = {"Access-Control-Allow-Origin": "*", "Content-Type": "text/javascript"}
+    page.route(re.compile("^https:"), lambda route: route.fulfill(body=script, headers=headers))
+    page.goto("about:blank")
+    page.set_content(town_plan().to_html(tiles="https://tiles.invalid/{z}/{x}/{y}.png"))
+    expect(page.locator("#credit")).to_have_text("No background: it could not be loaded")
+    assert page.evaluate("window.wasRun") is None
+
+
+def test_a_mistyped_tile_url_does_not_show_its_key():
+    with pytest.raises(ModelError, match="needs {z}") as caught:
+        town_plan().to_html(tiles="https://t.invalid/?key=XYZ")
+    assert "XYZ" not in str(caught.value)
+
+
 def test_a_crowd_of_stops_is_numbered_one_route_at_a_time(visit):
     routes = [list(range(first, first + 30)) for first in range(0, 300, 30)]
     page = visit(Solution.from_routes(scattered(300, windows=False), routes).to_html())

@@ -116,7 +116,8 @@ def with_travel_flags(
         "max_snap_distance",
     ):
         if flags[name] is not None and name not in used:
-            origin = flags["roads"] or flags["osrm"] or next(iter(flags["matrix"]), path)
+            server = named._server if isinstance(named, OSRM) else None
+            origin = flags["roads"] or server or next(iter(flags["matrix"]), path)
             raise ModelError(
                 f"--{name.replace('_', '-')} does not apply to the travel of {origin}; drop it"
             )

@@ -9,6 +9,10 @@ from vrpbtw.basics.json_values import Json
 
 DEFAULT_TILES: Final = "OpenStreetMap"
 _LEAFLET: Final = "https://cdn.jsdelivr.net/npm/leaflet@1.9.4/dist"
+_LEAFLET_INTEGRITY: Final = {
+    "js": "sha256-20nQCchB9co0qIjJZRGuk2/Z9VM+kNiyxNV1lvTlZBo=",
+    "css": "sha256-p4NxAoJBhIIN+hmNHrzRCf9tD/miZyoHS5obTRR9BMY=",
+}
 _OPENSTREETMAP: Final = {
     "url": "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
     "attribution": "© OpenStreetMap contributors",
@@ -22,20 +26,22 @@ def background(tiles: str | None, attribution: str | None, leaflet_url: str | No
     if tiles is None:
         return None
     source = _from_url(tiles) if "/" in tiles else _from_name(tiles)
+    leaflet = _LEAFLET if leaflet_url is None else leaflet_url.rstrip("/")
     return {
         **source,
         "attribution": source["attribution"] if attribution is None else attribution,
         # Its usage policy asks for a Referer, which a page opened from disk cannot send.
         "needsReferer": "tile.openstreetmap.org/" in source["url"],
-        "leaflet": _LEAFLET if leaflet_url is None else leaflet_url.rstrip("/"),
+        "leaflet": leaflet,
+        # The user's own copy may be of any version.
+        "integrity": _LEAFLET_INTEGRITY if leaflet == _LEAFLET else None,
     }
 
 
 def _from_url(url: str) -> Json:
     if not all(part in url.replace("{-y}", "{y}") for part in ("{z}", "{x}", "{y}")):
         raise ModelError(
-            f"the tile URL {shown(url)} needs {{z}}, {{x}} and {{y}}, "
-            "as in https://tiles.example.com/{z}/{x}/{y}.png"
+            "the tile URL needs {z}, {x} and {y}, as in https://tiles.example.com/{z}/{x}/{y}.png"
         )
     host = (urlsplit(url).hostname or "").removeprefix("{s}.")
     return {"url": url, "attribution": host, "options": {"maxNativeZoom": 19}}

@@ -8,7 +8,9 @@ class Background {
       credit.title = "Put the page on a web server, or write it with a tile URL (--tiles).";
       return;
     }
-    const script = html("script", { src: `${source.leaflet}/leaflet.js` });
+    const checked = (kind) =>
+      source.integrity && { integrity: source.integrity[kind], crossorigin: "anonymous" };
+    const script = html("script", { ...checked("js"), src: `${source.leaflet}/leaflet.js` });
     script.onerror = () => (credit.textContent = "No background: it could not be loaded");
     script.onload = () => {
       this.map = L.map("background", {
@@ -22,7 +24,11 @@ class Background {
       credit.append(html("a", source.link ? { href: source.link } : {}, source.attribution));
       if (this.view) this.show(...this.view);
     };
-    const style = html("link", { rel: "stylesheet", href: `${source.leaflet}/leaflet.css` });
+    const style = html("link", {
+      ...checked("css"),
+      rel: "stylesheet",
+      href: `${source.leaflet}/leaflet.css`,
+    });
     document.head.append(style, script);
   }
 

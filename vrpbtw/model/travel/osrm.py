@@ -18,8 +18,8 @@ from vrpbtw.model.sites import Site
 from vrpbtw.model.travel import units
 from vrpbtw.model.travel.base import Floats, Legs, Point, Travel, lacking
 from vrpbtw.model.travel.matrix import Matrix, TableLegs
-from vrpbtw.model.travel.osrm_server import Server, TooBigError, as_url
-from vrpbtw.model.travel.osrm_table import RoadTable, fetch_table, metres_to_road
+from vrpbtw.model.travel.osrm_server import Server, TooBigError, as_url, without_key
+from vrpbtw.model.travel.osrm_table import RoadTable, fill_table, mend_negatives, metres_to_road
 from vrpbtw.model.travel.snapping import DEFAULT_REACH_METRES, too_far_error
 
 _MOST_LEGS_PER_REQUEST: Final = 99
@@ -29,7 +29,8 @@ _MOST_LEGS_PER_REQUEST: Final = 99
 class _Answers:
     """What the server has said about the latest problem's sites."""
 
-    table: RoadTable = attrs.Factory(lambda: RoadTable({}, np.empty((0, 0)), np.empty((0, 0))))
+    table: RoadTable = attrs.Factory(lambda: RoadTable([]))
+    unfinished: RoadTable | None = None
     lines: dict[tuple[Point, Point], list[Point]] = attrs.Factory(dict)
 
 
@@ -46,7 +47,8 @@ class OSRM(Travel):
             proxy settings are not followed.
         profile: The profile's name in the server's addresses.
         max_snap_distance: A site that is more metres than this from its road is an error.
-        timeout: Seconds for one request. One that fails or times out is tried twice more.
+        timeout: Seconds for one request. One that fails or times out is tried twice more, no
+            sooner than the server's `Retry-After`. What had arrived by a failure is kept.
         table_size: The most rows, and columns, to ask for at once. It is halved for as long as
             the server refuses.
         progress: Whether to show a bar on stderr; by default only on a terminal.
@@ -82,7 +84,7 @@ class OSRM(Travel):
         )
 
     def __repr__(self) -> str:
-        return f"OSRM({self.url.partition('?')[0]!r}, profile={self.profile!r})"
+        return f"OSRM({without_key(self.url)!r}, profile={self.profile!r})"
 
     def _bind(self, sites: Sequence[Site], time_unit: TimeUnit | None) -> Legs:
         wanted = units.needed_time_unit(time_unit, "OSRM", "seconds")
@@ -104,14 +106,19 @@ class OSRM(Travel):
         self._check_places(sites)
         points, table = list(map(_point, sites)), self._answers.table
         if not table.row_of.keys() >= set(points):
-            table = self._answers.table = fetch_table(
+            names = dict(zip(points, sites, strict=True))
+            table = RoadTable(list(names), self._answers.unfinished or table)
+            self._answers.unfinished = table
+            fill_table(
                 self._server,
-                list(dict.fromkeys(points)),
                 table,
                 size=self.table_size,
                 progress=self.progress,
                 check_snaps=partial(self._check_snaps, sites),
             )
+            mend_negatives(self._server, table, names)
+            table.metres.flags.writeable = table.seconds.flags.writeable = False
+            self._answers.table, self._answers.unfinished = table, None
         return table, [table.row_of[point] for point in points]
 
     def _check_snaps(self, sites: Sequence[Site], snaps: dict[Point, float]) -> None:

@@ -1,23 +1,48 @@
 """A whole table from an OSRM server, asked for tile by tile."""
 
 import contextlib
+import warnings
 from collections import deque
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import Final, NamedTuple
 
 import numpy as np
 
-from vrpbtw.basics.errors import ModelError
+from vrpbtw.basics.errors import InputWarning, ModelError
 from vrpbtw.model.travel.base import Floats, Point
 from vrpbtw.model.travel.great_circle import metres_between
 from vrpbtw.model.travel.osrm_server import Server, TooBigError
-from vrpbtw.model.travel.table_reply import table_in, waypoints_in
+from vrpbtw.model.travel.table_reply import MOST_ROUNDING, raw_table_in, waypoints_in
+
+_SAME_SPOT_METRES: Final = 50.0
 
 
-class RoadTable(NamedTuple):
+class RoadTable:
+    """What the server has said of these points, with NaN for the legs that it has not."""
+
     row_of: dict[Point, int]
     metres: Floats
     seconds: Floats
+    on_road: Floats
+
+    def __init__(self, points: Sequence[Point], known: "RoadTable | None" = None) -> None:
+        rows = known.row_of if known else {}
+        old = [point for point in points if point in rows]
+        self.points = old + [point for point in points if point not in rows]
+        self.row_of = {point: row for row, point in enumerate(self.points)}
+        self.inherited = len(old)
+        self.metres, self.seconds = np.full((2, len(points), len(points)), np.nan)
+        self.on_road = np.array(self.points, dtype=np.float64).reshape(-1, 2)
+        if known and old:
+            kept, head = [rows[point] for point in old], slice(len(old))
+            self.metres[head, head] = known.metres[np.ix_(kept, kept)]
+            self.seconds[head, head] = known.seconds[np.ix_(kept, kept)]
+            self.on_road[head] = known.on_road[kept]
+
+    def snaps(self) -> dict[Point, float]:
+        """Each point's metres to its road."""
+        gaps = metres_between(np.array(self.points), self.on_road)
+        return dict(zip(self.points, gaps.tolist(), strict=True))
 
 
 class _Tile(NamedTuple):
@@ -25,52 +50,74 @@ class _Tile(NamedTuple):
     destinations: range
 
 
-def fetch_table(
+def fill_table(
     server: Server,
-    points: Sequence[Point],
-    known: RoadTable,
+    table: RoadTable,
     *,
     size: int,
     progress: bool | None,
     check_snaps: Callable[[dict[Point, float]], None],
-) -> RoadTable:
-    """Only what `known` lacks is asked for. `check_snaps` gets each new point's way to its road."""
+) -> None:
+    """Ask for what the table lacks. After a failure it holds all that came before."""
     from tqdm import tqdm
 
-    old = [point for point in points if point in known.row_of]
-    new = [point for point in points if point not in known.row_of]
-    points, tables = old + new, np.zeros((2, len(points), len(points)))
-    kept = np.ix_(*[[known.row_of[point] for point in old]] * 2)
-    tables[:, : len(old), : len(old)] = known.metres[kept], known.seconds[kept]
-    old_runs, new_runs = _runs(range(len(old)), size), _runs(range(len(old), len(points)), size)
-    runs, snaps = old_runs + new_runs, np.zeros(len(points))
-    own = [_Tile(run, run) for run in new_runs]
-    others = [_Tile(a, b) for a in runs for b in runs if a != b and max(a[0], b[0]) >= len(old)]
-    cells, is_hidden = len(points) ** 2 - len(old) ** 2, None if progress is None else not progress
+    size, rows = _fitting_size(table.points, size), range(len(table.points))
+    runs = _runs(rows[: table.inherited], size) + _runs(rows[table.inherited :], size)
+    own = [_Tile(run, run) for run in runs]
+    others = [_Tile(a, b) for a in runs for b in runs if a != b]
+    cells, is_hidden = (
+        int(np.isnan(table.seconds).sum()),
+        None if progress is None else not progress,
+    )
     with tqdm(desc="OSRM", total=cells, unit=" legs", leave=False, disable=is_hidden) as bar:
         # The tiles on the diagonal show every point, so a bad one is found before the long wait.
         for tiles in (deque(own), deque(others)):
             while tiles:
                 tile = tiles.popleft()
+                if not (lacking := int(np.isnan(table.seconds[np.ix_(*tile)]).sum())):
+                    continue
                 if (side := max(map(len, tile))) > size:
-                    rows, columns = (_runs(run, size) for run in tile)
-                    tiles.extendleft(_Tile(a, b) for a in rows for b in columns)
+                    sources, destinations = (_runs(run, size) for run in tile)
+                    tiles.extendleft(_Tile(a, b) for a in sources for b in destinations)
                     continue
                 try:
-                    _fill(server, points, tile, tables, snaps)
+                    _fill(server, table, tile)
                 except TooBigError:
                     if side == 1:
                         raise
                     size = side // 2
                     tiles.appendleft(tile)
                 else:
-                    bar.update(len(tile.sources) * len(tile.destinations))
-            check_snaps(dict(zip(new, snaps[len(old) :].tolist(), strict=True)))
-    tables[:, ~np.isfinite(tables).all(axis=0)] = np.inf
-    for table in tables:
-        np.fill_diagonal(table, 0.0)
-    tables.flags.writeable = False
-    return RoadTable({point: row for row, point in enumerate(points)}, tables[0], tables[1])
+                    bar.update(lacking)
+            check_snaps(table.snaps())
+
+
+def mend_negatives(server: Server, table: RoadTable, names: Mapping[Point, object]) -> None:
+    """OSRM gives some legs between neighbours less than nothing."""
+    for cells in (table.metres, table.seconds):
+        np.fill_diagonal(cells, 0.0)
+    rows, columns = legs = np.nonzero((table.metres < 0) | (table.seconds < 0))
+    metres, seconds = table.metres[legs], table.seconds[legs]
+    straight = metres_between(table.on_road[rows], table.on_road[columns])
+    is_near = straight <= _SAME_SPOT_METRES
+    is_rounding = is_near & (np.minimum(metres, seconds) >= -MOST_ROUNDING)
+
+    def described(is_meant: Floats) -> str:
+        at, count = is_meant.argmax(), is_meant.sum()
+        origin, destination = (names[table.points[ends[at]]] for ends in legs)
+        return (
+            f"{server} gives a negative leg, of {metres[at]:g} m and {seconds[at]:g} s, from "
+            f"{origin} to {destination}" + f", and {count - 1:,} more" * int(count > 1)
+        )
+
+    if (is_lost := (seconds < 0) & ~is_near).any():
+        table.seconds[rows[is_lost], columns[is_lost]] = np.nan
+        raise ModelError(f"{described(is_lost)}; move one of the two a little, or update OSRM")
+    if not is_rounding.all():
+        remedy = "the straight line stands for a negative distance, and 0 for a negative time"
+        warnings.warn(f"{described(~is_rounding)}; {remedy}", InputWarning, stacklevel=2)
+    table.metres[legs] = np.where(metres < 0, np.where(is_rounding, 0.0, straight), metres)
+    table.seconds[legs] = seconds.clip(0)
 
 
 def metres_to_road(server: Server, point: Point) -> float:
@@ -81,13 +128,21 @@ def metres_to_road(server: Server, point: Point) -> float:
     return np.inf
 
 
+def _fitting_size(points: Sequence[Point], size: int) -> int:
+    """osrm-routed reads 48 bytes for each row of its largest table and 1,024 more, of which the
+    rest of the request takes some. Long coordinates and their indices need more than 48.
+    """
+    place = max(len(f"{lon:.6f},{lat:.6f};{2 * size};") for lon, lat in points)
+    return min(size, (48 * size + 768) // (2 * place))
+
+
 def _runs(rows: range, size: int) -> list[range]:
     return [rows[first : first + size] for first in range(0, len(rows), size)]
 
 
-def _fill(server: Server, points: list[Point], tile: _Tile, tables: Floats, snaps: Floats) -> None:
+def _fill(server: Server, table: RoadTable, tile: _Tile) -> None:
     rows, columns = (slice(run.start, run.stop) for run in tile)
-    sources, destinations = points[rows], points[columns]
+    sources, destinations = table.points[rows], table.points[columns]
     places = list(map(str, range(len(sources) + len(destinations))))
     reply = server.ask(
         "table",
@@ -97,12 +152,14 @@ def _fill(server: Server, points: list[Point], tile: _Tile, tables: Floats, snap
         annotations="duration,distance",
     )
     try:
-        for table, key in zip(tables, ("distances", "durations"), strict=True):
-            values = table_in(reply, key)
-            if values.shape != (len(sources), len(destinations)) or (values < 0).any():
+        parts = {key: raw_table_in(reply, key) for key in ("distances", "durations")}
+        for key, values in parts.items():
+            if values.shape != (len(sources), len(destinations)):
                 raise ModelError(f"the reply's {key!r} are not the table that was asked for")
-            table[rows, columns] = values
         found, _ = waypoints_in(reply, "sources", len(sources))
     except ModelError as error:
         raise ModelError(f"{server}: {error}; check that it runs OSRM 5.18 or later") from None
-    snaps[rows] = np.fmax(snaps[rows], metres_between(np.array(sources), found))
+    cells = np.array([*parts.values()])
+    cells[:, ~np.isfinite(cells).all(axis=0)] = np.inf
+    table.on_road[rows] = np.where(np.isnan(found), table.on_road[rows], found)
+    table.metres[rows, columns], table.seconds[rows, columns] = cells

@@ -9,18 +9,23 @@ from vrpbtw.basics.json_values import Json
 from vrpbtw.model.travel.base import Floats
 
 # Between two points on one street, OSRM's rounding can give a little less than nothing.
-_MOST_ROUNDING: Final = 1.0
+MOST_ROUNDING: Final = 1.0
 
 
 def table_in(reply: Json, key: str) -> Floats:
-    """With NaN where there is no road."""
+    """With NaN where there is no road. A whole -1 stays, as some write that for no road."""
+    table = raw_table_in(reply, key)
+    table[(table < 0) & (table > -MOST_ROUNDING)] = 0.0
+    return table
+
+
+def raw_table_in(reply: Json, key: str) -> Floats:
     try:
         table = np.array(reply[key], dtype=np.float64)
     except (KeyError, TypeError, ValueError, OverflowError):
         table = np.empty(0)
     if table.ndim != 2:
         raise ModelError(f"the reply has no {key!r} as equal rows of numbers")
-    table[(table < 0) & (table >= -_MOST_ROUNDING)] = 0.0
     return table
 
 
