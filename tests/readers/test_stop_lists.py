@@ -238,7 +238,9 @@ def test_a_unit_in_brackets_must_match_the_fleets():
     rows = [{"id": "depot", "x": 0, "y": 0}, {"id": "a", "x": 1, "y": 0, "demand (t)": 2}]
     assert Problem.from_table(rows).stops[0].demand == 2
     with pytest.raises(ModelError, match="has no 't'"):
-        validate(Problem.from_table(rows, fleet=[{"count": 1, "capacity (kg)": 800}]), [])
+        validate(Problem.from_table(rows, fleet=[{"count": 1, "capacity (m3)": 800}]), [])
+    van = {"count": 1, "capacity (kg)": 800}
+    assert not validate(Problem.from_table(rows, fleet=[van]), [["a"]]).ok
     with pytest.warns(InputWarning, match="no count column"):
         assert validate(Problem.from_table(rows, fleet=[{"capacity (t)": 2}]), [["a"]]).ok
 

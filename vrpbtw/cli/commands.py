@@ -24,6 +24,7 @@ from vrpbtw.cli.problem_flags import (
     problem_from,
 )
 from vrpbtw.cli.replan_flags import apply_old_plan, left_files, replan_flags
+from vrpbtw.cli.whole_command import RepeatingGroup
 
 _EXIT_SECONDS: Final = 0.15
 _MOST_START_SECONDS: Final = 1.0
@@ -37,7 +38,7 @@ class _BadInput(click.ClickException):
     exit_code = 2
 
 
-class _Commands(click.Group):
+class _Commands(RepeatingGroup):
     def invoke(self, ctx: click.Context) -> Any:
         # Python's last collections would spend a sixth of a small solve on Numba's objects.
         atexit.register(gc.freeze)

@@ -43,14 +43,15 @@ class VehicleType:
         None,
         Measure.LONG_DURATION,
         is_limit=True,
-        headers="max duration, max time, max shift, max working time, max *",
+        headers="max duration, max time, max shift, max working time, max *, "
+        "max route duration, max route time, max working *, max shift length",
         flag="The longest route, as 8:00 or 480.",
     )
     max_distance: float | None = term(
         None,
         Measure.LENGTH,
         is_limit=True,
-        headers="max distance, range, max *, limit *",
+        headers="max distance, range, max *, limit *, max route distance, max range",
         flag="The longest distance, as 150km.",
     )
     max_stops: int | None = term(
@@ -77,7 +78,9 @@ class VehicleType:
         headers="time cost, cost *, rate *, wage *, driver cost *, per *",
         flag="For each time unit of a route, or as 28/h.",
     )
-    skills: frozenset[str] = term(frozenset(), Measure.NAMES, headers="skills, skill, equipment")
+    skills: frozenset[str] = term(
+        frozenset(), Measure.NAMES, headers="skills, skill, equipment, features"
+    )
     travel: Travel | None = term(None, check=timeless(as_travel))
     breaks: tuple[Break, ...] = term((), check=as_breaks)
     reloads: float = term(

@@ -81,7 +81,8 @@ class Stop(Site):
         0.0,
         Measure.DURATION,
         headers="service, service time, service duration, duration, dwell, dwell time, "
-        "stop time, unload time, unloading time, unload, unloading, time on site",
+        "stop time, unload time, unloading time, unload, unloading, time on site, "
+        "stop duration, visit duration, handling time, time at stop, drop time, on site time",
         flag="The service time of each stop that has none.",
     )
     penalty: float | None = term(None, Measure.COST, headers="penalty, prize, skip cost")

@@ -1,5 +1,6 @@
 """A problem from a stop list, with the fleet and the matrix that go with it."""
 
+import os
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ from vrpbtw.readers.sheets import Sheets
 from vrpbtw.tables.build import calls_from_tables
 from vrpbtw.tables.numerals import DecimalMark
 from vrpbtw.tables.table import Table, warn
+from vrpbtw.tables.unknown_headers import Variable, call_with
 from vrpbtw.tables.vocabularies import FLEET_COLUMNS, STOP_COLUMNS
 from vrpbtw.tables.words import words_of
 
@@ -45,7 +47,7 @@ def read_stop_list(
     sheets = _sheets(source, options, ignored)
     title = sheets.stops(options.sheet) if sheets else options.sheet
     stops = source.table(recogniser(STOP_COLUMNS, options.columns), title)
-    fleet = None
+    fleet, own_travel = None, travel
     if options.fleet is not None:
         fleet = _fleet_table(
             open_source(options.fleet, encoding, "the fleet table"), options, ignored
@@ -69,6 +71,13 @@ def read_stop_list(
         distance_unit=options.distance_unit,
         travel=travel,
     )
+    if calls.remedy:
+        given = {**options._asdict(), "ignore": ignored, "encoding": encoding, "travel": own_travel}
+        given |= {"whole_workbook": is_whole or None, **settings}
+        if isinstance(options.fleet, os.PathLike):
+            given["fleet"] = str(options.fleet)
+        path = source.name if source.stem else Variable("orders")
+        calls = calls._replace(call=call_with(calls.remedy, "read_problem", path, given))
     problem = Problem._from_calls(calls)
     return problem if travel is None else with_travel(problem, travel, source.name)
 

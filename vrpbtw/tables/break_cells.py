@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from vrpbtw.model.breaks import Break
 from vrpbtw.tables.cells import Cells
-from vrpbtw.tables.moments import ranges_in
+from vrpbtw.tables.moments import moment_in, ranges_in
 from vrpbtw.tables.table import Row
 from vrpbtw.tables.time_cells import TimeCells
 
@@ -14,24 +14,35 @@ _WRITTEN: Final = re.compile(
     r"|\b(?:after|every)\b\s*(?P<limits>.+))",
     re.IGNORECASE,
 )
+_LENGTH: Final = r"(?P<length>\d[\d.,:]*?\s*(?:h|hrs?|hours?|mins?|minutes?)?)\.?"
+_SIDE_BY_SIDE: Final = [
+    re.compile(form, re.IGNORECASE)
+    for form in (
+        rf"{_LENGTH}[\s,(]+(?:in\s+|within\s+)?(?P<window>\d[^()]*)\)?",
+        rf"(?P<window>[^()]+?)[\s,(]+(?:for\s+)?{_LENGTH}\)?",
+    )
+]
 _LIMIT: Final = re.compile(r"(?:after\s+)?(.+?)\s+(?:of\s+)?(driving|work)(?:ing)?", re.IGNORECASE)
 _FORMS: Final = "write '30 at 11:30-13:30', '45 after 4:30 driving' or '30 after 6:00 work'"
 _WINDOW_COLUMNS: Final = ("break_open", "break_close", "break_window")
 
 
 def breaks_in(cells: Cells, times: TimeCells, row: Row) -> list[Break]:
-    windows = times.numbered_windows(row, *_WINDOW_COLUMNS)
     limits = cells.terms(row, dict.fromkeys(("after_driving", "after_work"), times.long_duration))
-    breaks, lengths = [], {}
+    breaks: list[Break] = []
+    lengths: dict[int, tuple[int, float]] = {}
     for column in cells.filled(row, "break"):
         written = _written_out(cells, times, row, column)
         if written is None and (length := times.duration(row, column)):
+            if cells.headers[column].repeat in lengths:
+                raise cells.fail(row, column, "is a second length for one break; empty one")
             lengths[cells.headers[column].repeat] = (column, length)
         breaks += written or []
-    for column in cells.filled(row, *_WINDOW_COLUMNS):
-        if cells.headers[column].repeat not in lengths:
-            raise cells.fail(row, column, "is for a break of no length; give one under 'break'")
-    breaks += [Break(lengths[repeat][1], window=window) for repeat, window in windows]
+    for repeat, window in times.numbered_windows(row, *_WINDOW_COLUMNS):
+        columns = [
+            at for at in cells.filled(row, *_WINDOW_COLUMNS) if cells.headers[at].repeat == repeat
+        ]
+        breaks.append(_timed(cells, row, columns, window, lengths.get(repeat, (0, None))[1]))
     numbers = {cells.headers[column].repeat for column in cells.filled(row, *_WINDOW_COLUMNS)}
     unruled = [lengths[repeat] for repeat in lengths if repeat not in numbers]
     unruled += [(column, times.duration(row, column)) for column in cells.filled(row, "rest")]
@@ -46,25 +57,57 @@ def breaks_in(cells: Cells, times: TimeCells, row: Row) -> list[Break]:
     return breaks
 
 
+def _timed(
+    cells: Cells, row: Row, columns: list[int], window: list[Any], length: float | None
+) -> Break:
+    """A start and an end are those of the break itself; other bounds are on when it starts."""
+    words = {word for at in columns for word in cells.headers[at].spelling.split()}
+    opens, closes = window
+    if length is None:
+        if None in window or words & {"window", "between", "earliest", "latest"}:
+            raise cells.fail(row, columns[0], "is for a break of no length; give one under 'break'")
+        return Break(closes - opens, window=[opens, opens])
+    if "window" not in words and "end" in words:
+        if closes - length < (opens or 0) - 1e-9:
+            raise cells.fail(row, columns[-1], "leaves too little time for the break; mend it")
+        return Break(length, window=[opens, max(closes - length, opens or 0)])
+    is_fixed = closes is None and not words & {"from", "earliest", "open", "window", "between"}
+    return Break(length, window=[opens, opens] if is_fixed else window)
+
+
+def _parts(text: str) -> re.Match[str] | None:
+    """A length with its rule."""
+    if written := _WRITTEN.fullmatch(text):
+        return written
+    found = (form.fullmatch(text) for form in _SIDE_BY_SIDE if not ranges_in(text))
+    return next((one for one in found if one and _is_a_time(one["window"])), None)
+
+
+def _is_a_time(text: str) -> bool:
+    return bool(ranges_in(text) or moment_in(text))
+
+
 def _written_out(cells: Cells, times: TimeCells, row: Row, column: int) -> list[Break] | None:
     """None if the cell holds only a length."""
     cell = row.cells[column]
     if isinstance(cell, Break | list | tuple):
         return [cell] if isinstance(cell, Break) else list(cell)
-    if not isinstance(cell, str) or not (_WRITTEN.match(cell[:200]) or ranges_in(cell)):
+    if not isinstance(cell, str) or moment_in(cell):
         return None
-    parts = (part.strip()[:200] for part in re.split(r"[;|\n]", cell))
+    parts = [part.strip()[:200] for part in re.split(r"[;|\n]", cell)]
+    if not (any(map(_parts, parts)) or ranges_in(cell)):
+        return None
     return [one for part in parts if part for one in _breaks(cells, times, row, column, part)]
 
 
 def _breaks(cells: Cells, times: TimeCells, row: Row, column: int, text: str) -> list[Break]:
-    written = _WRITTEN.fullmatch(text)
+    written = _parts(text)
     if written is None:
         # A range alone is the break itself.
         fixed = times.ranges(row, column, text) if ranges_in(text) else []
         if not fixed or any(None in window for window in fixed):
             raise cells.fail(row, column, f"is not a break; {_FORMS}")
-        return [Break(ends - begins, window=(begins, begins)) for begins, ends in fixed]
+        return [Break(ends - begins, window=[begins, begins]) for begins, ends in fixed]
     length = times.duration(row, column, written["length"])
     if written["window"]:
         span = re.sub(r"\band\b", "-", written["window"])

@@ -14,11 +14,11 @@ from vrpbtw.model.travel.units import METRES_IN, DistanceUnit, as_distance_unit
 from vrpbtw.tables.builder_calls import BuilderCalls
 from vrpbtw.tables.calendar import Calendar, calendar_of
 from vrpbtw.tables.cells import Cells
+from vrpbtw.tables.fleet_columns import settle_by_content
 from vrpbtw.tables.fleet_list import (
     FleetList,
     Setting,
     read_fleet_list,
-    settle_starts_and_ends,
 )
 from vrpbtw.tables.headers import Vocabulary, interpret, read_headers
 from vrpbtw.tables.loads import settle_dimensions
@@ -26,9 +26,12 @@ from vrpbtw.tables.night import after_midnight, warn_of_night, working_hours
 from vrpbtw.tables.numerals import DecimalMark
 from vrpbtw.tables.omissions import unknown_vehicles, unplaced_rows
 from vrpbtw.tables.stop_list import StopList, read_stop_list
+from vrpbtw.tables.stop_names import with_ids
 from vrpbtw.tables.table import Table, as_table, warn
 from vrpbtw.tables.time_cells import TimeCells
 from vrpbtw.tables.totals import without_totals
+from vrpbtw.tables.unit_row import without_unit_row
+from vrpbtw.tables.unknown_headers import Variable, call_with, unknown_headers
 from vrpbtw.tables.vocabularies import FLEET_COLUMNS, STOP_COLUMNS
 from vrpbtw.tables.words import name_key, name_matcher, words_of
 
@@ -50,9 +53,15 @@ def calls_from_tables(
     length_unit = as_distance_unit(distance_unit, "distance_unit")
 
     def cells_of(table: Table, vocabulary: Vocabulary, other: Table | None) -> Cells:
-        found = read_headers(table, vocabulary, _meant_for(vocabulary, renamed, other), ignored)
-        settle_starts_and_ends(table, found)
-        return Cells(without_totals(table, found.headers), found, mark)
+        table, units = without_unit_row(table)
+        own = _meant_for(vocabulary, renamed, other)
+        found = read_headers(table, vocabulary, own, ignored, units)
+        table = without_totals(table, found.headers)
+        if vocabulary is FLEET_COLUMNS:
+            settle_by_content(table, found)
+        else:
+            table = with_ids(table, found)
+        return Cells(table, found, mark)
 
     stops = as_table(rows, "the table")
     vehicles = None if fleet is None else as_table(fleet, "the fleet table")
@@ -62,7 +71,7 @@ def calls_from_tables(
     unit = as_time_unit(settings.get("time_unit"), "time_unit")
     calendar = calendar_of(sheets, unit, as_day(settings.get("day"), "day"))
     dimensions = settle_dimensions(orders, trucks)
-    stop_list, fleet_list = StopList([], [], []), FleetList([], [], {})
+    stop_list, fleet_list = StopList([], [], []), FleetList([], [], {}, {})
     with orders.noting():
         stop_list = read_stop_list(orders, TimeCells(orders, calendar), depot)
     if trucks:
@@ -74,14 +83,20 @@ def calls_from_tables(
     _match_names(stop_list, fleet_list)
     _pass_midnight(stop_list, fleet_list, calendar, orders.table.source)
     _warn_of_unbound_vehicles(orders, ignored)
+    unknown, remedy = unknown_headers(zip(sheets, (STOP_COLUMNS, FLEET_COLUMNS), strict=False))
     faults = [
+        *unknown,
         *_shared_faults(sheets, renamed, travel),
         *(f for cells in sheets for f in cells.faults()),
     ]
     stated = {**settings, "time_unit": calendar.unit, "day": calendar.day}
     omissions = [] if isinstance(travel, Matrix) else unplaced_rows(orders)
     omissions += unknown_vehicles(stop_list, fleet_list, trucks) if trucks else []
-    return BuilderCalls(stated, stop_list.steps + fleet_list.steps, faults, omissions)
+    calls = BuilderCalls(stated, stop_list.steps + fleet_list.steps, faults, omissions, remedy)
+    given = {"fleet": fleet, "depot": depot, "columns": renamed, "ignore": ignored}
+    given |= {"decimal": decimal, "distance_unit": distance_unit, **settings}
+    call = remedy and call_with(remedy, "Problem.from_table", Variable("rows"), given)
+    return calls._replace(call=call or "")
 
 
 def _meant_for(
@@ -118,7 +133,9 @@ def _match_names(stop_list: StopList, fleet: FleetList) -> None:
                 name
                 for one in map(vehicle, given["vehicles"])
                 for name in (
-                    [one] if str(one) in names else fleet.other_names.get(name_key(one), [one])
+                    fleet.repeats.get(str(one), [one])
+                    if str(one) in names
+                    else fleet.other_names.get(name_key(one), [one])
                 )
             ]
 

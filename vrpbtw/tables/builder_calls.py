@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from vrpbtw.basics.errors import ModelError
+from vrpbtw.basics.errors import ModelError, all_of
 from vrpbtw.tables.table import refuse
+from vrpbtw.tables.unknown_headers import Remedy, UnknownHeadersError
 
 
 class Step(NamedTuple):
@@ -24,6 +25,10 @@ class BuilderCalls(NamedTuple):
     """What the source has already found wrong with itself."""
     omissions: Sequence[str] = ()
     """What later calls could still make good, so it is told only along with faults."""
+    remedy: Remedy | None = None
+    """For the unknown headers among the faults."""
+    call: str = ""
+    """The user's call, with that remedy."""
 
 
 def follow(calls: BuilderCalls, builder: object) -> None:
@@ -36,4 +41,6 @@ def follow(calls: BuilderCalls, builder: object) -> None:
             if not (where or faults):
                 raise
             faults.append(f"{where}: {error}" if where else str(error))
+    if calls.remedy:
+        raise UnknownHeadersError.of(all_of([*faults, *calls.omissions]), calls.remedy, calls.call)
     refuse([*faults, *calls.omissions] if faults else [])

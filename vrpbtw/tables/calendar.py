@@ -3,17 +3,21 @@
 import datetime as dt
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any, Final, NamedTuple
 
 from vrpbtw.basics.errors import shown
 from vrpbtw.basics.times import TimeUnit
 from vrpbtw.model.terms import DURATIONS, Measure, names_of
 from vrpbtw.tables.cells import Cells
+from vrpbtw.tables.clock_forms import add_colons, count_from_day_zero
 from vrpbtw.tables.dates import ORDERS, DateOrder
-from vrpbtw.tables.moments import Moment, moment_in, ranges_in, with_unit
+from vrpbtw.tables.moments import DAY_SECONDS, Moment, moment_in, ranges_in, with_unit
 from vrpbtw.tables.table import warn
 from vrpbtw.tables.vocabularies import RECORDS, REST_DURATIONS
+from vrpbtw.tables.words import TIME_UNITS
 
+_TIME_IN_TEXT: Final = re.compile(rf":|\d\s*(?:[ap]m|{'|'.join(TIME_UNITS)})\b", re.IGNORECASE)
 _RANGES: Final = ("window", "break_window")
 MOMENTS: Final = (
     *("open", "close", *names_of(RECORDS, Measure.MOMENT)),
@@ -34,7 +38,10 @@ class Calendar(NamedTuple):
 
 
 def calendar_of(sheets: Sequence[Cells], unit: TimeUnit | None, day: dt.date | None) -> Calendar:
-    """`unit` and `day` are what the user has stated, if anything."""
+    """`unit` and `day` are what the user has stated, if anything. Times are made plain in place."""
+    for cells in sheets:
+        count_from_day_zero(cells, (*MOMENTS, *_DURATIONS))
+    add_colons(sheets, MOMENTS, _DURATIONS, unit)
     written = [end for cells in sheets for end in ends_in(cells, "date", *MOMENTS)]
     dated = [(end, moment) for end in written if (moment := moment_in(end)) and moment.dates]
     order = _date_order(dated, day, sheets[0].table.source)
@@ -53,7 +60,11 @@ def calendar_of(sheets: Sequence[Cells], unit: TimeUnit | None, day: dt.date | N
         day=day,
         is_by_the_clock=has_clocks or (is_geographic and unit is None),
         order=order,
-        utc_offset=_zone(dated, sheets[0].table.source),
+        utc_offset=_zone(
+            [end for cells in sheets for end in ends_in(cells, *MOMENTS)],
+            order,
+            sheets[0].table.source,
+        ),
     )
 
 
@@ -71,7 +82,7 @@ def _names_units(cells: Cells) -> bool:
     return (
         any(header.unit for header in cells.headers.values())
         or any(moment_in(end) or with_unit(end) for end in ends_in(cells, *_DURATIONS, *MOMENTS))
-        or any(":" in str(cell) or with_unit(cell) for cell in ends_in(cells, "break"))
+        or any(_TIME_IN_TEXT.search(str(cell)) for cell in ends_in(cells, "break"))
         or any(re.search(r"/|\bper\s", str(cell)) for cell in ends_in(cells, *_RATES))
     )
 
@@ -104,14 +115,40 @@ def _date_order(
     return None
 
 
-def _zone(dated: list[tuple[Any, Moment]], source: str) -> float | None:
-    zoned = [(end, moment.utc_offset) for end, moment in dated if moment.utc_offset is not None]
+def _zone(written: list[Any], order: DateOrder | None, source: str) -> float | None:
+    """The offset that all times are put in; None to leave each on its own clock."""
+    moments = [(end, moment) for end in written if (moment := moment_in(end))]
+    zoned = [(end, moment.utc_offset) for end, moment in moments if moment.utc_offset is not None]
     if not zoned:
         return None
     example, offset = zoned[0]
+    if _clocks_change([pair for pair in moments if pair[1].utc_offset is not None], order):
+        warn(
+            f"{source}: the clocks change between these times, which were read as the clocks show "
+            "them; a route that is under way at the change has an hour more or less than planned"
+        )
+        return None
     if not offset or any(other != offset for _, other in zoned):
         warn(
             f"{source}: all times were read in the time zone of {shown(str(example))}, and so is "
             "any shift or depot time that has none; for another zone, give local times"
         )
     return offset
+
+
+def _clocks_change(zoned: list[tuple[Any, Moment]], order: DateOrder | None) -> bool:
+    """Whether the offsets are those of one place, before and after summer time begins or ends."""
+    days = days_of((moment for _, moment in zoned), order)
+    times = sorted(
+        (day.toordinal() * DAY_SECONDS + (moment.seconds or 0) - offset, day, offset)
+        for day, (_, moment) in zip(days, zoned, strict=True)
+        for offset in [moment.utc_offset or 0]
+    )
+    steps = [(early, late) for early, late in pairwise(times) if early[2] != late[2]]
+    if len(steps) != 1:
+        return False
+    (_, first, before), (_, last, after) = steps[0]
+    zones = {str(getattr(end, "tzinfo", place)) for place, (end, _) in enumerate(zoned)}
+    has_sunday = first.weekday() + (last - first).days >= 6
+    is_in_season = bool({first.month, last.month} & {3, 4, 9, 10, 11})
+    return len(zones) == 1 or (abs(after - before) == 3600 and has_sunday and is_in_season)

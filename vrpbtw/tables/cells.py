@@ -16,8 +16,8 @@ from vrpbtw.model.terms import COSTS, Measure, names_of
 from vrpbtw.tables.headers import Columns
 from vrpbtw.tables.numerals import DecimalMark, evident_mark, readings, split_currency
 from vrpbtw.tables.table import Row, Table, breakage, id_in, warn
-from vrpbtw.tables.vocabularies import RECORDS
-from vrpbtw.tables.words import word_set
+from vrpbtw.tables.vocabularies import FLEET_COLUMNS, RECORDS, STOP_COLUMNS
+from vrpbtw.tables.words import word_set, words_of
 
 Reader = Callable[[Row, int], Any]
 
@@ -27,6 +27,7 @@ _TEXTS: Final = _NAMES | {
     *names_of(RECORDS, Measure.NAMES),
 }
 _MONEY: Final = names_of(RECORDS, *COSTS)
+_AMOUNTS: Final = (*STOP_COLUMNS.amounts, *FLEET_COLUMNS.amounts)
 _BLANKS: Final = ("-", "–", "—")
 _YES: Final = word_set("true yes y 1 x")
 _NO: Final = word_set("false no n 0")
@@ -44,7 +45,7 @@ class Cells:
     """Reads a table's cells by their columns' meanings."""
 
     def __init__(self, table: Table, columns: Columns, decimal: DecimalMark | None) -> None:
-        self.headers, self.remarks = columns.headers, columns.remarks
+        self.headers, self.remarks, self.unknown = columns.headers, columns.remarks, columns.unknown
         rules = {at for at, header in self.headers.items() if header.meaning not in _NAMES}
         self.table = attrs.evolve(table, rows=[_without_dashes(row, rules) for row in table.rows])
         self._faults = list(columns.faults)
@@ -53,12 +54,18 @@ class Cells:
         self._columns: dict[tuple[str, ...], list[int]] = {}
         self._stated_mark = decimal
         numerals = {
-            at: [self._numeral(at, row.cells[at]) for row in table.rows]
+            at: [self._evidence(at, row.cells[at]) for row in table.rows]
             for at, header in self.headers.items()
             if header.meaning not in _TEXTS
         }
         self._table_mark = evident_mark(cell for cells in numerals.values() for cell in cells)
         self._column_marks = {at: evident_mark(cells) for at, cells in numerals.items()}
+
+    @property
+    def mark(self) -> DecimalMark | None:
+        """That of the places, which are never clock times."""
+        marks = (self._column_marks[at] for at in self.columns("lat", "lon", "x", "y"))
+        return self._stated_mark or next(filter(None, marks), None)
 
     def columns(self, *meanings: str) -> list[int]:
         """Those with these meanings, in the order of the meanings and of their spellings."""
@@ -212,13 +219,28 @@ class Cells:
                 f"{listed(names)}, unlike others, so {effect}; fill it in, with 0 for none"
             )
 
+    def _evidence(self, column: int, cell: Any) -> Any:
+        """What of a cell may show the decimal mark. The point in a time of `8.30` does not."""
+        meaning = self.headers[column].meaning
+        if isinstance(cell, str) and meaning in _AMOUNTS:
+            return re.sub(r"(?<=\d)\s*[^\W\d_].*", "", cell[:80])
+        is_clock = meaning in ("open", "close") and re.fullmatch(r"\d\d?\.[0-5]\d", str(cell))
+        return None if is_clock and not self.table.point_is_likely else self._numeral(column, cell)
+
     def _numeral(self, column: int, cell: Any) -> Any:
         meaning = self.headers[column].meaning
         if not isinstance(cell, str):
             return cell
         if meaning in _MONEY:
             return split_currency(cell)[1]
-        return cell.removesuffix("°") if meaning in ("lat", "lon") else cell
+        if meaning in ("lat", "lon"):
+            return cell.removesuffix("°")
+        # As "20 stops" under "Max stops".
+        number, _, word = cell.rpartition(" ")
+        is_repeated = (
+            word.isalpha() and word.lower() in words_of(self.table.headers[column]).split()
+        )
+        return number if is_repeated and number else cell
 
 
 def is_unlimited(cell: Any) -> bool:

@@ -16,16 +16,15 @@ from vrpbtw.model.terms import COSTS, Measure, names_of
 from vrpbtw.tables.break_cells import breaks_in
 from vrpbtw.tables.builder_calls import Step
 from vrpbtw.tables.cells import Cells
-from vrpbtw.tables.headers import Columns
 from vrpbtw.tables.loads import amount_in, fitted_capacity
-from vrpbtw.tables.moments import moment_in
 from vrpbtw.tables.night import after_midnight, working_hours
-from vrpbtw.tables.table import Row, Table, id_in, warn
+from vrpbtw.tables.shifts import Shift, number_repeats
+from vrpbtw.tables.table import Row, warn
 from vrpbtw.tables.term_cells import term_readers
 from vrpbtw.tables.time_cells import TimeCells
+from vrpbtw.tables.vehicle_names import naming_of
 from vrpbtw.tables.words import LENGTH_UNITS, name_key, name_matcher
 
-_NAMING: Final = ("name", "plate", "driver")
 _TIME_RATES: Final = names_of([VehicleType], Measure.COST_PER_TIME)
 
 
@@ -45,41 +44,40 @@ class FleetList(NamedTuple):
     """The steps' arguments."""
     other_names: dict[str, list[Any]]
     """By the key of a type or a driver that is not their name, the vehicles' names."""
-
-
-def settle_starts_and_ends(table: Table, columns: Columns) -> None:
-    """ "Start" and "End" are depots, unless they hold times and nothing else gives the shift."""
-    meanings = {header.meaning for header in columns.headers.values()}
-    for column, header in columns.headers.items():
-        bound = {"start": "open", "end": "close"}.get(header.meaning)
-        cells = [row.cells[column] for row in table.rows if row.cells[column] is not None]
-        if bound and not meanings & {bound, "window"} and cells and all(map(moment_in, cells)):
-            columns.headers[column] = header._replace(meaning=bound)
+    repeats: dict[str, list[Any]]
+    """By a name that is on several shifts or rows, the names that those were given."""
 
 
 def read_fleet_list(cells: Cells, times: TimeCells, setting: Setting) -> FleetList:
     table = cells.table
     if not table.rows:
         raise FormatError(f"{table.source} has no rows; give one for each vehicle type")
-    if not cells.columns("count") and not cells.in_use("plate", "driver"):
-        warn(
-            f"{table.source} has no count column, so vehicles are unlimited; add one to limit them"
-        )
-    naming, fleet, rows = _naming_columns(cells), FleetList([], [], {}), []
+    naming, shifts = naming_of(cells), []
     cells.warn_of_broken_info(cells.remarks)
+    others: list[tuple[Any, dict[str, Any]]] = []
     for number, row in enumerate(table.rows, 1):
         with cells.noting():
-            given = _vehicles(cells, times, row, setting)
-            names = [(at, cells.id(row, at)) for at in naming if row.cells[at] is not None]
-            given["name"] = names[0][1] if names else f"type {number}"
-            for _, other in names[1:]:
-                fleet.other_names.setdefault(name_key(other), []).append(given["name"])
+            names = [(at, cells.id(row, at)) for at in naming.columns if row.cells[at] is not None]
             spare = [at for at, _ in names[1:]] or cells.filled(row, "driver")
-            spare += [] if naming else cells.filled(row, "plate")
-            given["info"] = cells.info(row, sorted(cells.remarks + spare))
-            fleet.steps.append(Step("add_vehicles", given, table.where(row)))
-            fleet.vehicles.append(given)
-            rows.append(row)
+            spare += [] if naming.columns else cells.filled(row, "plate")
+            for shift in times.windows(row) or [[None, None]]:
+                given = _vehicles(cells, times, row, setting, shift)
+                if naming.is_row_one_vehicle(cells, row):
+                    given["count"] = 1
+                given["name"] = names[0][1] if names else f"type {number}"
+                given["info"] = cells.info(row, sorted(cells.remarks + spare))
+                others += [(other, given) for _, other in names[1:]]
+                shifts.append(Shift(row, given, bool(names) and names[0][0] in naming.singles))
+    repeats = number_repeats(cells, shifts)
+    fleet = FleetList(
+        [Step("add_vehicles", given, table.where(row)) for row, given, _ in shifts],
+        [shift.arguments for shift in shifts],
+        {},
+        repeats,
+    )
+    for other, given in others:
+        fleet.other_names.setdefault(name_key(other), []).append(given["name"])
+    rows = [shift.row for shift in shifts]
     _warn_of_blank_rates(cells, rows, fleet.vehicles)
     if setting.metres == 1 and cells.in_use(*_TIME_RATES) and not cells.in_use("distance_cost"):
         warn(
@@ -89,20 +87,9 @@ def read_fleet_list(cells: Cells, times: TimeCells, setting: Setting) -> FleetLi
     return fleet
 
 
-def _naming_columns(cells: Cells) -> list[int]:
-    """A plate or a driver names a row only where that is one vehicle, with no name of its own."""
-    rows = cells.table.rows
-    for column in cells.in_use("name")[:1]:
-        names = [str(id_in(row.cells[column])) for row in rows]
-        if len(set(names)) == len(names):
-            return cells.columns(*_NAMING)
-    counts = (str(id_in(row.cells[at])) for row in rows for at in cells.columns("count"))
-    if not cells.in_use("name") and any(n.isdecimal() and n not in "01" for n in counts):
-        return []
-    return cells.columns("plate", "name", "driver")
-
-
-def _vehicles(cells: Cells, times: TimeCells, row: Row, setting: Setting) -> dict[str, Any]:
+def _vehicles(
+    cells: Cells, times: TimeCells, row: Row, setting: Setting, shift: list[Any]
+) -> dict[str, Any]:
     # A stray note, read as a vehicle without limits, would take over the whole plan.
     for column in cells.columns("capacity"):
         if row.cells[column] is None:
@@ -119,8 +106,6 @@ def _vehicles(cells: Cells, times: TimeCells, row: Row, setting: Setting) -> dic
             "reload_at": lambda row, at: [depot(name) for name in cells.names(row, at)],
         },
     )
-    if cells.filled(row, "plate") or (cells.filled(row, "driver") and not cells.columns("count")):
-        given.setdefault("count", 1)
     for name in ("count", "max_stops"):
         if given.get(name) == math.inf:
             del given[name]
@@ -134,8 +119,7 @@ def _vehicles(cells: Cells, times: TimeCells, row: Row, setting: Setting) -> dic
         given = {name: given[name] for name in given if not name.startswith("reload")}
     for column in cells.in_use("distance_cost"):
         given.setdefault("distance_cost", 1 / _length_unit(cells, setting, column))
-    shifts = times.windows(row)
-    given["shift"] = shifts[0] if len(shifts) == 1 else shifts or None
+    given["shift"] = shift
     capacity = amount_in(cells, row, "capacity")
     given["capacity"] = fitted_capacity(capacity, setting.dimensions, cells)
     hours = working_hours([given["shift"]])

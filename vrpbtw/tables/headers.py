@@ -1,19 +1,24 @@
 """What a column's header means."""
 
+import difflib
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache
+from itertools import dropwhile
 from typing import Final, NamedTuple
 
-from vrpbtw.basics.errors import did_you_mean, listed, shown
+from vrpbtw.basics.errors import shown
 from vrpbtw.basics.times import TimeUnit
 from vrpbtw.tables.table import Table
 from vrpbtw.tables.words import (
     CURRENCIES,
     DIMENSIONS,
+    FORMAT_HINTS,
     LENGTH_UNITS,
+    PACKAGES,
     TIME_UNITS,
     is_remark,
+    plain_words,
     word_set,
 )
 from vrpbtw.tables.words import words_of as words_of
@@ -22,12 +27,10 @@ from vrpbtw.tables.words import words_of as words_of
 _NOT_DIMENSIONS: Final = word_set(
     "time date day window slot from to until by start end earliest latest address point location "
     "note notes instructions priority order sequence duration id number no fee cost price value "
-    "charge status type method zone area lat lon lng latitude longitude"
-)
-_FORMAT_HINTS: Final = frozenset(
-    ("hh mm", "hh mm ss", "h mm", "deg", "degrees", "wgs84", "optional")
+    "charge status type method zone area lat lon lng latitude longitude x y long"
 )
 _AMOUNT_WORDS: Final = word_set("amount quantity qty demand")
+_NEVER_OWNED: Final = word_set("id kind date node shipment name plate driver count")
 
 
 class Vocabulary(NamedTuple):
@@ -46,6 +49,8 @@ class Vocabulary(NamedTuple):
     """The meanings that may come several times, as "open 2"."""
     spare: Collection[str] = ()
     """The meanings that several columns may have, under different spellings."""
+    owners: Collection[str] = ()
+    """Words that may stand before a spelling and add nothing, as in "customer latitude"."""
 
 
 class Header(NamedTuple):
@@ -60,6 +65,12 @@ class Header(NamedTuple):
     """Its dimension stood in brackets, so it may only be a note of the unit."""
     metres: float | None = None
     """In its unit of length."""
+    spelling: str = ""
+    """The synonym that it was known by."""
+    load_unit: str = ""
+    """That of its cells, if it is not its dimension."""
+    is_plain: bool = False
+    """Its amounts are plain numbers, though its dimension is known."""
 
 
 class Columns(NamedTuple):
@@ -67,10 +78,35 @@ class Columns(NamedTuple):
     remarks: list[int]
     """Those that hold no rule, or are to be ignored."""
     faults: list[str]
+    unknown: Sequence[int] = ()
 
 
 def interpret(text: str, vocabulary: Vocabulary) -> Header | None:
-    words = words_of(re.sub(r"^\s*[$€£]", "cost ", text[:200])).split()
+    priced = re.sub(r"^\s*[$€£]", "cost ", text[:200])
+    # "Crates in" are collected, but a "Weight in kg" is not.
+    priced = re.sub(r"(?i)(weight|volume)[ _(]+in[ _](?=\w)", r"\1 ", priced)
+    header = _interpret(words_of(priced).split(), text, vocabulary)
+    if header or not vocabulary.owners or is_remark(text[:200]):
+        return header
+    words = [*plain_words(priced)]
+    rest = _unowned(" ".join(words), vocabulary).split()
+    for option in (words, rest, *(one[:-1] for one in (words, rest) if one[-1:] == ["time"])):
+        header = _interpret(option, text, vocabulary)
+        # A "Customer type" is no kind of stop, and an "Order amount" is money.
+        if header and option is not words:
+            is_vague = header.meaning in _NEVER_OWNED or header.spelling == "amount"
+            is_untimed = option is not rest and header.meaning not in vocabulary.times
+            header = None if is_vague or is_untimed else header
+        if header:
+            return header
+    return None
+
+
+def _unowned(text: str, vocabulary: Vocabulary) -> str:
+    return " ".join(dropwhile(vocabulary.owners.__contains__, words_of(text).split()))
+
+
+def _interpret(words: list[str], text: str, vocabulary: Vocabulary) -> Header | None:
     number = next((word for word in words[1:] if word.isdecimal()), None)
     for order in _orders(words):
         header = _spelt([word for word in order if word != number], vocabulary) if number else None
@@ -110,9 +146,9 @@ def _spelt(words: list[str], vocabulary: Vocabulary) -> Header | None:
 def _by_spelling(synonyms: tuple[tuple[str, str], ...]) -> dict[str, list[tuple[Header, bool]]]:
     known: dict[str, list[tuple[Header, bool]]] = {}
     for meaning, spellings in synonyms:
-        for preference, spelling in enumerate(spellings.replace(" ", "").split(",")):
-            entry = Header(meaning, preference), spelling.endswith("*")
-            known.setdefault(spelling.rstrip("*"), []).append(entry)
+        for preference, spelling in enumerate(map(str.strip, spellings.split(","))):
+            entry = Header(meaning, preference, spelling=spelling), spelling.endswith("*")
+            known.setdefault(spelling.replace(" ", "").rstrip("*"), []).append(entry)
     return known
 
 
@@ -123,7 +159,7 @@ def _qualified(
     is_amount = header.meaning in vocabulary.amounts
     rest = " ".join(word for word in words if is_amount or word not in CURRENCIES)
     unit = rest.removeprefix("per ").removeprefix("in ").removesuffix(" per day")
-    if not rest or rest in _FORMAT_HINTS:
+    if not rest or rest in FORMAT_HINTS:
         return None if needs_unit else header
     if header.meaning in vocabulary.times and unit in TIME_UNITS:
         return header._replace(unit=TIME_UNITS[unit])
@@ -141,44 +177,81 @@ def _qualified(
 
 
 def read_headers(
-    table: Table, vocabulary: Vocabulary, renamed: Mapping[str, str], ignored: Collection[str]
+    table: Table,
+    vocabulary: Vocabulary,
+    renamed: Mapping[str, str],
+    ignored: Collection[str],
+    units: Mapping[int, str],
 ) -> Columns:
-    """The meaning of each column that has one. A column that could hide a rule is a fault."""
+    """The meaning of each column that has one. `units` are those of a row under the headers."""
     new_names = {words_of(old): new for old, new in renamed.items()}
     skipped = {words_of(name) for name in ignored}
     headers: dict[int, Header] = {}
-    remarks, unknown = [], []
+    remarks, unknown, faults = [], [], []
     for column, text in enumerate(table.headers):
         words = words_of(text)
         name = new_names.get(words, text)
         if words in skipped or f"{column + 1}" in skipped:
             remarks.append(column)
-        elif header := interpret(name, vocabulary):
+        elif header := _with_unit(name, units.get(column), vocabulary):
             headers[column] = header
-        elif not (is_harmless(table, column) or is_remark(name)):
+        elif interpret(name, vocabulary):
+            place = f"{table.source}, column {column + 1}"
+            faults.append(f"{place}: {shown(units[column])} is no unit of {shown(text)}; mend it")
+        elif not (
+            is_harmless(table, column) or is_remark(name) or is_remark(_unowned(name, vocabulary))
+        ):
             unknown.append(column)
         elif not set(words.split()) & {"unnamed", "index"} and words:
             remarks.append(column)
-    faults = [_unknown(table, unknown, vocabulary)] if unknown else []
     chosen: dict[tuple[str, str, int, int | None], int] = {}
     for column, header in list(headers.items()):
         spelling = header.preference if header.meaning in vocabulary.spare else None
-        rival = chosen.setdefault(
-            (header.meaning, header.dimension, header.repeat, spelling), column
-        )
-        if rival != column:
+        key = (header.meaning, header.dimension, header.repeat, spelling)
+        rival = chosen.setdefault(key, column)
+        if rival != column and (empty := [at for at in (column, rival) if _is_empty(table, at)]):
+            del headers[empty[0]]
+            chosen[key] = rival if empty[0] == column else column
+        elif rival != column:
             del headers[column]
-            faults.append(
-                f"{table.source}: columns {rival + 1} ({shown(table.headers[rival])}) and "
-                f"{column + 1} ({shown(table.headers[column])}) both give the {header.meaning}; "
-                "remove one, or skip it with ignore= (--ignore)"
-            )
-    return Columns(headers, remarks, faults)
+            faults.append(rivalry(table, rival, column, header.meaning))
+    return Columns(headers, remarks, faults, unknown)
+
+
+def rivalry(table: Table, first: int, second: int, meaning: str) -> str:
+    return (
+        f"{table.source}: columns {first + 1} ({shown(table.headers[first])}) and "
+        f"{second + 1} ({shown(table.headers[second])}) both give the {meaning}; "
+        "remove one, or skip it with ignore= (--ignore)"
+    )
+
+
+def _with_unit(name: str, unit: str | None, vocabulary: Vocabulary) -> Header | None:
+    header = interpret(name, vocabulary)
+    if unit is None or set(plain_words(unit)) <= {*plain_words(name), *CURRENCIES}:
+        return header
+    if header and header.meaning not in (
+        *vocabulary.times,
+        *vocabulary.distances,
+        *vocabulary.amounts,
+    ):
+        return header
+    bare = " ".join(word for word in plain_words(unit) if word not in CURRENCIES)
+    joined = interpret(f"{name} ({bare})", vocabulary)
+    if header and joined and header.dimension in PACKAGES and bare == "pieces":
+        return header
+    # "Service minutes" may have "min" under it, but not "h".
+    said = (TIME_UNITS.get(bare), LENGTH_UNITS.get(bare))
+    return header if header and {header.unit, header.metres} & {*said} - {None} else joined
+
+
+def _is_empty(table: Table, column: int) -> bool:
+    return all(row.cells[column] is None for row in table.rows)
 
 
 def is_harmless(table: Table, column: int) -> bool:
     cells = [row.cells[column] for row in table.rows]
-    if all(cell is None for cell in cells):
+    if _is_empty(table, column):
         return True
     if any(not word.isdecimal() for word in words_of(table.headers[column]).split()):
         return is_remark(table.headers[column])
@@ -186,18 +259,15 @@ def is_harmless(table: Table, column: int) -> bool:
     return column == 0 and all(str(cell).isdecimal() for cell in cells)
 
 
-def _unknown(table: Table, columns: list[int], vocabulary: Vocabulary) -> str:
-    known = [spellings.partition(",")[0] for spellings in vocabulary.synonyms.values()]
-    culprits, flags = [], []
-    for column in columns:
-        text = table.headers[column]
-        words = words_of(text)
-        # "delivery day" is no misspelt "delivery".
-        hint = did_you_mean(words, (name for name in known if not words.startswith(f"{name} ")))
-        culprits.append(f"column {column + 1}: {shown(text)} is not a known header{hint}")
-        flags.append(f"--ignore {shown(text or str(column + 1))}")
-    return (
-        f"{table.source}, {'; '.join(culprits)}. Such a column might hold a rule. Say which of "
-        f"{listed(known, most=40)} it is, with columns= (--column HEADER=MEANING), or keep it as "
-        f"info with ignore= ({' '.join(flags)})"
-    )
+def closest_meaning(text: str, vocabulary: Vocabulary) -> tuple[str, str] | None:
+    """The meaning that a header is a misspelling of, and its preferred spelling."""
+    words = words_of(text[:200])
+    options = {
+        spelling: (meaning, spellings.partition(",")[0])
+        for meaning, spellings in vocabulary.synonyms.items()
+        for spelling in spellings.split(", ")
+        # "delivery day" is no misspelt "delivery", nor "delivery fee" a "delivery by".
+        if len(spelling.split()) == len(words.split()) and not spelling.endswith("*")
+    }
+    close = difflib.get_close_matches(words, options, n=1, cutoff=0.85)
+    return options[close[0]] if close else None

@@ -6,6 +6,14 @@ from typing import Any
 
 from vrpbtw.basics.errors import listed, shown
 from vrpbtw.tables.cells import Cells
+from vrpbtw.tables.load_units import (
+    adopt_units_of_cells,
+    are_convertible,
+    converted,
+    share_units,
+    split_unit,
+    unit_key,
+)
 from vrpbtw.tables.table import Row, warn
 from vrpbtw.tables.vocabularies import STOP_COLUMNS
 from vrpbtw.tables.words import PACKAGES, UNITS_OF
@@ -13,14 +21,13 @@ from vrpbtw.tables.words import PACKAGES, UNITS_OF
 
 def amount_in(cells: Cells, row: Row, meaning: str) -> Any:
     """A plain number, a mapping of dimensions, or None."""
-    read = cells.limit if meaning == "capacity" else cells.number
     parts: dict[str, Any] = {}
     for column in cells.filled(row, meaning):
-        dimension = cells.headers[column].dimension
+        dimension = "" if cells.headers[column].is_plain else cells.headers[column].dimension
         with cells.noting():
             if isinstance(row.cells[column], Mapping) and not (parts or dimension):
                 return row.cells[column]
-            size = read(row, column)
+            size = _size(cells, row, column)
             if parts and ("" in parts) == bool(dimension):
                 plain = next(
                     at for at in cells.filled(row, meaning) if not cells.headers[at].dimension
@@ -31,6 +38,22 @@ def amount_in(cells: Cells, row: Row, meaning: str) -> Any:
     return parts.get("", parts or None)
 
 
+def _size(cells: Cells, row: Row, column: int) -> float:
+    """In the column's dimension."""
+    header = cells.headers[column]
+    number, unit = split_unit(row.cells[column], header.dimension) or (None, header.load_unit)
+    if number is None and header.meaning == "capacity":
+        return cells.limit(row, column)
+    if not unit or not header.dimension:
+        return cells.number(row, column)
+    if unit == "pieces" and unit_key(header.dimension) in PACKAGES:
+        unit = header.dimension
+    if not are_convertible(unit, header.dimension):
+        complaint = f"is not in {header.dimension}, as its column is; give {unit} a column too"
+        raise cells.fail(row, column, complaint)
+    return converted(cells.number(row, column, number), unit, header.dimension, cells)
+
+
 def is_some(amount: Any) -> bool:
     return any(amount.values()) if isinstance(amount, Mapping) else bool(amount)
 
@@ -39,13 +62,17 @@ def settle_dimensions(stops: Cells, fleet: Cells | None) -> list[str]:
     """Give each amount column of the stop list its dimension, and list those that are named."""
     headers, titles = stops.headers, stops.table.headers
     columns = stops.in_use(*STOP_COLUMNS.amounts)
+    adopt_units_of_cells(stops, *STOP_COLUMNS.amounts)
+    share_units(stops, columns)
+    if fleet:
+        adopt_units_of_cells(fleet, "capacity")
     named = list({headers[at].dimension: None for at in columns if headers[at].dimension})
     limited = [fleet.headers[at].dimension for at in fleet.columns("capacity")] if fleet else []
     # A lone "Demand (kg)" is a plain number with its unit noted. But if the fleet names its unit
     # too, both names must count, or tonnes would pass for kilograms.
     if len(named) == 1 and all(headers[at].is_bracketed for at in columns) and not any(limited):
         for at in columns:
-            headers[at] = headers[at]._replace(dimension="")
+            headers[at] = headers[at]._replace(is_plain=True)
         return []
     for at in columns:
         meaning = headers[at].meaning
@@ -79,7 +106,11 @@ def fitted_capacity(capacity: Any, dimensions: Collection[str], cells: Cells) ->
         return dict.fromkeys(dimensions, capacity) if is_named else capacity
     if not dimensions:
         return next(iter(capacity.values())) if len(capacity) == 1 else capacity
-    fitted = {_same_dimension(name, dimensions, capacity): size for name, size in capacity.items()}
+    fitted: dict[str, Any] = {}
+    for name, size in capacity.items():
+        same = _same_dimension(name, dimensions, capacity)
+        size = converted(size, name, same, cells)
+        fitted[same] = min(size, fitted[same]) if same in fitted else size
     missing = [name for name in dimensions if name not in fitted]
     if missing and fitted.keys() <= set(dimensions):
         cells.warn(
@@ -90,7 +121,11 @@ def fitted_capacity(capacity: Any, dimensions: Collection[str], cells: Cells) ->
 
 
 def _same_dimension(name: str, used: Collection[str], given: Collection[str]) -> str:
-    """One table may say "weight" where the other says "kg"; but "t" is never "kg"."""
-    others = UNITS_OF.get(name) or {whole for whole, units in UNITS_OF.items() if name in units}
-    alike = [other for other in used if other in others and other not in given]
+    """One table may say "t" or just "weight" where the other says "kg"."""
+    key = unit_key(name)
+    others = UNITS_OF.get(key) or {whole for whole, units in UNITS_OF.items() if key in units}
+    free = [other for other in used if other not in given]
+    alike = [one for one in free if unit_key(one) == key] or [
+        one for one in free if unit_key(one) in others or are_convertible(name, one)
+    ]
     return alike[0] if name not in used and len(alike) == 1 else name

@@ -28,6 +28,12 @@ _DASH: Final = re.compile(r"[-–—−~/]|\b(?:to|until|till|before|by)\b", re.
 _FROM: Final = re.compile(r"\A(?:from|after)\s+", re.IGNORECASE)
 _ZONE: Final = re.compile(r"\s*(?:(?:Z|UTC)|(?:UTC)?([+-])([01]\d):?([0-5]\d)?)\Z", re.IGNORECASE)
 _HALF: Final = re.compile(r"\s*[ap]\.?\s?m\.?\Z", re.IGNORECASE)
+_CLOCK_WORD: Final = re.compile(r"\A(?:klo|kl\.?)\s*|\s*(?:uhr|uur|o'clock)\Z", re.IGNORECASE)
+_HOURS_AND_MINUTES: Final = re.compile(
+    r"(\d\d?)\s*(?:h|hrs?|hours?)\s*([0-5]?\d)\s*(?:m|mins?|minutes?)?", re.IGNORECASE
+)
+# As Python and pandas print a length of time.
+_DAYS: Final = re.compile(r"(\d{1,3}) days?,? (.+)")
 _WITH_UNIT: Final = re.compile(r"([\d.,]+)\s*([a-z]+)\.?", re.IGNORECASE)
 
 
@@ -66,9 +72,16 @@ def _typed_moment(text: str) -> Moment | None:
         sign, hours, minutes = zone.groups("0")
         offset = (int(hours) * 3600.0 + int(minutes) * 60) * (-1 if sign == "-" else 1)
         rest = rest[: zone.start()]
-    rest = re.sub(r"(?<=:\d\d)\s*(?:h|hrs?|uhr)\Z", "", rest, flags=re.IGNORECASE)
-    if _HALF.search(rest):
-        rest = re.sub(r"(?<=\d)\.(?=\d\d)", ":", rest)
+    if days := _DAYS.fullmatch(rest):
+        seconds = clock_seconds(days[2])
+        return None if seconds is None else Moment({}, int(days[1]) * DAY_SECONDS + seconds)
+    if spelt := _HOURS_AND_MINUTES.fullmatch(rest):
+        rest = f"{spelt[1]}:{spelt[2]:0>2}"
+    bare = _CLOCK_WORD.sub("", rest)
+    if dates or bare != rest or _HALF.search(rest):
+        rest = bare if ":" in bare else re.sub(r"(?<=\d)\.(?=\d\d)", ":", bare)
+        rest += ":00" * (rest.isdecimal() and not dates)
+    rest = re.sub(r"(?<=:\d\d)\s*(?:h|hrs?)\Z", "", rest, flags=re.IGNORECASE)
     seconds = clock_seconds(_NAMED_TIMES.get(rest.casefold(), rest))
     return None if seconds is None else Moment(dates, seconds, offset)
 

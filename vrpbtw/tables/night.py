@@ -28,7 +28,7 @@ def working_hours(*groups: Iterable[_Pair | None]) -> Window:
     """When some depot is open and some vehicle at work, given the hours of each group."""
     begins, ends = 0.0, math.inf
     for group in groups:
-        pairs = [_bounds(pair) for pair in group]
+        pairs = [bounds_of(pair) for pair in group]
         begins = max(begins, min((opens for opens, _ in pairs), default=0.0))
         ends = min(ends, max((closes for _, closes in pairs), default=math.inf))
     return begins, ends
@@ -37,7 +37,7 @@ def working_hours(*groups: Iterable[_Pair | None]) -> Window:
 def after_midnight(window: _Pair, hours: Window, unit: TimeUnit | None) -> _Pair:
     """The window a day later, if it is over before the hours begin and comes again within them."""
     day = DAY_SECONDS / SECONDS_IN[unit] if unit else math.inf
-    (opens, closes), (begins, ends) = _bounds(window), hours
+    (opens, closes), (begins, ends) = bounds_of(window), hours
     if closes < begins < day and opens + day < ends < math.inf:
         return (opens + day if opens else window[0], closes + day)
     return window
@@ -51,7 +51,7 @@ def warn_of_night(source: str, ids: list[Any]) -> None:
         )
 
 
-def _bounds(pair: _Pair | None) -> Window:
+def bounds_of(pair: _Pair | None) -> Window:
     """What is no number is left for the builder to refuse."""
     opens, closes = pair if pair and len(pair) == 2 else (None, None)
     return (

@@ -18,7 +18,7 @@ def unplaced_rows(stops: Cells) -> list[str]:
 
 def unknown_vehicles(stops: StopList, fleet: FleetList, cells: Cells) -> list[str]:
     """None while a row of the fleet is unreadable, since that may have the name."""
-    if len(fleet.vehicles) < len(cells.table.rows):
+    if len({step.where for step in fleet.steps}) < len(cells.table.rows):
         return []
     names = dict.fromkeys(given["name"] for given in fleet.vehicles)
     first_use: dict[object, str] = {}

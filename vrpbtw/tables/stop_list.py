@@ -19,10 +19,13 @@ from vrpbtw.tables.vocabularies import STOP_COLUMNS
 from vrpbtw.tables.words import MEASURES, name_matcher, word_set, words_of
 
 _KINDS: Final = {
-    **dict.fromkeys(word_set("depot hub warehouse base"), "depot"),
-    **dict.fromkeys(word_set("linehaul l delivery deliver drop dropoff"), "linehaul"),
+    **dict.fromkeys(
+        word_set("depot hub warehouse base dc distributioncentre distributioncenter"), "depot"
+    ),
+    **dict.fromkeys(word_set("linehaul l d delivery deliver drop dropoff unload"), "linehaul"),
     **dict.fromkeys(word_set("both exchange deliveryandpickup deliverypickup"), "linehaul"),
-    **dict.fromkeys(word_set("backhaul b pickup collect collection return"), "backhaul"),
+    **dict.fromkeys(word_set("backhaul b p pickup collect collection return"), "backhaul"),
+    **dict.fromkeys(word_set("customer client stop store shop order job"), ""),
 }
 _PLACE: Final = ("x", "y", "lat", "lon", "node")
 _FOR_DEPOTS: Final = (*_PLACE, "id", "window", "info")
@@ -149,13 +152,14 @@ def _kind(cells: Cells, row: Row, amounts: Mapping[str, Any]) -> str:
             raise cells.fail(row, column, "is no kind of stop; write depot, delivery or pickup")
         if kind == "backhaul" and "delivery" in amounts:
             raise cells.fail(row, column, "contradicts the column its amount is in; mend one")
-        return kind
+        if kind:
+            return kind
     if "delivery" in amounts or "pickup" in amounts:
         return "backhaul" if amounts.keys() == {"pickup"} else "linehaul"
     first, *spares = [words_of(str(row.cells[at])) for at in cells.filled(row, "id")] or [""]
     if first == "depot" or ("depot" in spares and not amounts):
         return "depot"
-    for column in cells.columns("kind"):
+    for column in () if cells.filled(row, "kind") else cells.columns("kind"):
         raise cells.fail(row, column, "is empty; write depot, delivery or pickup")
     only_pickup = cells.filled(row, "pickup") and not cells.filled(row, "delivery")
     return "backhaul" if only_pickup and not amounts else "linehaul"
@@ -186,7 +190,9 @@ def _warn_of_blank_amounts(cells: Cells, stops: list[_Site]) -> None:
         sides = {cells.headers[at].meaning for at in columns if row.cells[at] is not None}
         for column in columns if sides else columns[:1]:
             header = cells.headers[column]
-            is_needed = not sides or (header.meaning in sides and header.dimension in MEASURES)
+            is_needed = not sides or (
+                header.meaning in sides and header.dimension in MEASURES and not header.is_plain
+            )
             if is_needed and row.cells[column] is None:
                 blank[column].append(arguments["id"])
     for column, ids in blank.items():

@@ -1,14 +1,55 @@
 """Which column names the rows of a stop list, when one customer may be on several."""
 
 import unicodedata
-from typing import Any
+from typing import Any, Final
+
+import attrs
 
 from vrpbtw.basics.errors import listed
 from vrpbtw.tables.cells import Cells
-from vrpbtw.tables.table import Row, id_in, warn
-from vrpbtw.tables.vocabularies import STOP_COLUMNS, UNIQUE_IDS
+from vrpbtw.tables.headers import Columns, Header
+from vrpbtw.tables.table import Row, Table, id_in, warn
+from vrpbtw.tables.vocabularies import UNIQUE_IDS
+from vrpbtw.tables.words import words_of
 
-_SPELLINGS = [spelling.strip() for spelling in STOP_COLUMNS.synonyms["id"].split(",")]
+# Remarks that name a stop if nothing else does, the best first.
+_STAND_INS: Final = (
+    "ref",
+    "reference",
+    "code",
+    "invoice",
+    "tracking",
+    "no",
+    "number",
+    "name",
+    "company",
+    "label",
+    "address",
+)
+
+
+def with_ids(table: Table, columns: Columns) -> Table:
+    """With no id column, a reference or an address names the rows, or else their order does."""
+    meanings = {header.meaning for header in columns.headers.values()}
+    if "id" in meanings or columns.unknown or not meanings & {"x", "lat", "node"}:
+        return table
+    stand_ins = (
+        at
+        for word in _STAND_INS
+        for at in columns.remarks
+        if word in words_of(table.headers[at]).split()
+        and not {"phone", "post", "postal", "zip", "house"}
+        & set(words_of(table.headers[at]).split())
+        and len({str(row.cells[at]) for row in table.rows} - {"None"}) == len(table.rows)
+    )
+    column = next(stand_ins, len(table.headers))
+    columns.headers[column] = Header("id", spelling="id")
+    if column in columns.remarks:
+        columns.remarks.remove(column)
+        return table
+    warn(f"{table.source} has no id column, so its rows are called 1, 2 and so on; add one")
+    rows = [Row(row.number, [*row.cells, str(id)]) for id, row in enumerate(table.rows, 1)]
+    return attrs.evolve(table, headers=[*table.headers, "id"], rows=rows)
 
 
 def id_column(cells: Cells) -> int:
@@ -21,7 +62,7 @@ def id_column(cells: Cells) -> int:
 
 
 def is_unique_id(cells: Cells, column: int) -> bool:
-    spelling = _SPELLINGS[cells.headers[column].preference]
+    spelling = cells.headers[column].spelling
     return spelling in UNIQUE_IDS or spelling.split()[0] in ("order", "job")
 
 

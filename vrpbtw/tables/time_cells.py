@@ -227,8 +227,8 @@ class TimeCells:
             )
         if 0 < latest <= 24 and self._calendar.unit in ("minutes", "seconds"):
             warn(
-                f"{source}: times such as {latest:g} were read as hours of the day; write them "
-                "as 07:00"
+                f"{source}: times such as {latest:g} were read as hours of the day, in which "
+                "7.5 is 07:30; write them as 07:00"
             )
             return "hours"
         return None

@@ -1,49 +1,87 @@
-"""Telling a last row of totals from a stop or a vehicle."""
+"""Telling rows of totals from stops and vehicles."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any, Final
 
 import attrs
 
 from vrpbtw.tables.headers import Header
+from vrpbtw.tables.load_units import split_unit
 from vrpbtw.tables.numerals import readings
-from vrpbtw.tables.table import Table, UnworkedFormula
+from vrpbtw.tables.table import Row, Table, UnworkedFormula
 from vrpbtw.tables.words import word_set, words_of
 
-_LABELS: Final = word_set("total totals sum grandtotal subtotal summe gesamt totaal totale somme")
-_PLACES: Final = ("kind", "x", "y", "lat", "lon", "node")
+_LABELS: Final = word_set(
+    "total totals sum grandtotal subtotal summe gesamt totaal totale somme zwischensumme "
+    "gesamtsumme gesamtergebnis summa totalt yhteensä suma razem"
+)
+_STATISTICS: Final = word_set("average avg mean count")
+_AXES: Final = ("x", "y", "lat", "lon", "node")
+_PLACES: Final = ("kind", *_AXES)
 _SUMMED: Final = ("x", "y", "lat", "lon", "demand", "delivery", "pickup", "capacity", "count")
 _NAMES: Final = ("id", "name", "plate")
 
 
 def without_totals(table: Table, headers: Mapping[int, Header]) -> Table:
-    is_totals = len(table.rows) > 1 and _ends_with_totals(table, headers)
-    return attrs.evolve(table, rows=table.rows[:-1]) if is_totals else table
+    """Those of groups of rows too, and one above all the rows."""
+    rows, kept, group = list(table.rows), list[Row](), list[Row]()
+    has_places = any(row.cells[at] is not None for row in rows for at in _columns(headers, _PLACES))
+    while len(rows) > 1 and (_words(rows[-1]) & (_LABELS | _STATISTICS)):
+        is_placed = any(rows[-1].cells[at] is not None for at in _columns(headers, _PLACES))
+        is_for_all = any(_label(cell) in _LABELS | _STATISTICS for cell in rows[-1].cells)
+        if is_placed or not is_for_all or not (has_places or not _columns(headers, ("id",))):
+            break
+        rows.pop()
+    for place, row in enumerate(rows):
+        is_labelled = bool(_words(row) & _LABELS)
+        is_last = place == len(rows) - 1
+        bodies = (group, kept, rows[1:] if place == 0 else []) if is_labelled or is_last else ()
+        if any(body and _totals_up(row, body, headers, is_labelled) for body in bodies):
+            group = []
+        else:
+            kept.append(row)
+            group.append(row)
+    return attrs.evolve(table, rows=kept)
 
 
-def _ends_with_totals(table: Table, headers: Mapping[int, Header]) -> bool:
+def _totals_up(row: Row, body: list[Row], headers: Mapping[int, Header], is_labelled: bool) -> bool:
     """A stop may be called Total too, but then it has a place or a kind of its own."""
-    *body, last = table.rows
-
-    def columns(meanings: tuple[str, ...]) -> list[int]:
-        return [at for at, header in headers.items() if header.meaning in meanings]
 
     def is_sum(at: int) -> bool:
-        return _is_sum(last.cells[at], [row.cells[at] for row in body])
+        return _is_sum(row.cells[at], [other.cells[at] for other in body])
 
-    summed = [at for at in columns(_SUMMED) if last.cells[at] is not None]
-    adds_up = bool(summed) and all(map(is_sum, summed))
-    has_place = any(last.cells[at] is not None and not is_sum(at) for at in columns(_PLACES))
-    if any(words_of(str(cell)).replace(" ", "") in _LABELS for cell in last.cells):
-        others_have_places = any(body[0].cells[at] is not None for at in columns(_PLACES))
-        return not has_place and (adds_up or others_have_places or not columns(("id",)))
+    def filled(meanings: tuple[str, ...]) -> list[int]:
+        cells = ((at, row.cells[at]) for at in _columns(headers, meanings))
+        return [at for at, cell in cells if cell is not None and _label(cell) not in _LABELS]
+
+    if not filled(_SUMMED) or not all(map(is_sum, filled((*_SUMMED, *_PLACES)))):
+        return False
+    if is_labelled:
+        # "Total Oil" may well order as much as the one row above it.
+        is_plain = any(_label(cell) in _LABELS for cell in row.cells)
+        has_places = any(body[-1].cells[at] is not None for at in _columns(headers, _AXES))
+        return is_plain or len(body) > 1 or (has_places and not filled(_AXES))
     # With no label, the name is empty; or, from pandas, all the names run together.
-    names = [at for at in columns(_NAMES) if body[-1].cells[at] is not None]
+    names = [at for at in _columns(headers, _NAMES) if body[-1].cells[at] is not None]
     is_nameless = all(
-        last.cells[at] is None or (len(str(last.cells[at])) > 3 and is_sum(at)) for at in names
+        row.cells[at] is None or (len(str(row.cells[at])) > 3 and is_sum(at)) for at in names
     )
-    return adds_up and len(body) > 1 and bool(names) and is_nameless and not has_place
+    return len(body) > 1 and bool(names) and is_nameless
+
+
+def _columns(headers: Mapping[int, Header], meanings: tuple[str, ...]) -> list[int]:
+    return [at for at, header in headers.items() if header.meaning in meanings]
+
+
+def _label(cell: Any) -> str:
+    return words_of(cell[:80]).replace(" ", "") if isinstance(cell, str) else ""
+
+
+def _words(row: Row) -> set[str]:
+    texts = " ".join(cell[:80] for cell in row.cells if isinstance(cell, str))
+    return set(re.findall(r"[^\W\d_]+", texts.casefold()))
 
 
 def _is_sum(total: Any, cells: list[Any]) -> bool:
@@ -61,4 +99,4 @@ def _is_sum(total: Any, cells: list[Any]) -> bool:
 def _values(cell: Any) -> Mapping[Any, float]:
     if isinstance(cell, int | float):
         return dict.fromkeys(".,", float(cell)) if abs(cell) < 1e300 else {}
-    return readings(cell) if isinstance(cell, str) else {}
+    return readings((split_unit(cell, "") or [cell])[0]) if isinstance(cell, str) else {}

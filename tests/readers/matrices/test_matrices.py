@@ -1,12 +1,13 @@
 import datetime as dt
 import io
 import json
+import math
 
 import openpyxl
 import pandas as pd
 import pytest
 
-from vrpbtw import FormatError, InputWarning, ModelError, Problem, Solution, read_matrix
+from vrpbtw import FormatError, InputWarning, Matrix, ModelError, Problem, Solution, read_matrix
 from vrpbtw.readers.files.sources import open_source
 from vrpbtw.readers.matrices.read import matrix_in_workbook
 
@@ -217,3 +218,66 @@ def test_an_edit_does_not_shift_the_rows_of_a_reply():
 def test_a_reply_that_is_no_whole_table_is_refused(changes, words):
     with pytest.raises(FormatError, match=words):
         read(reply(**changes))
+
+
+def two_at_one_door(matrix):
+    problem = Problem(time_unit="minutes").add_depot("hub").add_vehicles("van")
+    problem.add_linehaul("a", node="door").add_linehaul("b", node="door")
+    return Solution.from_routes(problem.set_travel(matrix), [["a", "b"]]).duration
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "minutes,hub,door\nhub,0,10\ndoor,10,{}\n",
+        "minutes,door,hub\nhub,10,9999\ndoor,{},10\n",
+        "from,to,minutes\nhub,door,10\ndoor,hub,10\ndoor,door,{}\n",
+    ],
+)
+def test_a_diagonal_between_two_stops_is_mentioned(text):
+    with pytest.warns(InputWarning, match="'a' and stop 'b' share a row.*diagonal's 4"):
+        assert two_at_one_door(read(text.format(4))) == 20
+    for blank in ("0", "x", "-", "-1", "inf"):
+        assert two_at_one_door(read(text.format(blank))) == 20
+
+
+def test_the_diagonal_of_a_table_in_memory():
+    legs = {"hub": {"hub": "-", "door": 10}, "door": {"hub": 10, "door": 4}}
+    for table in (legs, [[0, 10], [10, 4]]):
+        with pytest.warns(InputWarning, match="diagonal's 4"):
+            two_at_one_door(Matrix(["hub", "door"], duration=table, duration_unit="minutes"))
+    with pytest.warns(InputWarning, match="rows and the columns are in the same order"):
+        read("5,0,7\n0,5,9\n9,7,0\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "km,a,b\na,0,-0.1\nb,2,0\n",
+        "km;a;b\na;0;−2,5\nb;2;0\n",
+        "0,-1\n2,0\n",
+        "from,to,km,minutes\na,b,2,-1\nb,a,2,3\n",
+        '{"times": [[0, -60], [60, 0]]}',
+    ],
+)
+def test_a_negative_cell_is_refused(text):
+    with pytest.raises(FormatError, match="no road"):
+        read(text)
+
+
+def test_graphhoppers_replies():
+    tables = {"distances": [[0, 900], [800, 0]], "times": [[0, 60], [None, 0]]}
+    for given in (
+        {**tables, "weights": [[0, 7], [7, 0]], "info": {"copyrights": ["GraphHopper"]}},
+        {"status": "finished", "solution": tables},
+    ):
+        matrix = read_matrix(given)
+        assert (matrix.distance[0, 1], matrix.duration.tolist()) == (900, [[0, 60], [math.inf, 0]])
+        assert (matrix.distance_unit, matrix.duration_unit) == ("m", "seconds")
+    assert read_matrix({"times": tables["times"]}).duration[0, 1] == 60
+    with pytest.raises(FormatError, match="provider's error 'Cannot find point 1'"):
+        read_matrix({"message": "Cannot find point 1", "hints": []})
+    with pytest.raises(FormatError, match="nor 'times'"):
+        read_matrix({"weights": [[0, 7], [7, 0]]})
+    with pytest.warns(InputWarning, match="'time_matrix' was not read"):
+        read_matrix({"distances": tables["distances"], "time_matrix": tables["times"]})

@@ -1,6 +1,7 @@
 """Tables that carry labels: DataFrames of any library, mappings, and lists of either's rows."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -124,5 +125,7 @@ def _from_mapping(ids: Sequence[Id], table: dict[Any, Any], what: str) -> list[l
                     f"{what} has no entry from {shown(id)} to {shown(other)}; "
                     "add it, as None for no road"
                 )
-        rows.append([0 if other == id else values[place_of[other]] for other in ids])
+        rows.append([values[place_of[other]] if other in place_of else 0 for other in ids])
+        if not isinstance(rows[-1][len(rows) - 1], Real):
+            rows[-1][len(rows) - 1] = 0  # Such as a dash on the diagonal.
     return rows

@@ -1,6 +1,7 @@
 """Distances and durations given as tables."""
 
 import copy
+import warnings
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, Final, Protocol, Self, SupportsFloat, TypeAlias
@@ -9,7 +10,7 @@ import attrs
 import numpy as np
 
 from vrpbtw.basics.checks import Id, as_ids
-from vrpbtw.basics.errors import ModelError, did_you_mean, shown
+from vrpbtw.basics.errors import InputWarning, ModelError, did_you_mean, shown
 from vrpbtw.basics.limits import MAX_MAGNITUDE, check_matrix_size
 from vrpbtw.basics.times import TimeUnit, as_time_unit
 from vrpbtw.model.sites import Site
@@ -39,8 +40,9 @@ class Matrix(Travel):
     """Square tables in which row i, column j is the leg from `ids[i]` to `ids[j]`.
 
     Either table may stand alone, and then counts as both. `inf`, `nan` or `None` in either means
-    no road. The diagonal is ignored, and so are ids that the problem does not use. A site whose
-    id is not among them is looked up by its `node`, so that stops can share a row.
+    no road. Ids that the problem does not use are ignored. A site whose id is not among them is
+    looked up by its `node`, so that stops can share a row. The diagonal counts as 0, with a
+    warning where sites share a row that has something else there.
 
     A table is nested lists or an array, in the order of `ids`; or it has labels, and is read by
     them: a DataFrame, `{origin: {destination: value}}` or `{(origin, destination): value}`.
@@ -90,12 +92,16 @@ class Matrix(Travel):
         else:
             distances = _as_table(distance, known, "distance")
             durations = _as_table(duration, known, "duration")
+        own_legs = np.fmax(distances.diagonal(), durations.diagonal())
+        for table in (distances, durations):
+            _warn_if_shifted(table)
+            np.fill_diagonal(table, 0.0)
         no_road = ~(np.isfinite(distances) & np.isfinite(durations))
         for table in (distances, durations):
             table[no_road] = np.inf
         distances.flags.writeable = durations.flags.writeable = False
         doubt = _NO_TIMES if duration is None and time_unit is None else None
-        provenance = Provenance(unit_doubt=doubt)
+        provenance = Provenance(unit_doubt=doubt, diagonal=own_legs)
         self.__attrs_init__(known, distances, durations, time_unit, length_unit, provenance)
 
     def __repr__(self) -> str:
@@ -123,6 +129,7 @@ class Matrix(Travel):
     def _bind(self, sites: Sequence[Site], time_unit: TimeUnit | None) -> Legs:
         rows, provenance = self._rows_of(sites), self._provenance
         provenance.check_places(sites, rows)
+        provenance.warn_of_diagonal(sites, rows)
         distance, duration = self.distance, self.duration
         if self.duration_unit is not None:
             wanted = units.needed_time_unit(time_unit, provenance.source, self.duration_unit)
@@ -214,8 +221,8 @@ def _as_table(table: Any, ids: tuple[Id, ...], name: str) -> Floats:
     if values.shape != (len(ids), len(ids)):
         raise ModelError(f"Matrix: {name} has the shape {values.shape}; {shape}")
     values[np.ma.getmask(table)] = np.inf
-    np.fill_diagonal(values, 0.0)
     out_of_range = (values < 0) | ((values > MAX_MAGNITUDE) & (values < np.inf))
+    np.fill_diagonal(out_of_range, False)
     if out_of_range.any():
         row, column = divmod(int(out_of_range.argmax()), len(ids))
         raise ModelError(
@@ -223,6 +230,16 @@ def _as_table(table: Any, ids: tuple[Id, ...], name: str) -> Floats:
             f"{values[row, column]:g}; give 0 to {MAX_MAGNITUDE:g}, or None for no road"
         )
     return values
+
+
+def _warn_if_shifted(table: Floats) -> None:
+    is_filled = (table.diagonal() > 0) & np.isfinite(table.diagonal())
+    if is_filled.sum() > 1 and all(((table == 0).sum(axis) == 1).all() for axis in (0, 1)):
+        message = (
+            "Matrix: each row has one 0, but not on the diagonal, which counts as 0 all the same; "
+            "check that the rows and the columns are in the same order"
+        )
+        warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def _first_flaw(table: Any, ids: tuple[Id, ...]) -> str:

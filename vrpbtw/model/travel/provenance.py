@@ -1,12 +1,13 @@
 """What a matrix's file says beside its numbers, to be checked once the sites are known."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Final
 
 import attrs
 import numpy as np
 
-from vrpbtw.basics.errors import ModelError, listed
+from vrpbtw.basics.errors import InputWarning, ModelError, listed
 from vrpbtw.model.sites import Site
 from vrpbtw.model.travel.base import Floats
 from vrpbtw.model.travel.great_circle import metres_of, on_unit_sphere
@@ -29,6 +30,21 @@ class Provenance:
     """[row, lon | lat]: the point on a road that the provider used; NaN if it does not say."""
     snaps: Floats | None = None
     """[row]: the metres from there to the point that it was asked for; NaN if it does not say."""
+    diagonal: Floats | None = None
+    """[row]: what the tables gave from it to itself, before that was set to 0."""
+
+    def warn_of_diagonal(self, sites: Sequence[Site], rows: Sequence[int]) -> None:
+        first_at: dict[int, Site] = {}
+        for site, row in zip(sites, rows, strict=True) if self.diagonal is not None else ():
+            first = first_at.setdefault(row, site)
+            if first is not site and self.diagonal is not None and 0 < self.diagonal[row] < np.inf:
+                message = (
+                    f"{first} and {site} share a row of {self.source}, and the leg between them "
+                    f"counts as 0, not as the diagonal's {self.diagonal[row]:g}; to count it, give "
+                    "each a row of its own"
+                )
+                return warnings.warn(message, InputWarning, stacklevel=2)
+        return None
 
     def check_places(self, sites: Sequence[Site], rows: Sequence[int]) -> None:
         """A row is another site's if its point is too far away, or another row's is nearer."""

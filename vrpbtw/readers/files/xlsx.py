@@ -20,7 +20,7 @@ from vrpbtw.readers.files.grids import (
     filled_rows,
     header_score,
 )
-from vrpbtw.tables.table import CellNumber, Row, UnworkedFormula, check_row_count, warn
+from vrpbtw.tables.table import CellNumber, Row, UnworkedFormula, check_row_count, unescaped, warn
 from vrpbtw.tables.words import words_of
 
 # A "date" this soon after the workbook's day zero is a time from 24:00 on.
@@ -60,7 +60,10 @@ class Workbook:
         with self._guarded():
             rows = islice(self._values[title].iter_rows(values_only=True), MOST_TITLE_ROWS)
             cut = (row[:MAX_TABLE_COLUMNS] for row in rows)
-            return [list({cell.strip(): 0 for cell in row if isinstance(cell, str)}) for row in cut]
+            return [
+                list({unescaped(cell).strip(): 0 for cell in row if isinstance(cell, str)})
+                for row in cut
+            ]
 
     def best_sheet(self, is_header: Recogniser) -> str:
         """The one with the most known headers in one of its first rows."""

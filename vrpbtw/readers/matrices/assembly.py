@@ -58,7 +58,14 @@ class Assembly:
             remedy = "write the unit in the header, or give duration_unit= (--duration-unit)"
             doubt = f"the durations of {tables['duration'].source} have no unit, and", remedy
         provenance = provenance or Provenance(source=source)
-        return matrix._with(attrs.evolve(provenance, has_ids=bool(labels), unit_doubt=doubt))
+        return matrix._with(
+            attrs.evolve(
+                provenance,
+                has_ids=bool(labels),
+                unit_doubt=doubt,
+                diagonal=matrix._provenance.diagonal,
+            )
+        )
 
     def _by_kind(self, parts: list[Part]) -> dict[Kind, Part]:
         tables: dict[Kind, Part] = {}
@@ -117,6 +124,7 @@ def _in_order(part: Part, ids: list[Id]) -> Floats:
 def _refuse_half(part: Part) -> None:
     """The other half of a triangular table may be empty, or filled with zeros."""
     is_road = part.values > 0
+    np.fill_diagonal(is_road, False)
     size = len(is_road)
     less, more = sorted((int(np.triu(is_road).sum()), int(np.tril(is_road).sum())))
     if size > 2 and less == 0 and more > 0.45 * size * (size - 1):

@@ -1,8 +1,10 @@
 """What the layouts of a matrix share: its labels, its numbers, and the words for what they are."""
 
+import copy
 import datetime as dt
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import islice
 from typing import Any, Final, Literal, NamedTuple
 
@@ -120,6 +122,12 @@ class Figures:
             raise self._refusal(row, column, "is negative; leave the cell empty for no road")
         self._has_numbers |= 0 < value < math.inf
         return value
+
+    def on_diagonal(self, row: Row, column: int) -> float:
+        """It is only ever mentioned, so it may hold anything, and tells nothing of the others."""
+        with suppress(FormatError):
+            return float(np.nan_to_num(copy.copy(self).at(row, column), posinf=0))
+        return 0.0
 
     def measure(self, stated: Measure) -> Measure:
         """What the cells that have been read are, given what the words around them state."""

@@ -73,13 +73,14 @@ def read_long(
         figures = Figures(grid, (cell_at(row, column) for row in body), decimal)
         values = np.array(
             [
-                0.0 if a == b else figures.at(row, column)
+                (figures.on_diagonal if a == b else figures.at)(row, column)
                 for row, (a, b) in zip(body, legs.tolist(), strict=True)
             ]
         )
         table = np.full((len(ids), len(ids)), np.nan)
         table[legs[:, 0], legs[:, 1]] = values
         differs = ~np.isclose(table[legs[:, 0], legs[:, 1]], values, 0, 0, equal_nan=True)
+        differs &= legs[:, 0] != legs[:, 1]
         if differs.any():
             origin, destination = legs[first := int(differs.argmax())]
             raise FormatError(

@@ -40,8 +40,9 @@ def read_matrix(
     encoding: str | None = None,
     decimal: DecimalMark | None = None,
 ) -> Matrix:
-    """Read a square or long table in CSV or xlsx, or a table reply of OSRM or openrouteservice.
+    """Read a square or long table in CSV or xlsx, or a provider's reply.
 
+    Replies may be OSRM's, openrouteservice's or GraphHopper's.
     An empty cell or a null means no road. Headers, titles and names such as `minutes` or
     `distance (km)` tell what a table holds; without any, it holds distances.
 

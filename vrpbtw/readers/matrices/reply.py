@@ -1,7 +1,7 @@
-"""A saved reply of OSRM's table service, or of openrouteservice's matrix service."""
+"""A saved reply of OSRM's table service, or of openrouteservice's or GraphHopper's matrix."""
 
 import warnings
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 
@@ -12,14 +12,20 @@ from vrpbtw.model.travel.table_reply import table_in, waypoints_in
 from vrpbtw.model.travel.units import as_distance_unit
 from vrpbtw.readers.matrices.cells import Measure, Part
 
+_TABLES: Final = ("distances", "durations", "times")
+_NO_TRAVEL: Final = ("weights", "fallback_speed_cells", "locations")
+
 
 def read_reply(reply: Any, source: str, reach: float) -> tuple[list[Part], Provenance]:
+    if isinstance(reply, dict) and _member(reply, "solution").keys() & _TABLES:
+        reply = reply["solution"]  # GraphHopper's batch service.
     _check_is_table(reply)
     query = _member(_member(reply, "metadata"), "query")
     length_unit = as_distance_unit(query.get("units"), "metadata.query.units")
     measures = {
         "distances": Measure("distance", length_unit or "m"),
         "durations": Measure("duration", "seconds"),
+        "times": Measure("duration", "seconds"),
     }
     parts = [
         Part(source, None, table_in(reply, key), measure)
@@ -33,6 +39,11 @@ def read_reply(reply: Any, source: str, reach: float) -> tuple[list[Part], Prove
                 f"it has {len(part.values)} sources and {part.values.shape[1]} destinations; ask "
                 "for the table between all places, without sources and destinations"
             )
+    others = (key for key in reply if key not in (*_TABLES, *_NO_TRAVEL))
+    if unread := [key for key in others if _is_square(reply[key], count)]:
+        message = f"{source}: the table {listed(unread)} was not read; if it holds the travel"
+        remedy = "call it 'durations' (in seconds) or 'distances' (in metres)"
+        warnings.warn(f"{message}, {remedy}", InputWarning, stacklevel=2)
     points, snaps = waypoints_in(reply, "sources", count)
     ends, _ = waypoints_in(reply, "destinations", count)
     if (differs := (np.abs(points - ends) > 5e-4).any(axis=1)).any():
@@ -58,11 +69,19 @@ def _check_is_table(reply: Any) -> None:
         said = fields.get("error") or f"{fields['code']}: {fields.get('message', '')}"
         cause = _member(fields, "error").get("message", said)
         raise ModelError(f"it is the provider's error {shown(cause)}; ask for the table again")
-    if fields.get("durations") is None and fields.get("distances") is None:
+    if all(fields.get(key) is None for key in _TABLES):
+        if "message" in fields:
+            cause = shown(fields["message"])
+            raise ModelError(f"it is the provider's error {cause}; ask for the table again")
         raise ModelError(
-            "it has no 'durations' or 'distances'; give a table reply of OSRM or "
-            "openrouteservice, or a square or long table as CSV or xlsx"
+            "it has no 'durations' or 'distances', nor 'times'; give a table reply of OSRM, "
+            "openrouteservice or GraphHopper, or a square or long table as CSV or xlsx"
         )
+
+
+def _is_square(value: Any, size: int) -> bool:
+    rows = value if isinstance(value, list) and len(value) == size else [None]
+    return all(isinstance(row, list) and len(row) == size for row in rows)
 
 
 def _member(record: Json, key: str) -> Json:

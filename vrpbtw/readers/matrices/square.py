@@ -74,7 +74,8 @@ def read_square(grid: Grid, square: Square, title: str, decimal: DecimalMark | N
     values = np.zeros((len(body), len(body)))
     for own, row in enumerate(body):
         values[own] = [
-            0 if to == own else figures.at(row, first + at) for to, at in enumerate(order)
+            (figures.on_diagonal if to == own else figures.at)(row, first + at)
+            for to, at in enumerate(order)
         ]
     measure = figures.measure(measure_in(corner, *square.titles, title))
     return Part(grid.source, down or across, values, measure)
