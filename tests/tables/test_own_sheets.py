@@ -56,20 +56,23 @@ def book(rows, **options):
         ("id,x,y,From,Until\nA,1,2,8.30,10.00", (510, 600), "on a clock"),
         ("id,x,y,From,Until\nA,1,2,8:00,10.15", (480, 615), "on a clock"),
         ("id,x,y,Slot,Service (min)\nA,1,2,8.00-10.00,5", (480, 600), "on a clock"),
-        ("id,x,y,Slot,Service (min)\nA,1,2,8.00-10.50,5", (8, 10.5), "plain number"),
+        ("id,x,y,Slot,Service (min)\nA,1,2,8.00-10.50,5", (8, 10.5), "decimal number"),
         ("id,x,y,Slot\nA,1,2,8-10.30", (480, 630), "on a clock"),
         ("id,x,y,Slot\nA,1,2,8.30 - 12", (510, 720), "on a clock"),
         ("id,x,y,Slot\nA,1,2,22.30–1.15", (1350, 1515), "on a clock"),
         ("id,x,y,Slot\nA,1,2,before 9.45", (0, 585), "on a clock"),
         ("id,x,y,Slot\nA,1,2,8.30-12.00 Uhr", (510, 720), "on a clock"),
         ("id,x,y,Slot\nA,1,2,8.30-12.00 h", (510, 720), "on a clock"),
+        ("id,x,y,Slot\nA,1,2,8.30 to 12\nB,1,2,after 9", (510, 720), "on a clock"),
+        ("id,x,y,Slot\nA,1,2,8-12 Uhr", (480, 720), None),
+        ("id,lat,lon,From,Until\nA,60,24,830,1100\nB,60,24,800,900", (510, 660), "on a clock"),
         ("id,x,y,Slot\nA,1,2,8h30-12h00", (510, 720), None),
         ("id,x,y,From,Until\nA,1,2,21.12.2026 8.30,21.12.2026 9.50", (510, 590), None),
         ("id,x,y,From,Until\nA,1,2,0830,1045", (510, 645), "on a clock"),
         ("id,lat,lon,Slot\nA,60.1,24.9,830-1045\nB,60.1,24.9,900-1700", (510, 645), "on a clock"),
         ("id,lat,lon,From,Until\nA,60.1,24.9,8.5,10.75", (8.5, 10.75), None),
         ("id,lat,lon,From,Until,Service (min)\nA,60,24,8.5,10.75,5", (510, 645), "hours of the"),
-        ("id,x,y,From (h),Until (h)\nA,1,2,8.30,10.45", (498, 627), "decimal hours"),
+        ("id,x,y,From (h),Until (h)\nA,1,2,8.30,10.45", (498, 627), "decimal number"),
         ("id,x,y,From,Until\nA,1,2,8.3,10.45", (8.3, 10.45), None),
         ("id,x,y,From,Until\nA,1,2,8.30,10.75", (8.3, 10.75), None),
         ("id,lat,lon,From,Until\nA,60.1,24.9,480,1020", (480, 1020), None),
@@ -201,6 +204,7 @@ def test_one_truck_is_never_in_two_places(fleet):
         ("Lunch", "45min (11:00 - 13:00)", 45, (660, 780)),
         ("Lunch", "11:00-13:00 (30 min)", 30, (660, 780)),
         ("Lunch", '"1 h, 11am-1pm"', 60, (660, 780)),
+        ("Lunch", "30 minutes between 11 and 13", 30, (660, 780)),
         ("Lunch", "30 min 12:00", 30, (720, 720)),
         ("Shift,Lunch start,Lunch end", "21:00-05:00,01:00,01:30", 30, (1500, 1500)),
         ("Shift,Lunch", "21:00-05:00,01:00-01:30", 30, (1500, 1500)),
@@ -209,6 +213,46 @@ def test_one_truck_is_never_in_two_places(fleet):
 def test_a_lunch(headers, cells, length, window):
     (van,) = vehicles(f"Plate,{headers}\nA-1,{cells}\n")
     assert van.breaks == (Break(length, window=window),)
+
+
+def test_a_break_beside_a_lunch():
+    expected = {Break(15, window=(540, 540)), Break(30, window=(720, 720))}
+    for columns in (
+        "Break start,Break end,Lunch start,Lunch end\nA,9:00,9:15,12:00,12:30\nB,,,,\n",
+        "Break,Lunch\nA,9:00-9:15,12:00-12:30\nB,none,no\n",
+    ):
+        assert [set(van.breaks) for van in vehicles(f"Plate,{columns}")] == [expected, set()]
+
+
+def test_a_doubtful_lunch_is_told():
+    vehicles("Plate,Lunch start,Lunch end\nA,11:00,14:00\n", "all of its 3 hours")
+    vehicles("Plate,Lunch from,Lunch\nA,11:00,30\n", "never due")
+
+
+def test_decimals_beside_dotted_times():
+    orders = "id;lat;lon;From;Until;kg\nA;60,1;24,9;8.30;10.45;1.250\n"
+    problem = read(orders, "Plate,Break\nA,0.50 h after 4.50 h driving\n")
+    assert problem.stops[0].demand == {"kg": 1250}
+    assert problem.vehicles[0].breaks == (Break(30, after_driving=270),)
+    assert read("id;x;y;open;close;demand\nA;6;2;8.25;10.50;1.250\n").stops[0].demand == 1.25
+    (van,) = vehicles("Plate,Max hours\nA,8.30\n", "for hours and minutes, write 8:30")
+    assert van.max_duration == pytest.approx(498)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "note"),
+    [
+        ("Lat/Lng", "60.1, 24.9", None),
+        ("lon lat", "24.9 60.1", None),
+        ("GPS", "(60.1,24.9)", "lat"),
+    ],
+)
+def test_a_place_in_one_cell(header, cell, note):
+    problem = read(f'id,{header},is_depot\nA,"{cell}",1\nB,"{cell}",\n', note=note)
+    assert [(site.lat, site.lon) for site in (*problem.depots, *problem.stops)] == [
+        (60.1, 24.9)
+    ] * 2
+    assert len(problem.depots) == 1
 
 
 def test_a_lunch_that_does_not_fit_its_own_times():
@@ -247,6 +291,8 @@ def test_loads_in_other_units(orders, fleet, demand, capacity):
 def test_units_that_differ_within_the_orders():
     (stop,) = read("id,Delivery kg,Pickup (t)\na,300,0.2\n").stops
     assert (stop.demand, stop.pickup) == ({"kg": 300}, {"kg": 200})
+    stops = read("id,Weight (kg),Weight (t)\na,500,\nb,,1.5\n").stops
+    assert [stop.demand for stop in stops] == [500, 1500]
     stops = read("id,Weight\na,300 kg\nb,1.5 t\nc,2 kg\n").stops
     assert [stop.demand for stop in stops] == [300, 1500, 2]
     assert vehicles("Plate,Payload (tons)\nA-1,2\n", "1,000 kg")[0].capacity == {"kg": 2000}
@@ -297,6 +343,8 @@ def test_a_unit_that_does_not_fit_its_header():
         "a,1,1,4\nb,2,2,5\nc,3,3,1\nTotal (3 orders),,,10",
         "a,1,1,4\nb,2,2,5\nc,3,3,1\n,,Total:,10",
         "a,1,1,4 kg\nb,2,2,5 kg\nc,3,3,1 kg\n,,,10 kg",
+        "a,1,1,4\nb,2,2,5\nSubtotal,,,\nc,3,3,1\nTotal deliveries,,,7\nTotal pickups,,,3",
+        "a,1,1,4\nb,2,2,5\nc,3,3,1\nTotal,3 orders,,10",
         "a,1,1,4\nb,2,2,5\nc,3,3,1\nYhteensä,,,10",
     ],
 )
@@ -309,6 +357,7 @@ def test_a_customer_called_total_is_a_stop():
     orders = "id,x,y,demand\na,1,1,4\nTotal,2,2,4\nTotal Oil,,,3\nb,3,3,1\n"
     assert len(read(orders).stops) == 4
     assert len(read("id,demand\na,4\nTotal Oil,4\n").stops) == 2
+    assert len(vehicles("Plate,Max kg,Company\nA-1,8,Total\nA-2,9,Total\n")) == 2
     assert len(vehicles("Plate,Max kg\nA-1,8\nA-2,9\nFleet total,17\n")) == 2
 
 

@@ -42,7 +42,7 @@ def breaks_in(cells: Cells, times: TimeCells, row: Row) -> list[Break]:
         columns = [
             at for at in cells.filled(row, *_WINDOW_COLUMNS) if cells.headers[at].repeat == repeat
         ]
-        breaks.append(_timed(cells, row, columns, window, lengths.get(repeat, (0, None))[1]))
+        breaks.append(_timed(cells, times, row, columns, window, lengths.get(repeat, (0, None))[1]))
     numbers = {cells.headers[column].repeat for column in cells.filled(row, *_WINDOW_COLUMNS)}
     unruled = [lengths[repeat] for repeat in lengths if repeat not in numbers]
     unruled += [(column, times.duration(row, column)) for column in cells.filled(row, "rest")]
@@ -58,7 +58,12 @@ def breaks_in(cells: Cells, times: TimeCells, row: Row) -> list[Break]:
 
 
 def _timed(
-    cells: Cells, row: Row, columns: list[int], window: list[Any], length: float | None
+    cells: Cells,
+    times: TimeCells,
+    row: Row,
+    columns: list[int],
+    window: list[Any],
+    length: float | None,
 ) -> Break:
     """A start and an end are those of the break itself; other bounds are on when it starts."""
     words = {word for at in columns for word in cells.headers[at].spelling.split()}
@@ -66,12 +71,22 @@ def _timed(
     if length is None:
         if None in window or words & {"window", "between", "earliest", "latest"}:
             raise cells.fail(row, columns[0], "is for a break of no length; give one under 'break'")
+        if (hours := times.hours(closes - opens) or 0) > 2:
+            cells.warn(
+                f"{cells.table.source}: a break was read as lasting all of its {hours:g} hours; if "
+                "it only lies within them, give its length under 'break'"
+            )
         return Break(closes - opens, window=[opens, opens])
     if "window" not in words and "end" in words:
         if closes - length < (opens or 0) - 1e-9:
             raise cells.fail(row, columns[-1], "leaves too little time for the break; mend it")
         return Break(length, window=[opens, max(closes - length, opens or 0)])
     is_fixed = closes is None and not words & {"from", "earliest", "open", "window", "between"}
+    if closes is None and not is_fixed:
+        cells.warn(
+            f"{cells.table.source}: a break with no latest start is never due; give one under "
+            "'break until'"
+        )
     return Break(length, window=[opens, opens] if is_fixed else window)
 
 
@@ -94,6 +109,8 @@ def _written_out(cells: Cells, times: TimeCells, row: Row, column: int) -> list[
         return [cell] if isinstance(cell, Break) else list(cell)
     if not isinstance(cell, str) or moment_in(cell):
         return None
+    if cell.casefold() in ("no", "none"):
+        return []
     parts = [part.strip()[:200] for part in re.split(r"[;|\n]", cell)]
     if not (any(map(_parts, parts)) or ranges_in(cell)):
         return None
@@ -111,6 +128,8 @@ def _breaks(cells: Cells, times: TimeCells, row: Row, column: int, text: str) ->
     length = times.duration(row, column, written["length"])
     if written["window"]:
         span = re.sub(r"\band\b", "-", written["window"])
+        hours = re.fullmatch(r"(1?\d|2[0-4])\s*[-–]\s*(1?\d|2[0-4])", span)
+        span = f"{hours[1]}:00-{hours[2]}:00" if hours and times.hours(1) else span
         windows = times.ranges(row, column, span if ranges_in(span) else f"{span} - {span}")
         return [Break(length, window=window) for window in windows]
     limits: dict[str, Any] = {}

@@ -25,6 +25,7 @@ from vrpbtw.tables.loads import settle_dimensions
 from vrpbtw.tables.night import after_midnight, warn_of_night, working_hours
 from vrpbtw.tables.numerals import DecimalMark
 from vrpbtw.tables.omissions import unknown_vehicles, unplaced_rows
+from vrpbtw.tables.place_column import with_places_split
 from vrpbtw.tables.stop_list import StopList, read_stop_list
 from vrpbtw.tables.stop_names import with_ids
 from vrpbtw.tables.table import Table, as_table, warn
@@ -63,7 +64,7 @@ def calls_from_tables(
             table = with_ids(table, found)
         return Cells(table, found, mark)
 
-    stops = as_table(rows, "the table")
+    stops = with_places_split(as_table(rows, "the table"), [*renamed, *ignored])
     vehicles = None if fleet is None else as_table(fleet, "the fleet table")
     orders = cells_of(stops, STOP_COLUMNS, vehicles)
     trucks = cells_of(vehicles, FLEET_COLUMNS, stops) if vehicles else None

@@ -53,8 +53,12 @@ class Cells:
         self._warned: set[str] = set()
         self._columns: dict[tuple[str, ...], list[int]] = {}
         self._stated_mark = decimal
+        self.find_marks()
+
+    def find_marks(self) -> None:
+        """Again after cells were changed: the point in a time of `8.30` was no decimal mark."""
         numerals = {
-            at: [self._evidence(at, row.cells[at]) for row in table.rows]
+            at: [self._evidence(at, row.cells[at]) for row in self.table.rows]
             for at, header in self.headers.items()
             if header.meaning not in _TEXTS
         }
@@ -63,8 +67,8 @@ class Cells:
 
     @property
     def mark(self) -> DecimalMark | None:
-        """That of the places, which are never clock times."""
-        marks = (self._column_marks[at] for at in self.columns("lat", "lon", "x", "y"))
+        """That of the places and amounts, which are never clock times."""
+        marks = (self._column_marks[at] for at in self.columns("lat", "lon", "x", "y", *_AMOUNTS))
         return self._stated_mark or next(filter(None, marks), None)
 
     def columns(self, *meanings: str) -> list[int]:
@@ -220,12 +224,9 @@ class Cells:
             )
 
     def _evidence(self, column: int, cell: Any) -> Any:
-        """What of a cell may show the decimal mark. The point in a time of `8.30` does not."""
-        meaning = self.headers[column].meaning
-        if isinstance(cell, str) and meaning in _AMOUNTS:
+        if isinstance(cell, str) and self.headers[column].meaning in _AMOUNTS:
             return re.sub(r"(?<=\d)\s*[^\W\d_].*", "", cell[:80])
-        is_clock = meaning in ("open", "close") and re.fullmatch(r"\d\d?\.[0-5]\d", str(cell))
-        return None if is_clock and not self.table.point_is_likely else self._numeral(column, cell)
+        return self._numeral(column, cell)
 
     def _numeral(self, column: int, cell: Any) -> Any:
         meaning = self.headers[column].meaning

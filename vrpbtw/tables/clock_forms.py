@@ -8,12 +8,25 @@ from typing import Any, Final
 from vrpbtw.basics.errors import shown
 from vrpbtw.basics.times import TimeUnit
 from vrpbtw.tables.cells import Cells
+from vrpbtw.tables.dates import split_date
 from vrpbtw.tables.moments import moment_in, ranges_in, with_unit
 from vrpbtw.tables.numerals import readings
 from vrpbtw.tables.table import warn
 
+_Column = tuple[Cells, int]
+
 _DOTTED: Final = re.compile(
     r"(?<![\d.:])(\d\d?)[.,]([0-5]\d)(?![.:]?\d|\s*(?:min|sec|hour|[ap]\.?m))(?:\s*h(?:rs?)?\b)?",
+    re.IGNORECASE,
+)
+# In a break, "0.50 h" is a length.
+_DOTTED_IN_A_BREAK: Final = re.compile(
+    r"(?<![\d.:])(\d\d?)[.,]([0-5]\d)(?![.:]?\d|\s*(?:[hm]|sec|[ap]\.?m))", re.IGNORECASE
+)
+# As in "8-10.30" and "after 9".
+_WHOLE_HOUR: Final = re.compile(
+    r"((?:^|[-–;]|\b(?:at|to|and|from|after|before|until|between)\b)\s*\d\d?)"
+    r"(?=\s*(?:$|[-–;]|to\b|and\b|until\b))",
     re.IGNORECASE,
 )
 _DAY_ZERO: Final = re.compile(r"(?:1899-12|190[04]-01)-\d\d[ T]\d\d:\d\d:\d\d")
@@ -61,57 +74,68 @@ def add_colons(
     sheets: Sequence[Cells], moments: Sequence[str], durations: Sequence[str], unit: TimeUnit | None
 ) -> None:
     """Turn `8.30` and `0830` into `8:30`, where the times as a whole are on a clock."""
-    is_real = bool(sheets[0].columns("lat")) and unit is None
-    columns = [
-        (cells, at)
-        for cells in sheets
-        for at in cells.columns(*moments, "break")
-        if cells.headers[at].unit in (None, "hours") or cells.headers[at].meaning == "break"
+    source, is_real = sheets[0].table.source, bool(sheets[0].columns("lat")) and unit is None
+    columns = _in_hours(sheets, moments) + [
+        (one, at) for one in sheets for at in one.columns("break")
     ]
     written = [(cells, at, end) for cells, at in columns for end in _ends(cells, at)]
     has_clocks = any(moment_in(end) for *_, end in written)
-    plain = [(cells, at, end) for cells, at, end in written if _number(end) is not None]
-    ends = [end for *_, end in plain]
-    if not has_clocks and _are_military(ends, is_real):
+    plain = [one for one in written if _number(one[2]) is not None]
+    lengths = [
+        (cells, at)
+        for cells, at in _in_hours(sheets, durations)
+        if _are_typed(ends := _ends(cells, at)) and _fit_a_clock(ends) and _telling(ends)
+    ]
+    if not has_clocks and _are_military(ends := [end for *_, end in plain], is_real):
         _rewrite(columns, _military)
-        return _tell(sheets, max(ends, key=_hundredths), _military)
+        _tell(source, max(ends, key=_hundredths), _military)
+    elif found := _dotted_clock(sheets, plain, unit, is_real or has_clocks):
+        example, is_sure = found
+        _rewrite(columns + lengths, _dotted)
+        if lengths or not is_sure:
+            _tell(source, example, _dotted)
+    elif is_real or has_clocks:
+        for cells, at in lengths:
+            _doubt(cells.table.source, _telling(_ends(cells, at)))
+
+
+def _in_hours(sheets: Sequence[Cells], meanings: Sequence[str]) -> list[_Column]:
+    """The columns whose headers name no other unit."""
+    columns = ((cells, at) for cells in sheets for at in cells.columns(*meanings))
+    return [(cells, at) for cells, at in columns if cells.headers[at].unit in (None, "hours")]
+
+
+def _dotted_clock(
+    sheets: Sequence[Cells],
+    plain: list[tuple[Cells, int, Any]],
+    unit: TimeUnit | None,
+    is_a_day: bool,
+) -> tuple[Any, bool] | None:
+    """If the plain times are like `8.30`: one of them, and whether that is beyond doubt."""
+    ends = [end for *_, end in plain]
     dotted = [end for end in ends if _hundredths(end) % 100 or _DOTTED.fullmatch(str(end))]
     if not dotted or not _fit_a_clock(ends) or max(map(_hundredths, ends)) < 300:
         return None
-    is_typed = _are_typed(dotted)
-    is_sure = is_typed and any(
-        re.match(r"0\d[.,]", end) or (cells.mark == "," and "." in end and _DOTTED.fullmatch(end))
+    is_typed, example = _are_typed(dotted), _telling(dotted)
+    if is_typed and any(
+        re.match(r"0\d[.,]", end) or (cells.mark == "," and "." in end)
         for cells, _, end in plain
         if isinstance(end, str)
-    )
+    ):
+        return example or dotted[0], True
     names_units = any(header.unit for cells in sheets for header in cells.headers.values())
-    is_timed = is_real or names_units or has_clocks
-    example = _telling(dotted) if is_typed or is_timed else None
-    is_in_hours = unit == "hours" or any(cells.headers[at].unit for cells, at, _ in plain)
-    if is_typed and is_timed and not example and not is_in_hours:
-        example = None if any(_hundredths(end) % 100 for end in dotted) else dotted[0]
-    if not is_sure and (is_in_hours or not example):
-        # Elsewhere, plain times that are read as hours get a warning of their own.
-        if example or (is_typed and names_units and not (is_in_hours or is_real or has_clocks)):
-            doubt = example or max(dotted, key=_hundredths)
-            warn(
-                f"{sheets[0].table.source}: {doubt} was read as "
-                f"{'decimal hours' if example else 'a plain number'}; for a clock time write "
-                f"{_dotted(doubt)}"
-            )
+    if not (is_a_day or names_units or (is_typed and example)):
         return None
-    _rewrite(columns, _dotted)
-    lengths = [
-        (cells, at)
-        for cells in sheets
-        for at in cells.columns(*durations)
-        if cells.headers[at].unit in (None, "hours")
-        and _fit_a_clock(ends := _ends(cells, at))
-        and _are_typed(ends)
-        and _telling(ends)
-    ]
-    _rewrite(lengths, _dotted)
-    return None if is_sure and not lengths else _tell(sheets, example or dotted[0], _dotted)
+    if unit == "hours" or any(cells.headers[at].unit for cells, at, _ in plain):
+        if example:
+            _doubt(sheets[0].table.source, example)
+        return None
+    if example or (is_typed and not any(_hundredths(end) % 100 for end in dotted)):
+        return example or dotted[0], False
+    # In a day by the clock, plain times are read as hours, with a warning of their own.
+    if is_typed and not is_a_day:
+        _doubt(sheets[0].table.source, max(dotted, key=_hundredths))
+    return None
 
 
 def _ends(cells: Cells, at: int) -> list[Any]:
@@ -119,7 +143,7 @@ def _ends(cells: Cells, at: int) -> list[Any]:
     column = [row.cells[at] for row in cells.table.rows if row.cells[at] is not None]
     if cells.headers[at].meaning == "break":
         texts = (cell for cell in column if isinstance(cell, str) and _number(cell) is None)
-        return [found[0] for text in texts for found in _DOTTED.finditer(text)]
+        return [found[0] for text in texts for found in _DOTTED_IN_A_BREAK.finditer(text)]
     column = [cell for cell in column if not isinstance(cell, list | tuple)]
     pairs = (pair for cell in column for pair in ranges_in(cell) or [(cell, None)])
     return [end for pair in pairs for end in pair if end is not None]
@@ -156,41 +180,53 @@ def _telling(ends: Sequence[Any]) -> Any:
 
 
 def _are_military(ends: Sequence[Any], is_real: bool) -> bool:
-    """As minutes, times such as 1700 would be on the next day."""
+    """As minutes, 830 would be at an odd time, and 1700 on the next day."""
     times = {_hundredths(end) / 100 for end in ends} - {0}
     fit = all(100 <= time <= 2400 and time % 100 in {0, 25, 50, *_SURELY_MINUTES} for time in times)
     is_padded = any(re.fullmatch(r"0[1-9]\d\d", str(end)) for end in ends)
-    return fit and (is_padded or (is_real and len(times) > 2 and max(times) > 1440))
-
-
-def _dotted(cell: Any) -> Any:
-    if _number(cell) is not None:
-        return "{}:{:02}".format(*divmod(round(_hundredths(cell)), 100))
-    if not isinstance(cell, str) or moment_in(cell):
-        return cell
-    text = _DOTTED.sub(r"\1:\2", cell)
-    # The whole hour in "8-10.30".
-    return re.sub(
-        r"(?<![\w.:/-])(\d\d?)(?=\s*[-–]\s*\d\d?(?::|$))|(?<=[-–])\s*(\d\d?)$", r"\1\2:00", text
+    are_quarters = all(time % 100 % 15 == 0 for time in times) and any(time % 15 for time in times)
+    return fit and (
+        is_padded or (is_real and len(times) > 2 and (are_quarters or max(times) > 1440))
     )
 
 
-def _military(cell: Any) -> Any:
-    text = cell if isinstance(cell, str) else f"{cell:03.0f}"
-    return re.sub(r"(?<![\d.:])(\d\d?)(\d\d)(?:\.0)?(?![\d.:])", r"\1:\2", text)
+def _dotted(cell: Any, is_break: bool = False) -> Any:
+    if _number(cell) is not None:
+        return "{}:{:02}".format(*divmod(round(_hundredths(cell)), 100))
+    if moment_in(cell):
+        return cell
+    text = (_DOTTED_IN_A_BREAK if is_break else _DOTTED).sub(r"\1:\2", cell)
+    return text if split_date(text)[0] else _WHOLE_HOUR.sub(r"\1:00", text)
 
 
-def _rewrite(columns: Iterable[tuple[Cells, int]], form: Callable[[Any], Any]) -> None:
+def _military(cell: Any, is_break: bool = False) -> Any:
+    text = cell if isinstance(cell, str) else f"{cell:.0f}"
+    # In a break, the 270 of "45 after 270 driving" is no clock time.
+    if split_date(text)[0] or (is_break and re.search("after|every", text)):
+        return text
+    return re.sub(r"(?<![\d.:])(\d\d?)(\d\d)(?:\.0)?(?![\d.:]|\s*m)", r"\1:\2", text)
+
+
+def _rewrite(columns: Sequence[_Column], form: Callable[[Any, bool], Any]) -> None:
     for cells, at in columns:
         is_break = cells.headers[at].meaning == "break"
         for row in cells.table.rows:
             is_number = _number(cell := row.cells[at]) is not None
             if not is_break if is_number else isinstance(cell, str):
-                row.cells[at] = form(cell)
+                row.cells[at] = form(cell, is_break)
+    for cells in {cells for cells, _ in columns}:
+        cells.find_marks()
 
 
-def _tell(sheets: Sequence[Cells], example: Any, form: Callable[[Any], Any]) -> None:
+def _tell(source: str, example: Any, form: Callable[[Any], Any]) -> None:
     warn(
-        f"{sheets[0].table.source}: times such as {shown(example)} were read as on a clock, "
-        f"{form(example)}; write them so to be sure, or name another unit in their headers"
+        f"{source}: times such as {shown(example)} were read as on a clock, {form(example)}; "
+        "write them so to be sure, or name another unit in their headers"
+    )
+
+
+def _doubt(source: str, example: Any) -> None:
+    warn(
+        f"{source}: {example} was read as a decimal number; for hours and minutes, write "
+        f"{_dotted(example)}"
     )

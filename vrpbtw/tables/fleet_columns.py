@@ -9,6 +9,7 @@ from vrpbtw.tables.numerals import readings
 from vrpbtw.tables.table import Table
 
 _BOUND_OF: Final = {"start": "open", "end": "close"}
+_BREAK_TIMES: Final = ("break_open", "break_close", "break_window")
 _LONGEST_LUNCH_SECONDS: Final = 7200
 
 
@@ -34,16 +35,24 @@ def settle_by_content(table: Table, columns: Columns) -> None:
         are_numbers = has_depot and is_bare and all(readings(str(cell)) for cell in filled[at])
         if (at in timed or are_numbers) and not having(bound, "window"):
             headers[at] = headers[at]._replace(meaning=bound)
+    # A break and a lunch are two, if both have times.
+    lunches = [at for at in having("break", *_BREAK_TIMES) if "lunch" in headers[at].spelling]
+    if any(0 < len({*having(one)} & {*lunches}) < len(having(one)) for one in _BREAK_TIMES):
+        for at in lunches:
+            headers[at] = headers[at]._replace(repeat=-headers[at].repeat)
     # Beside a "Lunch length", a "Lunch" says when.
     for at in having("break"):
         if sum(headers[other].repeat == headers[at].repeat for other in having("break")) > 1:
-            if all(map(ranges_in, filled[at])):
+            if all(map(ranges_in, filled[at])) and not all(
+                ranges_in(filled[one][0]) for one in having("break")
+            ):
                 headers[at] = headers[at]._replace(meaning="break_window")
             elif all(map(_is_too_long_for_a_lunch, filled[at])):
                 headers[at] = headers[at]._replace(meaning="break_open")
-    for meaning in _BOUND_OF:
-        first, *others = having(meaning) or [0]
-        columns.faults.extend(rivalry(table, first, other, meaning) for other in others)
+    first: dict[tuple[str, int], int] = {}
+    for at in having(*_BOUND_OF, *_BREAK_TIMES):
+        if (rival := first.setdefault((headers[at].meaning, headers[at].repeat), at)) != at:
+            columns.faults.append(rivalry(table, rival, at, headers[at].meaning))
 
 
 def _is_a_time(cell: Any) -> bool:

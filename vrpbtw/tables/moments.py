@@ -120,6 +120,10 @@ def _range(text: str) -> Range | None:
         return None
     if text.casefold() in _NAMED_RANGES:
         return _NAMED_RANGES[text.casefold()]
+    if _CLOCK_WORD.search(text) and (
+        hours := re.fullmatch(r"(\d\d?)\s*[-–]\s*(\d\d?)", _CLOCK_WORD.sub("", text))
+    ):
+        return f"{hours[1]}:00", f"{hours[2]}:00"
     bare = _FROM.sub("", text)
     # Dates and time zones have dashes too, so the range's is the one with a time on each side.
     for dash in _DASH.finditer(bare):

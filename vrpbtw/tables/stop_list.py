@@ -147,6 +147,10 @@ def _site(
 
 def _kind(cells: Cells, row: Row, amounts: Mapping[str, Any]) -> str:
     for column in cells.filled(row, "kind"):
+        if cells.headers[column].spelling == "is depot":
+            if cells.flag(row, column):
+                return "depot"
+            continue
         kind = _KINDS.get(words_of(str(row.cells[column])).replace(" ", ""))
         if kind is None:
             raise cells.fail(row, column, "is no kind of stop; write depot, delivery or pickup")
@@ -160,7 +164,8 @@ def _kind(cells: Cells, row: Row, amounts: Mapping[str, Any]) -> str:
     if first == "depot" or ("depot" in spares and not amounts):
         return "depot"
     for column in () if cells.filled(row, "kind") else cells.columns("kind"):
-        raise cells.fail(row, column, "is empty; write depot, delivery or pickup")
+        if cells.headers[column].spelling != "is depot":
+            raise cells.fail(row, column, "is empty; write depot, delivery or pickup")
     only_pickup = cells.filled(row, "pickup") and not cells.filled(row, "delivery")
     return "backhaul" if only_pickup and not amounts else "linehaul"
 
@@ -187,13 +192,18 @@ def _warn_of_blank_amounts(cells: Cells, stops: list[_Site]) -> None:
     columns = cells.in_use(*STOP_COLUMNS.amounts)
     blank: dict[int, list[Any]] = {column: [] for column in columns}
     for row, _, arguments in stops if columns else ():
-        sides = {cells.headers[at].meaning for at in columns if row.cells[at] is not None}
+        given = {
+            (cells.headers[at].meaning, cells.headers[at].dimension)
+            for at in columns
+            if row.cells[at] is not None
+        }
+        sides = {meaning for meaning, _ in given}
         for column in columns if sides else columns[:1]:
             header = cells.headers[column]
             is_needed = not sides or (
                 header.meaning in sides and header.dimension in MEASURES and not header.is_plain
             )
-            if is_needed and row.cells[column] is None:
+            if is_needed and (header.meaning, header.dimension) not in given:
                 blank[column].append(arguments["id"])
     for column, ids in blank.items():
         cells.warn_of_blanks(column, ids, "it counts as 0")

@@ -69,6 +69,11 @@ class TimeCells:
             )
         return length
 
+    def hours(self, length: float) -> float | None:
+        """None unless times are on a clock."""
+        is_known = self._calendar.is_by_the_clock and self._calendar.unit
+        return length * self._unit_seconds / 3600 if is_known else None
+
     def rate(self, row: Row, column: int) -> float:
         """A cost for each time unit."""
         cost, typed = self._cells.per_unit(row, column, TIME_UNITS)

@@ -11,13 +11,16 @@ from vrpbtw.tables.headers import Header
 from vrpbtw.tables.load_units import split_unit
 from vrpbtw.tables.numerals import readings
 from vrpbtw.tables.table import Row, Table, UnworkedFormula
-from vrpbtw.tables.words import word_set, words_of
+from vrpbtw.tables.words import DIMENSIONS, word_set, words_of
 
 _LABELS: Final = word_set(
     "total totals sum grandtotal subtotal summe gesamt totaal totale somme zwischensumme "
     "gesamtsumme gesamtergebnis summa totalt yhteensä suma razem"
 )
 _STATISTICS: Final = word_set("average avg mean count")
+_SUMMED_WORDS: Final = DIMENSIONS | word_set(
+    "grand sub of all deliveries pickups collections orders stops load demand quantity vehicles"
+)
 _AXES: Final = ("x", "y", "lat", "lon", "node")
 _PLACES: Final = ("kind", *_AXES)
 _SUMMED: Final = ("x", "y", "lat", "lon", "demand", "delivery", "pickup", "capacity", "count")
@@ -28,12 +31,11 @@ def without_totals(table: Table, headers: Mapping[int, Header]) -> Table:
     """Those of groups of rows too, and one above all the rows."""
     rows, kept, group = list(table.rows), list[Row](), list[Row]()
     has_places = any(row.cells[at] is not None for row in rows for at in _columns(headers, _PLACES))
-    while len(rows) > 1 and (_words(rows[-1]) & (_LABELS | _STATISTICS)):
-        is_placed = any(rows[-1].cells[at] is not None for at in _columns(headers, _PLACES))
-        is_for_all = any(_label(cell) in _LABELS | _STATISTICS for cell in rows[-1].cells)
-        if is_placed or not is_for_all or not (has_places or not _columns(headers, ("id",))):
-            break
-        rows.pop()
+    if has_places or not _columns(headers, ("id",)):
+        while len(rows) > 1 and _summary_words(rows[-1], headers):
+            rows.pop()
+        # Among the stops, a bare "Total" may be a customer whose place is missing.
+        rows = [row for row in rows if _summary_words(row, headers) <= {"total"}] or rows
     for place, row in enumerate(rows):
         is_labelled = bool(_words(row) & _LABELS)
         is_last = place == len(rows) - 1
@@ -44,6 +46,23 @@ def without_totals(table: Table, headers: Mapping[int, Header]) -> Table:
             kept.append(row)
             group.append(row)
     return attrs.evolve(table, rows=kept)
+
+
+def _summary_words(row: Row, headers: Mapping[int, Header]) -> set[str]:
+    """Those of a row with no place that begins as "Total weight" or "Average" does."""
+    texts = (
+        cell for at, cell in enumerate(row.cells) if at in headers or not str(cell).isdecimal()
+    )
+    label = next((cell for cell in texts if cell is not None), None)
+    words = {word for word in words_of(str(label)[:80]).split() if not word.isdecimal()}
+    if not words & (_LABELS | _STATISTICS) or not words <= _LABELS | _STATISTICS | _SUMMED_WORDS:
+        return set()
+    places = (row.cells[at] for at in _columns(headers, _PLACES))
+    is_placed = any(
+        cell not in (None, label) and not re.fullmatch(r"\d+ [a-z]{4,}", str(cell))
+        for cell in places
+    )
+    return set() if is_placed else words
 
 
 def _totals_up(row: Row, body: list[Row], headers: Mapping[int, Header], is_labelled: bool) -> bool:

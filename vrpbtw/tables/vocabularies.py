@@ -29,7 +29,7 @@ STOP_COLUMNS: Final = Vocabulary(
         "waybill, client id, cust id, store, store id, store no, store name, shop, location name, "
         "site name, place, point id, parcel id, package id, ship to",
         "kind": "kind, type, stop type, job type, order type, stop kind, location type, node type, "
-        "task type, activity, delivery or pickup, pickup or delivery",
+        "task type, is depot, activity, delivery or pickup, pickup or delivery",
         "x": "x, x coord, x coordinate, easting, coord x, pos x, x pos",
         "y": "y, y coord, y coordinate, northing, coord y, pos y, y pos",
         "lat": "lat, latitude",
@@ -126,6 +126,6 @@ FLEET_COLUMNS: Final = Vocabulary(
     distances=names_of([VehicleType], Measure.LENGTH, Measure.COST_PER_LENGTH),
     amounts=("capacity",),
     numbered=(*_BOUNDS, *_BREAKS),
-    spare=("name", "plate", "driver", "break", "start", "end"),
+    spare=("name", "plate", "driver", "start", "end", *_BREAKS),
     owners=word_set("vehicle truck van driver default"),
 )

@@ -63,7 +63,7 @@ _OTHER_WORDS: Final = {
         "weight": "wt|mass",
         "volume": "vol|cube",
         "cages": "roll ?(?:cage|container)s?",
-        "pallets": "(?:eur|euro) ?pallets?|pallets? (?:space|place|position)s?|plts?|pal",
+        "pallets": "^pallet$|(?:eur|euro) ?pallets?|pallets? (?:space|place|position)s?|plts?|pal",
         "pieces": "pcs|pc",
         "packages": "pkgs?",
         "max": "maximum",
