@@ -5,14 +5,15 @@ import copy
 import io
 import json
 import math
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 
 from harness import warm_up
-from peers.vroom_inputs import random_input
+from peers.vroom_inputs import awkward_input, random_input
 from peers.with_vroom import reply_to
 
-from vrpbtw import EABCAParams, EABCASolver, Solution, read_problem, validate
+from vrpbtw import EABCAParams, EABCASolver, InputWarning, Solution, read_problem, validate
 
 _TASKS = ("job", "pickup", "delivery")
 
@@ -47,7 +48,16 @@ def damaged(reply: dict) -> Iterator[tuple[str, dict]]:
         route["cost"] -= 100
         document["summary"]["cost"] -= 100
 
-    for damage in (drop, repeat, rename, hurry, borrow, misadd, understate, discount):
+    def skip_break(document, route, tasks):
+        route["steps"].remove(next(step for step in route["steps"] if step["type"] == "break"))
+
+    def inflate(document, route, tasks):
+        route["cost"] += 25
+        document["summary"]["cost"] += 25
+
+    rests = any(step["type"] == "break" for step in reply["routes"][longest]["steps"])
+    damages = [drop, repeat, rename, hurry, borrow, misadd, understate, discount, inflate]
+    for damage in damages + [skip_break] * rests:
         document = copy.deepcopy(reply)
         route = document["routes"][longest]
         damage(document, route, [step for step in route["steps"] if step["type"] in _TASKS])
@@ -64,12 +74,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--inputs", type=int, default=100)
     parser.add_argument("--seconds", type=float, default=1, help="for our solver; 0 skips it")
+    parser.add_argument("--awkward", action="store_true", help=awkward_input.__doc__)
+    warnings.simplefilter("ignore", InputWarning)
     options = parser.parse_args()
     tally, costs = Counter(), []
     if options.seconds:
         warm_up()
     for seed in range(options.inputs):
-        document = random_input(seed)
+        document = (awkward_input if options.awkward else random_input)(seed)
         reply, problem = reply_to(document), read_problem(io.StringIO(json.dumps(document)))
         theirs = Solution.from_routes(problem, reply)
         report, cost = theirs.validate(), math.fsum(route.cost for route in theirs.routes)
@@ -81,7 +93,10 @@ def main() -> None:
         if not report.ok:
             print(f"seed {seed}: {report}")
         for name, false_reply in damaged(reply):
-            tally[f"caught when damaged: {name}"] += not validate(problem, false_reply).ok
+            is_caught = not validate(problem, false_reply).ok
+            tally[f"caught when damaged: {name}"] += is_caught
+            if not is_caught:
+                print(f"seed {seed}: {name} was not caught")
         if options.seconds:
             params = EABCAParams(time_limit=options.seconds, workers=1)
             ours = EABCASolver(params).solve(problem, progress=False)

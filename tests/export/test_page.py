@@ -174,7 +174,7 @@ def test_a_script_that_the_cdn_has_changed_is_not_run(visit):
 
 
 def test_a_mistyped_tile_url_does_not_show_its_key():
-    with pytest.raises(ModelError, match="needs {z}") as caught:
+    with pytest.raises(ModelError, match="the tile URL needs") as caught:
         town_plan().to_html(tiles="https://t.invalid/?key=XYZ")
     assert "XYZ" not in str(caught.value)
 

@@ -102,7 +102,8 @@ def with_travel_flags(
     elif isinstance(travel, GreatCircle) or (travel is None and problem.depots[0].lat is not None):
         used, base = ("speed", "detour"), travel or GreatCircle(_SPEED_KMH, _DETOUR)
         circle = attrs.evolve(base, **_given(speed_kmh=speed, detour=detour))
-        problem = with_travel(problem, circle, path)
+        is_guess = travel is None and speed is None
+        problem = with_travel(problem, circle._as_guess() if is_guess else circle, path)
     elif isinstance(travel, Euclidean | None):
         used = ("speed", "distance_unit")
         if speed is not None:

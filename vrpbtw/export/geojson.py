@@ -29,7 +29,8 @@ def feature_collection(outcome: Outcome) -> Json:
         else:
             add("MultiLineString", parts, {"kind": "route", **record})
     for record in listings.site_records(outcome):
-        add("Point", layout.positions[record["stop"]], record)
+        if record["stop"] in layout.positions:
+            add("Point", layout.positions[record["stop"]], record)
     for record in listings.reloads(outcome).records(snapshot):
         add("Point", layout.positions[record["depot"]], {"kind": "reload", **record})
     breaks = listings.breaks(outcome)

@@ -41,7 +41,14 @@ class Layout:
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
         self.positions, self.is_geographic = known_positions(snapshot)
-        self.is_whole = len(self.positions) == len(snapshot.sites)
+        unplaced = (site for site in snapshot.sites if site.id not in self.positions)
+        self.lacking = next((site for site in unplaced if not self._is_anywhere(site.id)), None)
+        self.is_whole = self.lacking is None and bool(self.positions)
+        self.depots = [
+            depot
+            for depot in snapshot.statement.depots
+            if depot.id in self.positions or not self.is_whole
+        ]
 
     def line(self, route: Route) -> list[Point]:
         """From depot to depot, along the streets if there are any."""
@@ -51,7 +58,7 @@ class Layout:
     def place_of(self, route: Route, rest: Rest) -> Point:
         """A break on the road is shown in the middle of its leg."""
         ends = (rest.after, rest.before) if rest.at is None else (rest.at,)
-        line = self._through(route, [id for id in ends if id is not None])
+        line = self._through(route, [id for id in ends if id is not None]) or self.line(route)[:1]
         (x, y), (next_x, next_y) = line[(len(line) - 1) // 2], line[len(line) // 2]
         is_cut = self.is_geographic and abs(next_x - x) > 180
         return (x, y) if is_cut else ((x + next_x) / 2, (y + next_y) / 2)
@@ -61,11 +68,20 @@ class Layout:
         found = (vehicle.legs.streets() for vehicle in self._snapshot.vehicles.values())
         return next(filter(None, found), []) if self.is_whole else []
 
+    def _is_anywhere(self, id: Id) -> bool:
+        """A depot that is no way off any stop stands for a route that begins at its first."""
+        snapshot, site = self._snapshot, self._snapshot.site_of[id]
+        users = [vehicle for vehicle in snapshot.vehicles.values() if vehicle.start == site]
+        return bool(users) and not any(
+            table[: len(snapshot.stops)].any() for one in users for table in one.legs.outward(site)
+        )
+
     def _through(self, route: Route, ids: list[Id]) -> list[Point]:
+        ids = [id for id in ids if id in self.positions]
         legs = self._snapshot.vehicles[route.vehicle].legs
         sites = [self._snapshot.site_of[id] for id in ids]
         legs.prepare_waypoints(sites)
-        points = [self.positions[ids[0]]]
+        points = [self.positions[id] for id in ids[:1]]
         for leg, there in zip(pairwise(sites), ids[1:], strict=True):
             points += [*legs.waypoints(*leg), self.positions[there]]
         return [point for point, _ in groupby(points)]
@@ -74,10 +90,10 @@ class Layout:
 def whole_layout(snapshot: Snapshot, purpose: str) -> Layout:
     """For what cannot be made unless every site has a position."""
     layout = Layout(snapshot)
-    for site in snapshot.sites:
-        if site.id not in layout.positions:
-            raise FormatError(
-                f"{purpose} needs coordinates, and {site} has none; give every stop and depot "
-                "lat and lon, or x and y (a Matrix still sets the distances), or use to_csv"
-            )
+    if not layout.is_whole:
+        raise FormatError(
+            f"{purpose} needs coordinates, and {layout.lacking or snapshot.sites[0]} has none; "
+            "give every stop and depot lat and lon, or x and y (a Matrix still sets the "
+            "distances), or use to_csv"
+        )
     return layout

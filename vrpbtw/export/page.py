@@ -47,7 +47,7 @@ def dispatcher_page(outcome: Outcome, background: Json | None) -> str:
     plan = {
         "routes": routes,
         "unserved": [_unserved(outcome, entry, layout, units) for entry in unserved],
-        "depots": [_site(depot, layout) for depot in snapshot.statement.depots],
+        "depots": [_site(depot, layout) for depot in layout.depots],
         "streets": [_flat(layout, street) for street in layout.streets()],
         "isGeographic": layout.is_geographic,
         "background": background if layout.is_geographic else None,
@@ -124,7 +124,7 @@ def _unserved(outcome: Outcome, entry: Unserved, layout: Layout, units: Units) -
 
 def _site(site: Site, layout: Layout) -> Json:
     record: Json = {"id": str(site.id), "place": name_of(site)}
-    if layout.is_whole:
+    if layout.is_whole and site.id in layout.positions:
         record["at"] = _flat(layout, [layout.positions[site.id]])
     if site.info:
         record["details"] = list(details_of(site).items())

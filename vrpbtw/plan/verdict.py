@@ -7,7 +7,7 @@ import attrs
 from vrpbtw.basics.checks import Id
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.audit import Audit, audit
-from vrpbtw.plan.claims import check_claims
+from vrpbtw.plan.claims.other_legs import report_on
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.outcome import Outcome, Status
 from vrpbtw.plan.reasons.unserved import Reason, Unserved
@@ -16,7 +16,7 @@ from vrpbtw.plan.report import ViolationKind
 
 def judge(snapshot: Snapshot, draft: Draft) -> Audit:
     found = audit(snapshot, draft)
-    return Audit(found.routes, check_claims(snapshot, draft, found))
+    return Audit(found.routes, report_on(snapshot, draft, found))
 
 
 def outcome_of(

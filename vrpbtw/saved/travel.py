@@ -29,7 +29,7 @@ def dump_travel(travel: Travel, sites: Sequence[Site]) -> Json:
         scale = {} if travel.scale == 1 else {"scale": travel.scale}
         return {"model": "euclidean", "speed": travel.speed, "rounding": travel.rounding, **scale}
     if isinstance(travel, GreatCircle):
-        return {"model": "great_circle", **attrs.asdict(travel)}
+        return {"model": "great_circle", "speed_kmh": travel.speed_kmh, "detour": travel.detour}
     if isinstance(travel, RoadNetwork):
         return _dump_roads(travel)
     if isinstance(travel, Callback):

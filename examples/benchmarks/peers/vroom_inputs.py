@@ -20,6 +20,35 @@ def random_input(seed: int, most_jobs: int = 40) -> dict:
     return document
 
 
+def awkward_input(seed: int, most_jobs: int = 40) -> dict:
+    """With many speed factors, shared vehicle ids, breaks that overlap, and missing starts."""
+    document, draw = random_input(seed, most_jobs), _Draw(seed + 10**6, 1)
+    # Without any window, VROOM takes another path through its code and prices differently.
+    is_timeless = draw.chance(0.25)
+    for vehicle in document["vehicles"]:
+        vehicle["id"] = draw.between(1, 3)
+        if draw.chance(0.7):
+            vehicle["speed_factor"] = draw.between(400, 2500) / 1000
+        if draw.chance(0.3) and "end_index" in vehicle:
+            vehicle.pop("start_index", None)
+        opens = vehicle["time_window"][0]
+        vehicle["time_window"][1] = opens + draw.between(5, 10) * _HOUR
+        begins = sorted(opens + draw.between(0, 2 * _HOUR) for _ in range(draw.between(0, 3)))
+        vehicle["breaks"] = [
+            {
+                "id": id,
+                "service": 600 * draw.between(1, 3),
+                "time_windows": [[begin, begin + draw.between(_HOUR, 4 * _HOUR)]],
+            }
+            for id, begin in enumerate(begins, 1)
+        ]
+    halves = [one[key] for one in document.get("shipments", []) for key in ("pickup", "delivery")]
+    for record in [*document["vehicles"], *document["jobs"], *halves] if is_timeless else []:
+        for key in ("time_window", "time_windows", "breaks"):
+            record.pop(key, None)
+    return document
+
+
 class _Draw:
     def __init__(self, seed: int, places: int) -> None:
         self._random = np.random.default_rng(seed)

@@ -14,19 +14,20 @@ def benchmarks(monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[3] / "examples" / "benchmarks")
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.filterwarnings("ignore:.*'breaks' can overlap")
+@pytest.mark.parametrize("seed", range(20))
 def test_vrooms_plan_is_valid_at_its_cost_and_caught_when_damaged(benchmarks, seed):
     pytest.importorskip("vroom")
-    from peers.vroom_inputs import random_input
+    from peers.vroom_inputs import awkward_input, random_input
     from peers.with_vroom import reply_to
     from vroom_check import damaged
 
-    document = random_input(seed, most_jobs=12)
+    document = (random_input if seed < 8 else awkward_input)(seed, most_jobs=12)
     problem, reply = read_problem(io.StringIO(json.dumps(document))), reply_to(document)
     plan = Solution.from_routes(problem, reply)
     assert plan.validate().violations == ()
     assert sum(route.cost for route in plan.routes) == pytest.approx(
-        reply["summary"]["cost"], rel=2e-3
+        reply["summary"]["cost"], rel=2e-3 if seed < 8 else 2e-2
     )
     assert [name for name, false in damaged(reply) if validate(problem, false).ok] == []
 

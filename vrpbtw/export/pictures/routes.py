@@ -111,7 +111,7 @@ def _draw_symbols(
     places = {
         "break": [layout.place_of(r, rest) for r in routes.values() for rest in r.breaks],
         "not served": [at[id] for id in unserved],
-        "depot": [at[depot.id] for depot in outcome.snapshot.statement.depots],
+        "depot": [at[depot.id] for depot in layout.depots],
         "broken rule": [at[id] for id in faulty if id is not None and id in at],
     }
     drawn = {name: points for name, points in places.items() if points}
@@ -176,7 +176,7 @@ def _stop_labels(
     outcome: Outcome, layout: Layout, routes: Mapping[int, Route], unserved: list[Id]
 ) -> list[Label]:
     snapshot, at = outcome.snapshot, layout.positions
-    unnumbered = (*snapshot.statement.depots, *(stop_of(snapshot, id) for id in unserved))
+    unnumbered = (*layout.depots, *(stop_of(snapshot, id) for id in unserved))
     labels = [Label(at[site.id], [shortened(name_of(site))]) for site in unnumbered]
     for route in routes.values():
         for number, visit in enumerate(route.visits, 1):

@@ -7,7 +7,7 @@ const SETTLE_MILLISECONDS = 120;
 // Web Mercator, with the world 1 wide, or the plane. Either way y grows downwards.
 function projectionOf(plan) {
   if (!plan.isGeographic) return (x, y) => [x, -y];
-  const [home] = plan.depots[0].at;
+  const [home] = plan.depots[0]?.at ?? plan.routes[0]?.line ?? [0];
   return (lon, lat) => [
     // Longitudes stay on the depot's side of the antimeridian.
     lon / 360 + Math.round((home - lon) / 360),

@@ -37,6 +37,12 @@ class GreatCircle(Travel):
 
     speed_kmh: float = attrs.field(converter=_as_speed)
     detour: float = attrs.field(default=1.0, converter=_as_detour)
+    _is_guess: bool = attrs.field(default=False, init=False, eq=False, repr=False)
+
+    def _as_guess(self) -> "GreatCircle":
+        """A copy that is known not to be the user's word, so no plan is called false by it."""
+        object.__setattr__(guess := attrs.evolve(self), "_is_guess", True)
+        return guess
 
     def _bind(self, sites: Sequence[Site], time_unit: TimeUnit | None) -> Legs:
         if time_unit is None:

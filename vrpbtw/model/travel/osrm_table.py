@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Final, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vrpbtw.basics.errors import InputWarning, ModelError
 from vrpbtw.model.travel.base import Floats, Point
@@ -102,7 +103,7 @@ def mend_negatives(server: Server, table: RoadTable, names: Mapping[Point, objec
     is_near = straight <= _SAME_SPOT_METRES
     is_rounding = is_near & (np.minimum(metres, seconds) >= -MOST_ROUNDING)
 
-    def described(is_meant: Floats) -> str:
+    def described(is_meant: NDArray[np.bool_]) -> str:
         at, count = is_meant.argmax(), is_meant.sum()
         origin, destination = (names[table.points[ends[at]]] for ends in legs)
         return (

@@ -1,12 +1,13 @@
 """What a matrix's file says beside its numbers, to be checked once the sites are known."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Final
 
 import attrs
 import numpy as np
 
+from vrpbtw.basics.checks import Id
 from vrpbtw.basics.errors import InputWarning, ModelError, listed
 from vrpbtw.model.sites import Site
 from vrpbtw.model.travel.base import Floats
@@ -32,6 +33,8 @@ class Provenance:
     """[row]: the metres from there to the point that it was asked for; NaN if it does not say."""
     diagonal: Floats | None = None
     """[row]: what the tables gave from it to itself, before that was set to 0."""
+    priced_times: Mapping[Id, float] | None = None
+    """Only in VROOM's: what it may price for each second, by vehicle, if not just that second."""
 
     def warn_of_diagonal(self, sites: Sequence[Site], rows: Sequence[int]) -> None:
         first_at: dict[int, Site] = {}

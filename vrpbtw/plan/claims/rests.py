@@ -1,8 +1,10 @@
 """Whether stated times leave the driver the breaks that are due.
 
-Each rule is tried by itself, with the rests where they suit it best, so no legal day is refused.
+The rests are put where they suit the rules best, so no legal day is refused.
 """
 
+import functools
+import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -36,18 +38,22 @@ def missed_rests(
     unit: TimeUnit | None,
 ) -> Iterator[Fault]:
     # A file that lists its breaks is held to them; otherwise any free time may be one.
-    listed = [Interval(rest.start, rest.start + rest.duration, 0.0, 0.0) for rest in stated]
+    room = list(_listed(stated, intervals, slack)) or intervals
+    placed: list[TimedBreak] = []
     for rule in vehicle.timed_breaks:
         is_due = (
             intervals[0].begins < rule.opens + rule.duration - slack
             and intervals[-1].ends > rule.closes + slack
         )
-        if is_due and not any(_holds(interval, rule, slack) for interval in listed or intervals):
+        if is_due and _all_fit([*placed, rule], room, slack):
+            placed.append(rule)
+        elif is_due:
+            beside = ", beside its other breaks" * _all_fit([rule], room, slack)
             text = (
                 f"the file's times have no break of {format_duration(rule.duration, unit)} that "
                 f"starts from {format_time(rule.opens, unit)} to {format_time(rule.closes, unit)}"
             )
-            yield Fault(ViolationKind.CLAIM, None, rule.duration, text)
+            yield Fault(ViolationKind.CLAIM, None, rule.duration, text + beside)
     if vehicle.rest_rule and (excess := _overrun(intervals, vehicle.rest_rule, slack)) > slack:
         text = (
             f"by the file's times the driver goes on for {format_duration(excess, unit)} too long "
@@ -56,12 +62,36 @@ def missed_rests(
         yield Fault(ViolationKind.CLAIM, None, excess, text)
 
 
-def _holds(interval: Interval, rule: TimedBreak, slack: float) -> bool:
-    earliest, latest = (
-        max(interval.begins, rule.opens),
-        min(interval.ends - rule.duration, rule.closes),
-    )
-    return interval.free >= rule.duration - slack and earliest <= latest + slack
+def _listed(
+    stated: Sequence[StatedRest], intervals: Sequence[Interval], slack: float
+) -> Iterator[Interval]:
+    """Each without the part that lies in work, or in the rest before it."""
+    clock = -math.inf
+    for start, duration, position in sorted(stated):
+        free_from = max(clock, intervals[min(position, len(intervals) - 1)].begins)
+        clock = max(clock, start + duration)
+        yield Interval(max(start, free_from - slack), start + duration, 0.0, 0.0)
+
+
+def _all_fit(rules: Sequence[TimedBreak], room: Sequence[Interval], slack: float) -> bool:
+    """Whether each has time of its own, in some order."""
+
+    @functools.cache
+    def fit(left: frozenset[int], at: int, clock: float, used: float) -> bool:
+        for index in left:
+            duration, opens, closes = rules[index]
+            # The first interval that can hold the next break is the best for all that follow.
+            for place in range(at, len(room)):
+                start = max(clock if place == at else -math.inf, room[place].begins, opens)
+                taken = duration + (used if place == at else 0.0)
+                latest = min(room[place].ends - duration, closes)
+                if room[place].free >= taken - slack and start <= latest + slack:
+                    if fit(left - {index}, place, start + duration, taken):
+                        return True
+                    break
+        return not left
+
+    return fit(frozenset(range(len(rules))), 0, -math.inf, 0.0)
 
 
 def _overrun(intervals: Sequence[Interval], rule: RestRule, slack: float) -> float:

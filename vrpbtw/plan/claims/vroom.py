@@ -12,7 +12,15 @@ from vrpbtw.basics.errors import shown
 from vrpbtw.basics.times import SECONDS_IN
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.audit import Audit, on_route
-from vrpbtw.plan.claims.figures import POWERS_OF_TEN, Finding, Leg, legs_of, nearest_scale, on_plan
+from vrpbtw.plan.claims.figures import (
+    POWERS_OF_TEN,
+    Finding,
+    Leg,
+    legs_of,
+    misstated,
+    nearest_scale,
+    on_plan,
+)
 from vrpbtw.plan.claims.times import false_times
 from vrpbtw.plan.claims.vroom_totals import (
     Units,
@@ -21,9 +29,10 @@ from vrpbtw.plan.claims.vroom_totals import (
     check_driving,
     drive_of,
     shows_rates,
+    stated_drive,
 )
 from vrpbtw.plan.draft import Draft
-from vrpbtw.plan.report import Violation
+from vrpbtw.plan.report import Violation, ViolationKind
 from vrpbtw.plan.rules.each_route import Fault, route_faults
 from vrpbtw.plan.stated import Figure, StatedPlan
 from vrpbtw.plan.timing.schedule import schedule_route
@@ -58,6 +67,29 @@ def vroom_claims(snapshot: Snapshot, draft: Draft, found: Audit) -> Iterator[Fin
     yield from (f for f in findings if isinstance(f, str) or f.route not in excused)
 
 
+def vroom_claims_by_its_own_travel(
+    snapshot: Snapshot, draft: Draft, found: Audit
+) -> Iterator[Violation]:
+    """Where its travel is unknown, a reply must still agree with itself and keep the limits."""
+    units = Units(1.0, SECONDS_IN[snapshot.time_unit or "seconds"])
+    for index, route in found.routes.items():
+        stated, terms = draft.routes[index].stated, snapshot.vehicles[route.vehicle].type
+        if draft.routes[index].vehicle is None and len(snapshot.vehicles) > 1:
+            continue
+        for name, scale in (("distance", units.distance), ("driving", units.time)):
+            figure, most = getattr(stated, name), getattr(terms, f"max_{name}")
+            if figure and most is not None and (excess := figure.value - most * scale) >= 1:
+                text = f"its stated {name}, {figure.value:.12g}, is {excess:.12g} over max_{name}"
+                yield on_route(index, route, Fault(ViolationKind(name), None, excess / scale, text))
+        drive = stated_drive(terms, stated, units) if terms.driving_cost else None
+        if drive and isinstance(fault := check_cost(stated, [drive], units, [terms.name]), Fault):
+            yield on_route(index, route, fault)
+    for name, label in (("distance", "distance"), ("driving", "travel time")):
+        total, parts = getattr(draft.stated, name), [getattr(r.stated, name) for r in draft.routes]
+        if total and all(parts) and abs(total.value - (added := sum(p.value for p in parts))) >= 1:
+            yield on_plan(misstated(label, total, added, why=" by its own routes"))
+
+
 def _units(snapshot: Snapshot, draft: Draft, legs: Sequence[Leg]) -> Units:
     """Where the problem names no unit, one total settles it for all of the reply's figures."""
 
@@ -78,8 +110,9 @@ def _units(snapshot: Snapshot, draft: Draft, legs: Sequence[Leg]) -> Units:
 
 def _findings(snapshot: Snapshot, draft: Draft, found: Audit, units: Units) -> Iterator[Finding]:
     routes = [
-        (index, draft.routes[index].stated, drive_of(snapshot, route, units))
-        for index, route in found.routes.items()
+        (index, given.stated, drive_of(snapshot, found.routes[index], given.stated, units))
+        for index, given in enumerate(draft.routes)
+        if index in found.routes
     ]
     rated = {
         drive.terms.name

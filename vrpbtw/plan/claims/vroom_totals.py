@@ -7,15 +7,20 @@ on distance (0 by default). Waiting and unassigned jobs cost nothing.
 import math
 from collections.abc import Collection, Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from vrpbtw.basics.checks import Id
 from vrpbtw.model.fleet import VehicleType
 from vrpbtw.model.routes import Route
 from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.model.travel.matrix import Matrix
 from vrpbtw.plan.claims.figures import inexact, legs_of, misstated
 from vrpbtw.plan.rules.each_route import Fault
 from vrpbtw.plan.stated import StatedFigures
+from vrpbtw.plan.vroom_names import has_vrooms_matrices
+
+# Half a hundredth, of the twenty that the highest speed factor leaves.
+_MOST_MISPRICED: Final = 0.025
 
 
 class _Measure(NamedTuple):
@@ -33,6 +38,10 @@ class Drive(NamedTuple):
     distance: _Measure
     driving: _Measure
     work: float
+    priced: tuple[_Measure, ...]
+    """The driving that VROOM may charge for."""
+    is_rough: bool = False
+    """Whether a speed factor may lie behind it, which a saved problem does not hold."""
 
 
 class Units(NamedTuple):
@@ -42,18 +51,39 @@ class Units(NamedTuple):
     time: float
 
 
-def drive_of(snapshot: Snapshot, route: Route, units: Units) -> Drive:
+def drive_of(snapshot: Snapshot, route: Route, stated: StatedFigures, units: Units) -> Drive:
     legs = legs_of(snapshot, route)
 
     def measure(parts: list[float], scale: float) -> _Measure:
         return _Measure(math.fsum(parts), inexact(parts, scale) / scale)
 
+    terms = snapshot.vehicles[route.vehicle].type
+    driving = measure([leg.duration for leg in legs], units.time)
+    travel, priced = terms.travel or snapshot.statement.travel, [driving]
+    shares = travel._provenance.priced_times if isinstance(travel, Matrix) else None
+    if shares is not None:
+        # VROOM had these very legs, and prices the travel time that it states, or a finer one.
+        if stated.driving and driving.allows(stated.driving.value):
+            priced = [_Measure(stated.driving.value, 0.0)]
+        if terms.name in shares:
+            priced.append(_Measure(driving.value * shares[terms.name], 0.0))
     return Drive(
-        snapshot.vehicles[route.vehicle].type,
+        terms,
         measure([leg.distance for leg in legs], units.distance),
-        measure([leg.duration for leg in legs], units.time),
+        driving,
         math.fsum(visit.departure - visit.start for visit in route.visits),
+        tuple(priced),
+        shares is None and has_vrooms_matrices(snapshot),
     )
+
+
+def stated_drive(terms: VehicleType, stated: StatedFigures, units: Units) -> Drive | None:
+    """A route by its own word, if that is enough for its cost."""
+    if stated.driving is None or terms.time_cost or (terms.distance_cost and not stated.distance):
+        return None
+    distance = stated.distance.value / units.distance if stated.distance else 0.0
+    driving = _Measure(stated.driving.value / units.time, 1 / units.time)
+    return Drive(terms, _Measure(distance, 0.0), driving, 0.0, (driving,))
 
 
 def _total(measures: Sequence[_Measure]) -> _Measure:
@@ -92,6 +122,12 @@ def check_cost(
     totals = [_total(costs) for costs in zip(*options, strict=True)] or [_Measure(0, 0)]
     if any(total.allows(stated.cost.value) for total in totals):
         return None
+    doubt = sum(d.terms.driving_cost * d.driving.value for d in drives if d.is_rough)
+    if doubt and abs(stated.cost.value - totals[0].value) <= _MOST_MISPRICED * doubt:
+        return (
+            "VROOM's cost was checked only roughly: it prices a speed_factor more finely than a "
+            "saved problem holds it; validate against VROOM's input"
+        )
     if all(drive.terms.name in rated for drive in drives):
         why = " as VROOM counts: fixed costs, and rates on travel time and distance"
         return misstated("cost", stated.cost, totals[0].value, why=why)
@@ -126,12 +162,13 @@ def _costs(drive: Drive, units: Units) -> list[_Measure]:
         (terms.distance_cost, 0.0 if terms.distance_cost == 1 else terms.distance_cost),
         (time_rate, time_rate or units.time),
         (0.0, terms.time_cost),
+        drive.priced,
     )
     costs = []
-    for per_distance, per_time, per_work in rates:
+    for per_distance, per_time, per_work, priced in rates:
         value, leeway = (
             per_distance * distance + per_time * driving
-            for distance, driving in zip(drive.distance, drive.driving, strict=True)
+            for distance, driving in zip(drive.distance, priced, strict=True)
         )
         parts = (terms.fixed_cost, value, per_work * drive.work)
         costs.append(_Measure(math.fsum(parts), leeway + inexact(parts, 1)))

@@ -12,6 +12,7 @@ from vrpbtw.basics.json_values import Json, list_of
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft, DraftRoute, draft_route
 from vrpbtw.plan.foreign.ids import qualified_id, task_matcher, type_matcher
+from vrpbtw.plan.foreign.vroom_namesakes import with_own_vehicles
 from vrpbtw.plan.stated import (
     Convention,
     Figure,
@@ -21,6 +22,7 @@ from vrpbtw.plan.stated import (
     StatedTimes,
     StatedVisit,
 )
+from vrpbtw.plan.vroom_names import namesakes
 
 _TASKS: Final = ("job", "pickup", "delivery")
 _KEY_OF_FIGURE: Final = {"cost": "cost", "distance": "distance", "driving": "duration"}
@@ -45,6 +47,7 @@ def read_vroom(document: Json, snapshot: Snapshot) -> Draft:
         entries = [{"vehicle": e.get("id"), "steps": e.get("steps", [])} for e in entries]
     reader = _RouteReader(snapshot)
     routes = tuple(reader.route(entry, index, key) for index, entry in enumerate(entries))
+    routes = with_own_vehicles(snapshot, routes, reader.candidates(entries, routes, key))
     # Early releases called the summary "solution".
     (summary,) = _objects([document.get("summary", document.get("solution", {}))], "summary")
     unserved = None
@@ -52,7 +55,7 @@ def read_vroom(document: Json, snapshot: Snapshot) -> Draft:
         tasks = _objects(document["unassigned"], "unassigned")
         unserved = frozenset(as_id(reader.stop(task), "unassigned: the id") for task in tasks)
     figures = reader.figures(summary, "summary")
-    contradictions = tuple(_contradictions(figures, entries, routes))
+    contradictions = tuple(_contradictions(snapshot, figures, entries, routes))
     if all(route.stated.cost for route in routes) and routes:
         # Each route has its own rates, so the total is checked as their sum.
         del figures["cost"]
@@ -70,8 +73,10 @@ class _RouteReader:
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
         self._stop_of, self._type_of = task_matcher(snapshot), type_matcher(snapshot)
+        numbers = (name for name in snapshot.vehicles if str(name).isdecimal())
+        numbered = {name for number in numbers for name in namesakes(snapshot, number)}
         self._is_fleet_numbered = all(
-            str(name).isdecimal() and vehicle.type.count == 1
+            name in numbered and vehicle.type.count == 1
             for name, vehicle in snapshot.vehicles.items()
         )
         self._depots = [depot.id for depot in snapshot.statement.depots]
@@ -93,16 +98,31 @@ class _RouteReader:
         ids = [self.stop(step) for step in steps if step["type"] in _TASKS]
         ids = [qualified_id("task", id) if id in self._depots else id for id in ids]
         number, vehicle = entry.get("vehicle"), self._vehicle(entry)
-        has_rules = any(
-            candidate.type.breaks
-            for name, candidate in self._snapshot.vehicles.items()
-            if vehicle in (None, name)
-        )
+        fleet = self._snapshot.vehicles
+        names = fleet if vehicle is None else namesakes(self._snapshot, vehicle)
+        has_rules = any(fleet[name].type.breaks for name in names)
         if not has_rules and any(step["type"] == "break" for step in steps):
             self._note("VROOM's breaks were not checked: the problem gives its vehicles none")
         name = number if type(number) is int else index + 1
         stated = StatedRoute(times=_times(steps, where), **self.figures(entry, where))
         return attrs.evolve(draft_route(self._snapshot, name, ids, vehicle), stated=stated)
+
+    def candidates(
+        self, entries: Sequence[Json], routes: Sequence[DraftRoute], key: str
+    ) -> list[list[Id]]:
+        """The vehicles that each route may mean. An input lists them all, in their order."""
+        found, seen = [], Counter[Id | None]()
+        for entry, route in zip(entries, routes, strict=True):
+            names = [] if route.vehicle is None else namesakes(self._snapshot, route.vehicle)
+            if key == "vehicles":
+                names = names[seen[route.vehicle] :][:1]
+            seen[route.vehicle] += 1
+            label, fleet = entry.get("description"), self._snapshot.vehicles
+            described = [
+                n for n in names if label and fleet[n].type.info.get("description") == label
+            ]
+            found.append(described or names)
+        return found
 
     def figures(self, record: Json, where: str) -> dict[str, Any]:
         figures: dict[str, Figure | None] = dict.fromkeys(_KEY_OF_FIGURE)
@@ -132,7 +152,10 @@ class _RouteReader:
 
 
 def _contradictions(
-    totals: Mapping[str, Figure | None], entries: Sequence[Json], routes: Sequence[DraftRoute]
+    snapshot: Snapshot,
+    totals: Mapping[str, Figure | None],
+    entries: Sequence[Json],
+    routes: Sequence[DraftRoute],
 ) -> Iterator[str]:
     parts = [route.stated.cost.value for route in routes if route.stated.cost]
     total = totals["cost"]
@@ -141,9 +164,20 @@ def _contradictions(
             f"the file states the cost {total.value:.12g}, "
             f"but those of its routes add up to {sum(parts):.12g}"
         )
-    numbers = (shown(entry["vehicle"]) for entry in entries if entry.get("vehicle") is not None)
-    for number, uses in Counter(numbers).items():
-        if uses > 1:
+    for entry, route in zip(entries, routes, strict=True):
+        for key in ("service", "waiting_time"):
+            whole, *steps = (record.get(key, "") for record in (entry, *entry["steps"]))
+            if steps and all(type(n) is int for n in (whole, *steps)) and whole != sum(steps):
+                yield (
+                    f"the file states the {key} {whole} for route {shown(route.name)}, "
+                    f"but those of its steps add up to {sum(steps)}"
+                )
+    type_of = type_matcher(snapshot)
+    given = [entry["vehicle"] for entry in entries if entry.get("vehicle") is not None]
+    number_of = {shown(number): number for number in given}
+    for number, uses in Counter(map(shown, given)).items():
+        name = type_of(number_of[number])
+        if uses > (1 if name is None else len(namesakes(snapshot, name))):
             yield f"the file gives vehicle {number} {uses} routes, and VROOM's vehicles drive one"
 
 

@@ -1,9 +1,11 @@
 """The vehicles of VROOM's input. Each becomes a type of one, named by its id."""
 
 import math
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import combinations
 from typing import Any, Final
 
+from vrpbtw.basics.checks import Id
 from vrpbtw.basics.json_values import list_of
 from vrpbtw.basics.times import Window, as_window
 from vrpbtw.model.breaks import Break
@@ -22,7 +24,7 @@ _BREAK_KEYS: Final = ("id", "description", "time_windows", "service", "max_load"
 _FORCED_TIMES: Final = ("service_at", "service_after", "service_before")
 
 
-def read_vehicle(vehicle: Record, places: Places) -> dict[str, Any]:
+def read_vehicle(vehicle: Record, name: Id, places: Places) -> dict[str, Any]:
     """The arguments of `add_vehicles`."""
     for step in vehicle.records("steps", ("type", "id", *_FORCED_TIMES)):
         for key in _FORCED_TIMES:
@@ -34,7 +36,7 @@ def read_vehicle(vehicle: Record, places: Places) -> dict[str, Any]:
     if start is None and end is None:
         raise vehicle.fail("start", "and 'end' are both missing; give at least one")
     return {
-        "name": vehicle.id,
+        "name": name,
         "count": 1,
         "capacity": as_load(capacity) if capacity else None,
         "start": start or places.anywhere(vehicle),
@@ -48,11 +50,11 @@ def read_vehicle(vehicle: Record, places: Places) -> dict[str, Any]:
         "max_distance": vehicle.number("max_distance", math.inf),
         "travel": places.own_travel(vehicle),
         "info": vehicle.info("description", "type"),
-        **_rates(vehicle, places),
+        **_rates(vehicle, name, places),
     }
 
 
-def _rates(vehicle: Record, places: Places) -> dict[str, float]:
+def _rates(vehicle: Record, name: Id, places: Places) -> dict[str, float]:
     costs = vehicle.record("costs", _COST_KEYS, {})
     per_hour, per_km = costs.number("per_hour", 3600), costs.number("per_km", 0)
     if costs.number("per_task_hour", 0):
@@ -67,6 +69,7 @@ def _rates(vehicle: Record, places: Places) -> dict[str, float]:
         for record, key in ((costs, "per_km"), (vehicle, "max_distance")):
             if record.get(key):
                 raise record.fail(key, "needs a 'distances' matrix for its profile; add one")
+    places.note_price(name, vehicle, per_hour)
     return {
         "fixed_cost": costs.number("fixed", 0),
         "distance_cost": 1.0 if has_costs else per_km / 1000,
@@ -77,7 +80,8 @@ def _rates(vehicle: Record, places: Places) -> dict[str, float]:
 def _breaks(vehicle: Record, shift: Window) -> list[Break]:
     """VROOM takes each break on every route, if need be before it leaves or after it is back.
 
-    Ours is waived in just those cases, so the two agree once its window is cut to the shift.
+    Ours is waived in just those cases, so the two agree once its window is cut to the shift,
+    and to the room that the breaks before and after it need.
     """
     breaks = []
     for record in vehicle.records("breaks", _BREAK_KEYS):
@@ -99,6 +103,27 @@ def _breaks(vehicle: Record, shift: Window) -> list[Break]:
             breaks.append(Break(duration, window=windows[0]))
         elif windows[0] != shift:
             raise record.fail("service", "is 0, which is not supported; give the break a length")
-    if any(one.window[1] + one.duration > later.window[0] for one, later in pairwise(breaks)):
-        warn(f"{vehicle.where}: its 'breaks' can overlap, and their order is not enforced")
-    return breaks
+    if (fitted := _in_sequence(breaks)) is None:
+        if _in_sequence(by_time := sorted(breaks, key=lambda one: one.window)) is None:
+            raise vehicle.fail("breaks", "do not fit one after another; widen their windows")
+        warn(f"{vehicle.where}: its 'breaks' do not fit in their order, so go by their windows")
+        fitted = _in_sequence(by_time) or []
+    # Two of one length may trade places, and the day is the same.
+    if any(
+        later.window[0] + later.duration <= one.window[1] and one.duration != later.duration
+        for one, later in combinations(fitted, 2)
+    ):
+        warn(f"{vehicle.where}: its 'breaks' can overlap; each takes its time, but in any order")
+    return fitted
+
+
+def _in_sequence(breaks: Sequence[Break]) -> list[Break] | None:
+    """Each with the part of its window that leaves room for the rest; None if one has none."""
+    opens, closes = ([one.window[side] for one in breaks] for side in (0, 1))
+    for at in range(1, len(breaks)):
+        opens[at] = max(opens[at], opens[at - 1] + breaks[at - 1].duration)
+        closes[-at - 1] = min(closes[-at - 1], closes[-at] - breaks[-at - 1].duration)
+    windows = list(zip(opens, closes, strict=True))
+    if any(first > last for first, last in windows):
+        return None
+    return [Break(one.duration, window=window) for one, window in zip(breaks, windows, strict=True)]

@@ -7,10 +7,13 @@ from typing import Any, Final
 
 import numpy as np
 
+from vrpbtw.basics.checks import Id
 from vrpbtw.basics.errors import ModelError, listed, shown
 from vrpbtw.basics.limits import check_matrix_size
 from vrpbtw.model.travel.base import Floats
 from vrpbtw.model.travel.matrix import Matrix
+from vrpbtw.model.travel.provenance import Provenance
+from vrpbtw.plan.vroom_names import depot_id, location_node
 from vrpbtw.readers.vroom.records import Record
 
 _TABLES: Final = ("durations", "distances", "costs")
@@ -18,6 +21,7 @@ _ANYWHERE: Final = "anywhere"
 # Without matrices, penalties are sized for legs of up to 2,000 km and a day.
 _LONG_LEG: Final = (2e6, 86_400.0)
 _FASTEST: Final = 5
+_ALWAYS: Final = [0, 2**32 - 1]
 
 
 class Places:
@@ -36,6 +40,11 @@ class Places:
         self._uses = Counter([*at_depots, *(self._index(step, "location") for step in steps)])
         self._needs_anywhere = any(self._index(vehicle, "start") is None for vehicle in vehicles)
         self._travels: dict[tuple[str, int], Matrix] = {}
+        self._priced_times: dict[Id, float] = {}
+        self._has_windows = any(
+            record.get("time_window", record.get("time_windows")) not in (None, _ALWAYS, [_ALWAYS])
+            for record in (*vehicles, *steps)
+        )
 
     def of(self, record: Record, key: str) -> dict[str, Any]:
         """The builder's arguments for the place under `key`."""
@@ -43,7 +52,7 @@ class Places:
         if point := _point(record, key):
             place.update(zip(("x", "y") if self._is_planar else ("lon", "lat"), point, strict=True))
         if (index := self._index(record, key)) is not None:
-            place["node"] = f"location {index}"
+            place["node"] = location_node(index)
         elif self._tables:
             raise record.fail(f"{key}_index", "is missing, and the matrices need it; add it")
         elif not place:
@@ -56,7 +65,7 @@ class Places:
             return None
         place = self.of(vehicle, key)
         index = self._index(vehicle, key)
-        id = f"depot {place['lon']},{place['lat']}" if index is None else f"depot {index}"
+        id = depot_id(place["lon"], place["lat"]) if index is None else f"depot {index}"
         self.depots[id] = self.depots.get(id, {}) | place
         return id
 
@@ -77,6 +86,14 @@ class Places:
     def own_travel(self, vehicle: Record) -> Matrix | None:
         travel = self._travel(vehicle)
         return None if travel is self.common_travel() else travel
+
+    def note_price(self, name: Id, vehicle: Record, per_hour: float) -> None:
+        """Without time windows, VROOM prices the speed factor more finely than it times it."""
+        factor = vehicle.number("speed_factor", 1)
+        if per_hour and not self._has_windows and 0 < factor <= _FASTEST:
+            self._priced_times[name] = (
+                _hundredths(factor, per_hour) / per_hour / _hundredths(factor)
+            )
 
     def longest_leg(self) -> tuple[float, float]:
         if not self._travels:
@@ -107,8 +124,7 @@ class Places:
             if profile != _profile(self._vehicles[0]):
                 raise vehicle.unsupported("profile", "without 'matrices' all share one profile")
             return None
-        # VROOM multiplies travel times by a whole number of hundredths.
-        key = profile, math.floor(100 / factor + 0.5)
+        key = profile, _hundredths(factor)
         if key not in self._travels:
             self._travels[key] = self._matrix(*key)
         return self._travels[key]
@@ -116,7 +132,7 @@ class Places:
     def _matrix(self, profile: str, hundredths: int) -> Matrix:
         tables = self._tables[profile]
         rows = sorted(index for index in self._uses if index is not None)
-        ids = [f"location {index}" for index in rows] + [_ANYWHERE] * self._needs_anywhere
+        ids = [location_node(index) for index in rows] + [_ANYWHERE] * self._needs_anywhere
 
         def cut(name: str) -> Floats:
             for index in rows:
@@ -132,7 +148,18 @@ class Places:
 
         duration = cut("durations") * hundredths / 100
         lengths = next((name for name in ("costs", "distances") if name in tables), None)
-        return Matrix(ids, cut(lengths) if lengths else duration, duration)
+        matrix = Matrix(
+            ids,
+            cut(lengths) if lengths else duration,
+            duration,
+            distance_unit="m" if lengths == "distances" else None,
+        )
+        return matrix._with(Provenance(priced_times=self._priced_times))
+
+
+def _hundredths(speed_factor: float, rate: float = 1) -> int:
+    """VROOM multiplies travel times by a whole number of these, worked out in just this order."""
+    return math.floor(1 / speed_factor * 100 * rate + 0.5)
 
 
 def _profile(vehicle: Record) -> str:

@@ -8,6 +8,7 @@ from typing import Any, Final, NamedTuple
 from vrpbtw.basics.checks import Id, as_count
 from vrpbtw.basics.errors import ModelError, listed, shown
 from vrpbtw.plan.foreign.ids import qualified_id
+from vrpbtw.plan.vroom_names import vehicle_name
 from vrpbtw.problem import Problem, Settings
 from vrpbtw.readers.benchmarks.options import BenchmarkOptions
 from vrpbtw.readers.vroom.fleet import VEHICLE_KEYS, read_vehicle
@@ -50,7 +51,10 @@ def read_vroom_problem(document: Any, source: str, options: BenchmarkOptions) ->
 
     settings: Settings = {"precedence": "mixed", **options.settings, "time_unit": "seconds"}
     problem = Problem(**settings)
-    fleet = [read_vehicle(vehicle, places) for vehicle in vehicles]
+    fleet, repeats = [], Counter[int]()
+    for vehicle in vehicles:
+        fleet.append(read_vehicle(vehicle, vehicle_name(vehicle.id, repeats[vehicle.id]), places))
+        repeats[vehicle.id] += 1
     for depot, arguments in places.depots.items():
         problem.add_depot(depot, **arguments)
     if travel := places.common_travel():
