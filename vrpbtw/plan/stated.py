@@ -15,6 +15,7 @@ class Convention(enum.Enum):
     VRPLIB = enum.auto()
     VROOM = enum.auto()
     PYVRP = enum.auto()
+    SHEET = enum.auto()
 
 
 class Figure(NamedTuple):
@@ -47,6 +48,34 @@ class StatedTimes(NamedTuple):
     rests: tuple[StatedRest, ...] = ()
 
 
+class SheetCall(NamedTuple):
+    """Those times of one row that a table gives."""
+
+    arrival: float | None = None
+    start: float | None = None
+    departure: float | None = None
+
+    @property
+    def time(self) -> float | None:
+        """The first of them."""
+        return next((time for time in self if time is not None), None)
+
+    def until(self, other: "SheetCall") -> "SheetCall":
+        """One call at a depot, from the row that ends a trip and the row that starts the next."""
+        if self.time is None or other.time is None:
+            return other if self.time is None else self
+        return SheetCall(self.time, None, other.departure)
+
+
+class SheetTimes(NamedTuple):
+    calls: tuple[SheetCall, ...]
+    """For the start, each stop or reload, and the end."""
+    last_digit: float
+    headers: str
+    doubt: str
+    """Why a time that cannot be is only a note; empty if it is a false claim."""
+
+
 @attrs.frozen(kw_only=True)
 class StatedFigures:
     """The figures of one route, or of a whole plan."""
@@ -60,6 +89,7 @@ class StatedFigures:
 @attrs.frozen(kw_only=True)
 class StatedRoute(StatedFigures):
     times: StatedTimes | None = None
+    sheet: SheetTimes | None = None
 
 
 @attrs.frozen(kw_only=True)

@@ -130,7 +130,7 @@ def test_stops_may_be_headed_and_named_as_in_the_order_list(named_orders):
     assert stops_read("Van,Drop no,Order #\nvan,2,52\nvan,3,53\n", named_orders) == [["52", "53"]]
     by_name = "Route,Customer name\n1,inn\n1,Mill\n1,Oak\n"
     assert stops_read(by_name, named_orders) == [["52", "1", "Oak"]], "two orders are Oak's"
-    with pytest.raises(FormatError, match="--column 'your header=stop'"):
+    with pytest.raises(FormatError, match=r"columns=\{'Kunde': 'stop'"):
         stops_read("Route,Driver,Kunde\n1,van,52\n", named_orders)
 
 

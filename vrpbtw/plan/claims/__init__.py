@@ -1,5 +1,6 @@
 """Checking what a plan says about itself, in the units and by the cost of its own format."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from typing import Final
 
@@ -11,9 +12,10 @@ from vrpbtw.plan.audit import Audit
 from vrpbtw.plan.claims.figures import Finding, false_claim
 from vrpbtw.plan.claims.own import own_claims
 from vrpbtw.plan.claims.scaled import pyvrp_claims, vrplib_claims
+from vrpbtw.plan.claims.sheet import sheet_claims
 from vrpbtw.plan.claims.vroom import vroom_claims
 from vrpbtw.plan.draft import Draft
-from vrpbtw.plan.report import Report, Violation
+from vrpbtw.plan.report import Report, Violation, ViolationKind
 from vrpbtw.plan.stated import Convention
 
 _CHECK_OF: Final[Mapping[Convention, Callable[[Snapshot, Draft, Audit], Iterator[Finding]]]] = {
@@ -21,6 +23,7 @@ _CHECK_OF: Final[Mapping[Convention, Callable[[Snapshot, Draft, Audit], Iterator
     Convention.VRPLIB: vrplib_claims,
     Convention.VROOM: vroom_claims,
     Convention.PYVRP: pyvrp_claims,
+    Convention.SHEET: sheet_claims,
 }
 
 
@@ -30,6 +33,7 @@ def check_claims(snapshot: Snapshot, draft: Draft, found: Audit) -> Report:
         *draft.stated.notes,
         *map(false_claim, draft.stated.contradictions),
         *_unserved(snapshot, draft, found),
+        *_second_trips(snapshot, draft, found),
         *_CHECK_OF[draft.stated.convention](snapshot, draft, found),
     ]
     report = found.report
@@ -51,3 +55,17 @@ def _unserved(snapshot: Snapshot, draft: Draft, found: Audit) -> Iterator[Violat
     accounted = served | stated | {violation.stop for violation in found.report.violations}
     if lost := [stop.id for stop in snapshot.stops if stop.id not in accounted]:
         yield false_claim(f"the file has {listed(lost)} on no route, nor as unserved", len(lost))
+
+
+def _second_trips(snapshot: Snapshot, draft: Draft, found: Audit) -> Iterator[str]:
+    if not any(violation.kind is ViolationKind.FLEET for violation in found.report.violations):
+        return
+    for name, used in Counter(route.vehicle for route in found.routes.values()).items():
+        terms = snapshot.vehicles[name].type
+        if terms.count and used > terms.count and terms.reloads:
+            yield (
+                f"{terms} may reload: if some of its routes are trips of one vehicle, give them as "
+                "one route, with the depot between them"
+            )
+        elif terms.count and used > terms.count and draft.stated.convention is Convention.SHEET:
+            yield f"{terms} may not reload, so its routes were not read as trips of one vehicle"

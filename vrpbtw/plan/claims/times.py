@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from vrpbtw.basics.checks import Id
 from vrpbtw.basics.errors import shown
-from vrpbtw.basics.times import format_duration, format_time
+from vrpbtw.basics.times import TimeUnit, format_duration, format_time
 from vrpbtw.model.routes import Route, Visit
 from vrpbtw.model.sites import Stop
 from vrpbtw.model.snapshot import Snapshot
@@ -126,7 +126,7 @@ class _Timetable:
         yield from self._check(stop.id, serves, times.start, arrived, "before it arrives")
         if visit.start <= stop.latest_start + self._slack:
             windows = [*stop.windows[:-1], (stop.windows[-1][0], stop.latest_start)]
-            nearest = min(windows, key=lambda window: _outside(times.start, window))
+            nearest = min(windows, key=lambda window: outside(times.start, window))
             yield from self._check(stop.id, serves, times.start, nearest, "outside the window")
 
     def _end(self, end: float, soonest: float) -> Iterator[Fault]:
@@ -142,15 +142,26 @@ class _Timetable:
     def _check(
         self, id: Id | None, event: str, time: float, bounds: Sequence[float], why: str = ""
     ) -> Iterator[Fault]:
-        if (excess := _outside(time, bounds)) > self._slack:
-            unit = self._snapshot.time_unit
-            why = why or (_TOO_SOON if time < bounds[0] else "too late")
-            text = (
-                f"the file states that {event} at {format_time(time, unit)}, which is "
-                f"{format_duration(excess, unit)} {why}"
-            )
-            yield Fault(ViolationKind.CLAIM, id, excess, text)
+        return false_time(id, event, time, bounds, self._slack, self._snapshot.time_unit, why)
 
 
-def _outside(time: float, bounds: Sequence[float]) -> float:
+def false_time(
+    id: Id | None,
+    event: str,
+    time: float,
+    bounds: Sequence[float],
+    slack: float,
+    unit: TimeUnit | None,
+    why: str = "",
+) -> Iterator[Fault]:
+    if (excess := outside(time, bounds)) > slack:
+        why = why or (_TOO_SOON if time < bounds[0] else "too late")
+        text = (
+            f"the file states that {event} at {format_time(time, unit)}, which is "
+            f"{format_duration(excess, unit)} {why}"
+        )
+        yield Fault(ViolationKind.CLAIM, id, excess, text)
+
+
+def outside(time: float, bounds: Sequence[float]) -> float:
     return max(bounds[0] - time, time - bounds[1], 0.0)

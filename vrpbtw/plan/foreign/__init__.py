@@ -27,7 +27,7 @@ PlanLike: TypeAlias = RoutesLike | Mapping[str, Any] | _PyvrpPlan | _FrameOrRepl
 def draft_of_plan(snapshot: Snapshot, plan: Any) -> Draft:
     """Routes, VROOM's reply, PyVRP's result or a DataFrame, as a draft."""
     if hasattr(type(plan), "columns"):
-        return read_route_list(as_table(plan, "the plan"), snapshot, {})
+        return read_route_list([as_table(plan, "the plan")], snapshot, {})
     if is_pyvrp_plan(plan):
         return read_pyvrp(plan, snapshot)
     if hasattr(plan, "summary") and hasattr(plan, "to_dict"):

@@ -67,8 +67,10 @@ def type_matcher(snapshot: Snapshot) -> Callable[[object], Id | None]:
     """Gives the one vehicle type that has a label as its name, or else as a value of its info."""
     by_name: dict[str, set[Id]] = {}
     by_info: dict[str, set[Id]] = {}
+    by_letters: dict[str, set[Id]] = {}
     for name, vehicle in snapshot.vehicles.items():
         by_name.setdefault(_loosely(name), set()).add(name)
+        by_letters.setdefault(letters_of(name), set()).add(name)
         for value in vehicle.type.info.values():
             if isinstance(value, str):
                 by_info.setdefault(_loosely(value), set()).add(name)
@@ -78,10 +80,16 @@ def type_matcher(snapshot: Snapshot) -> Callable[[object], Id | None]:
             return None
         if label in snapshot.vehicles:
             return label
-        names = by_name.get(_loosely(label)) or by_info.get(_loosely(label), set())
+        names = by_name.get(_loosely(label)) or by_info.get(_loosely(label))
+        names = names or by_letters.get(letters_of(label), set())
         return next(iter(names)) if len(names) == 1 else None
 
     return match
+
+
+def letters_of(label: Id) -> str:
+    """The same for the plates `ABC-123`, `abc 123` and `ABC123`, but not for `1-2` and `12`."""
+    return re.sub(r"(?<=[a-z])[ -]|[ -](?=[a-z])", "", _loosely(label))
 
 
 def _loosely(label: Id) -> str:

@@ -1,14 +1,18 @@
 """PyVRP's `Result` and `Solution`, known by their shape so that PyVRP need not be installed.
 
 They hold only positions. Its clients, shipments, depots and vehicle types must have been added in
-the order of the problem's own, as `pyvrp.read` does for a VRPLIB file.
+the order of the problem's own, as `pyvrp.read` does for a VRPLIB file. Vehicle types that are alike
+may be one type there.
 """
 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import attrs
+
 from vrpbtw.basics.checks import Id
 from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.plan.audit import audit
 from vrpbtw.plan.draft import Draft, draft_route
 from vrpbtw.plan.stated import Convention, Figure, StatedPlan
 
@@ -19,13 +23,48 @@ def is_pyvrp_plan(plan: object) -> bool:
 
 def read_pyvrp(plan: Any, snapshot: Snapshot) -> Draft:
     solution = getattr(plan, "best", plan)
-    types, ids = list(snapshot.vehicles), _Positions(snapshot)
-    routes = tuple(
-        draft_route(snapshot, name, ids.along(route), _at(types, route.vehicle_type(), "type"))
-        for name, route in enumerate(solution.routes(), 1)
-    )
-    distance = Figure(float(solution.distance()), 1.0)
-    return Draft(routes, StatedPlan(convention=Convention.PYVRP, distance=distance))
+    ids, stated = _Positions(snapshot), Figure(float(solution.distance()), 1.0)
+
+    def draft(groups: list[list[Id]]) -> Draft:
+        types = _types(snapshot, groups, [route.vehicle_type() for route in solution.routes()])
+        routes = (
+            draft_route(snapshot, name, ids.along(route), type)
+            for name, (route, type) in enumerate(zip(solution.routes(), types, strict=True), 1)
+        )
+        return Draft(tuple(routes), StatedPlan(convention=Convention.PYVRP, distance=stated))
+
+    apart, alike = [[name] for name in snapshot.vehicles], _alike(snapshot)
+    if alike == apart:
+        return draft(apart)
+    # A plan does not say how its model was built; `pyvrp.read` always groups a file's vehicles.
+    is_from_file = all(name == f"type {at}" for at, name in enumerate(snapshot.vehicles, 1))
+    drafts = map(draft, (alike, apart) if is_from_file else (apart, alike))
+    return min(drafts, key=lambda one: len(audit(snapshot, one).report.violations))
+
+
+def _alike(snapshot: Snapshot) -> list[list[Id]]:
+    """The vehicle types that differ only in name and number, in the order of the first of each."""
+    groups: list[tuple[object, list[Id]]] = []
+    for name, vehicle in snapshot.vehicles.items():
+        terms = attrs.evolve(vehicle.type, name="", count=None, info={}, skills=frozenset())
+        key = terms, [vehicle.may_serve(stop) for stop in snapshot.stops]
+        if (names := next((names for other, names in groups if other == key), None)) is None:
+            groups.append((key, [name]))
+        else:
+            names.append(name)
+    return [names for _, names in groups]
+
+
+def _types(snapshot: Snapshot, groups: list[list[Id]], positions: list[int]) -> Iterator[Id]:
+    """For each route, the first type of its group that has a vehicle left."""
+    left = {name: vehicle.type.count for name, vehicle in snapshot.vehicles.items()}
+    for position in positions:
+        if position >= len(groups):
+            yield _at([], position, "type")
+            continue
+        name = next((name for name in groups[position] if left[name] != 0), groups[position][-1])
+        left[name] = count - 1 if (count := left[name]) else count
+        yield name
 
 
 class _Positions:

@@ -1,173 +1,165 @@
 """A plan as a table with a route column and a stop column."""
 
-import math
-import unicodedata
 from collections import Counter
-from collections.abc import Mapping
-from typing import Any, Final
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Final
+
+import attrs
 
 from vrpbtw.basics.checks import Id
 from vrpbtw.basics.errors import FormatError, listed, shown
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft, DraftRoute, draft_route
-from vrpbtw.plan.foreign.ids import info_matcher, task_matcher, type_matcher
-from vrpbtw.plan.foreign.plan_columns import plan_columns
-from vrpbtw.plan.stated import StatedPlan
-from vrpbtw.tables.numerals import readings
-from vrpbtw.tables.table import Row, Table, id_in, refuse, warn
+from vrpbtw.plan.foreign.plan_columns import PlanColumns
+from vrpbtw.plan.foreign.plan_rows import PlanRows, text_of
+from vrpbtw.plan.foreign.row_order import counted_afresh, in_driving_order
+from vrpbtw.plan.foreign.sheet_times import SheetClock
+from vrpbtw.plan.foreign.shifts import by_shift, on_best_shift, shifts_of
+from vrpbtw.plan.foreign.tours import Tour, as_trips
+from vrpbtw.plan.foreign.trips import calls_in
+from vrpbtw.plan.stated import Convention, SheetTimes, StatedPlan, StatedRoute
+from vrpbtw.tables.table import Row, Table, id_in, warn
+from vrpbtw.tables.unit_row import without_unit_row
+from vrpbtw.tables.words import name_key, word_set, words_of
 
-_RESTS: Final = ("break", "rest", "lunch")
-_ENDS: Final = ("start", "end", "depot")
-
-
-def read_route_list(table: Table, snapshot: Snapshot, renamed: Mapping[str, str]) -> Draft:
-    """Stops follow the sequence column if there is one, and else the rows.
-
-    Times and loads are not read: once someone has moved a stop, they are out of date.
-    """
-    return _RouteList(table, snapshot, renamed).draft()
+_COUNTED_BY_VEHICLE: Final = word_set("tour run trip round wave load")
 
 
-def _text(cell: object) -> str:
-    return unicodedata.normalize("NFKC", str(cell))
+def read_route_list(
+    tables: Sequence[Table], snapshot: Snapshot, renamed: Mapping[str, str]
+) -> Draft:
+    """One plan, from one table or from one for each route."""
+    tours: list[Tour] = []
+    notes: list[str] = []
+    for table in tables:
+        reader = _RouteList(table, snapshot, renamed)
+        for tour in reader.tours():
+            # Each sheet may have its own route 1.
+            taken, name = {other.route.name for other in tours}, tour.route.name
+            names = (name, *(f"{name} ({number})" for number in range(2, len(taken) + 2)))
+            free = next(one for one in names if one not in taken)
+            tours.append(tour._replace(route=attrs.evolve(tour.route, name=free)))
+        notes += reader.notes
+    if all(isinstance(tour.route.name, int) for tour in tours):
+        tours.sort(key=lambda tour: tour.route.name)
+    routes, joins = as_trips(snapshot, tours)
+    return Draft(tuple(routes), StatedPlan(convention=Convention.SHEET, notes=(*notes, *joins)))
 
 
 def _label(row: Row, column: int) -> Id:
     cell = id_in(row.cells[column])
-    return cell if type(cell) is int else _text(cell)
+    return cell if type(cell) is int else text_of(cell)
 
 
 class _RouteList:
     def __init__(self, table: Table, snapshot: Snapshot, renamed: Mapping[str, str]) -> None:
+        table, units = without_unit_row(table)
         self._table, self._snapshot = table, snapshot
-        may_reload = any(vehicle.reload_sites for vehicle in snapshot.vehicles.values())
-        self._stop_of, self._type_of = task_matcher(snapshot), type_matcher(snapshot)
-        columns = plan_columns(table, renamed, may_reload, self._stops_in)
-        self._column = {meaning: found[0] for meaning, found in columns.items()}
-        self._vehicle_columns = [*columns.get("vehicle", ()), *columns.get("driver", ())]
-        self._by_info = info_matcher(snapshot, table.headers[self._column["stop"]])
+        self._columns = PlanColumns(table, snapshot, renamed)
+        self._columns.check()
+        self._rows = rows = PlanRows(table, snapshot, self._columns)
+        self._clock = SheetClock(rows, snapshot, self._columns, units)
+        self._column, self._type_of = rows.column, rows.type_of
         self._unmatched: dict[int, dict[Id, None]] = {}
+        self._reordered: dict[str, list[Id]] = {}
+        self._used: Counter[Id | None] = Counter()
+        self.notes = list(rows.notes)
 
-    def draft(self) -> Draft:
-        table = self._table
-        refuse(table.broken_cells(self._column.values()))
-        rows_of = self._rows_by_route()
-        ordered = {label: self._in_sequence(rows) for label, rows in rows_of.items()}
-        routes = [self._route(label, rows) for label, rows in ordered.items()]
-        notes = []
-        if reordered := [label for label, rows in ordered.items() if rows != rows_of[label]]:
-            header = table.headers[self._column["sequence"]]
-            notes.append(
-                f"{table.source}: the rows of route {listed(reordered)} are not in the order of "
-                f"the sequence column, which was followed; delete {shown(header)} to go by rows"
+    def tours(self) -> list[Tour]:
+        table, clock = self._table, self._clock
+        tours = [tour for label, rows in self._routes() for tour in self._tours(label, rows)]
+        for how, names in self._reordered.items():
+            if how == "sequence":
+                header = shown(table.headers[self._column["sequence"]])
+                by = f"the sequence column, which was followed; delete {header} to go by rows"
+            else:
+                by = f"the times in {clock.headers}, which were followed for want of a sequence"
+            self.notes.append(
+                f"{table.source}: the rows of route {listed(names)} are not in the order of {by}"
             )
-            warn(notes[0])
-        for column, names in self._unmatched.items():
+            warn(self.notes[-1])
+        for column, unknown in self._unmatched.items():
             warn(
                 f"{table.source}: the column {shown(table.headers[column])} was not used, since "
-                f"{listed(names)} is neither the name of a vehicle type nor in the info of just "
+                f"{listed(unknown)} is neither the name of a vehicle type nor in the info of just "
                 "one; put it in the fleet, or delete the column"
             )
-        if all(isinstance(route.name, int) for route in routes):
-            routes.sort(key=lambda route: route.name)
-        return Draft(tuple(routes), StatedPlan(notes=tuple(notes)))
+        self.notes += clock.notes()
+        if headers := self._columns.passed_over(clock.unused):
+            self.notes.append(f"{table.source}: {listed(headers, 30)} was neither used nor checked")
+        return tours
 
-    def _stops_in(self, column: int) -> int:
-        by_info = info_matcher(self._snapshot, self._table.headers[column])
-        ids = (by_info(self._stop_of("", id_in(row.cells[column]))) for row in self._table.rows)
-        return len({self._snapshot.stop_index(id) for id in ids} - {None})
+    def _routes(self) -> Iterator[tuple[str, list[Row]]]:
+        """Where each vehicle has its own tour 1, a tour's number alone does not name a route."""
+        by_route, route = self._rows.by_route, self._column["route"]
+        owner = next((at for at in self._rows.owners if at != route), route)
+        tours: dict[Id, dict[str, list[Row]]] = {}
+        for label, rows in by_route.items():
+            for row in rows:
+                tours.setdefault(_label(row, owner), {}).setdefault(label, []).append(row)
+        is_counted = _COUNTED_BY_VEHICLE & set(words_of(self._table.headers[route]).split())
+        if not (is_counted and len(tours) > 1 and all("1" in own for own in tours.values())):
+            yield from by_route.items()
+            return
+        for vehicle, own in tours.items():
+            yield from ((f"{vehicle} {label}", rows) for label, rows in own.items())
 
-    def _cell(self, row: Row, meaning: str) -> Any:
-        return id_in(row.cells[self._column[meaning]]) if meaning in self._column else None
-
-    def _kind(self, row: Row) -> str:
-        return str(self._cell(row, "kind")).casefold()
-
-    def _rows_by_route(self) -> dict[str, list[Row]]:
-        rows_of: dict[str, list[Row]] = {}
-        faults = []
-        for row in self._table.rows:
-            kind = self._kind(row)
-            if kind in _RESTS or (kind in _ENDS and self._cell(row, "stop") is None):
-                continue
-            faults += [
-                f"{self._table.where(row, self._column[meaning])} is empty; "
-                "fill it, or delete the row"
-                for meaning in ("route", "stop")
-                if self._cell(row, meaning) is None and (meaning, kind) != ("stop", "reload")
-            ]
-            label = _text(self._cell(row, "route"))
-            rows_of.setdefault(label, []).append(row)
-        refuse(faults)
-        return rows_of
-
-    def _route(self, label: str, rows: list[Row]) -> DraftRoute:
+    def _tours(self, label: str, rows: list[Row]) -> Iterator[Tour]:
+        """One, unless the rows are those of a truck that goes out several times."""
         is_number = label.isascii() and label.isdecimal() and len(label) < 10
         name = int(label) if is_number and label == str(int(label)) else label
-        vehicle = self._vehicle(name, rows)
-        ids: list[Any] = []
-        for number, trip in enumerate(self._trips(rows, vehicle)):
-            if number:
-                ids.append(self._reload_depot(trip, vehicle))
-            ids += [
-                self._by_info(self._stop_of(self._kind(row), self._cell(row, "stop")))
-                for row in trip
-                if self._cell(row, "stop") is not None
-            ]
-        return draft_route(self._snapshot, name, self._without_repeated_depots(ids), vehicle)
-
-    def _trips(self, rows: list[Row], vehicle: Id | None) -> list[list[Row]]:
-        """Split by the trip numbers, or else before each row that tells of a reload."""
-        trips: list[list[Row]] = [[]]
-        present = None
-        for row in rows:
-            # A row from another vehicle's route still has the trip that it had there.
-            is_own = self._type_of(self._cell(row, "vehicle")) in (None, vehicle)
-            number = self._number(row, "trip") if is_own else None
-            if number is not None and present is not None and number < present:
-                raise FormatError(
-                    f"{self._table.where(row, self._column['trip'])}: trip {number:g} comes "
-                    f"after trip {present:g}; give the stop the number of the trip it is now on"
-                )
-            if "trip" in self._column:
-                is_new = present is not None and number not in (None, present)
-            else:
-                is_new = is_own and self._cell(row, "reload") is not None
-            if is_new or self._cell(row, "stop") is None:
-                trips.append([])
-            trips[-1].append(row)
-            present = present if number is None else number
-        return trips
-
-    def _reload_depot(self, rows: list[Row], vehicle: Id | None) -> Any:
-        for row in rows:
-            if (given := self._cell(row, "reload")) is not None:
-                return self._stop_of("depot", given)
-        fleet = self._snapshot.vehicles
-        candidates = [fleet[vehicle]] if vehicle in fleet else list(fleet.values())
-        sites = {site for candidate in candidates for site in candidate.reload_sites}
-        if len(sites) > 1:
-            raise FormatError(
-                f"{self._table.where(rows[0])}: the vehicle may reload at several depots; "
-                "name the one before this trip in a 'reload' column"
-            )
-        return self._snapshot.sites[sites.pop() if sites else candidates[0].start].id
-
-    def _without_repeated_depots(self, ids: list[Any]) -> list[Any]:
-        """A depot's row that ends one trip and another that starts the next are one reload."""
-        return [
-            id
-            for at, id in enumerate(ids)
-            if not self._snapshot.is_depot(id) or ids[at + 1 : at + 2] != [id]
-        ]
-
-    def _vehicle(self, name: Id, rows: list[Row]) -> Id | None:
-        """The type that the likeliest column names, or else the route's own name if it is text."""
-        given = {
-            column: label
-            for column in self._vehicle_columns
-            if (label := self._common(name, rows, column)) is not None
+        labels = {
+            column: common
+            for column in self._rows.owners
+            if (common := self._common(name, rows, column)) is not None
         }
+        crew = tuple(one for one in labels.values() if self._type_of(one) is None)
+        truck = next(
+            (
+                one
+                for one in (*labels.values(), label)
+                if name_key(one) == name_key(self._type_of(one))
+            ),
+            None,
+        )
+        if not (shifts := shifts_of(self._snapshot, self._type_of(truck))):
+            vehicle, fleet = self._vehicle(name, rows, labels), self._snapshot.vehicles
+            is_one = vehicle in fleet and fleet[vehicle].type.count == 1
+            for part in counted_afresh(self._rows, rows) if is_one else [rows]:
+                yield Tour(self._route(name, part, vehicle), crew)
+            return
+        parts = by_shift(self._snapshot, self._rows, rows, shifts, self._clock.calls(rows, None))
+        routes = [self._route(name, part, shift) for shift, part in parts.items()]
+        if not routes:
+            routes = [
+                on_best_shift(
+                    self._snapshot, self._route(name, rows, shifts[0]), shifts, self._used
+                )
+            ]
+            best = shown(routes[0].vehicle)
+            self.notes.append(
+                f"no driver or time tells the shift of route {shown(name)}; {best} fits best"
+            )
+        self._used.update(route.vehicle for route in routes)
+        yield from (Tour(route, crew) for route in routes)
+
+    def _route(self, name: Id, given: list[Row], vehicle: Id | None) -> DraftRoute:
+        times = self._clock.calls(given, vehicle)
+        order = in_driving_order(self._rows, given, {} if self._columns.is_own else times)
+        if order.by:
+            self._reordered.setdefault(order.by, []).append(name)
+        ids, calls = calls_in(self._snapshot, self._rows, order.rows, vehicle, times)
+        route = draft_route(self._snapshot, name, ids, vehicle)
+        if self._clock.used and route.stops:
+            doubt = order.doubt or self._clock.doubt
+            if self._columns.is_own:
+                doubt = "the plan or the problem has changed since they were written"
+            sheet = SheetTimes(calls, self._clock.step, self._clock.headers, doubt)
+            route = attrs.evolve(route, stated=StatedRoute(sheet=sheet))
+        return route
+
+    def _vehicle(self, name: Id, rows: list[Row], given: Mapping[int, Id]) -> Id | None:
+        """The type that the likeliest column names, or else the route's own name if it is text."""
         named = {
             column: type for column in given if (type := self._type_of(given[column])) is not None
         }
@@ -176,7 +168,7 @@ class _RouteList:
                 f"{self._table.where(rows[0])}: route {shown(name)} names the vehicle types "
                 f"{listed(dict.fromkeys(named.values()))}; the first was taken"
             )
-        own = self._column.get("vehicle")
+        own = self._column.get("vehicle", -1)
         vehicle: Id | None
         if named:
             vehicle = next(iter(named.values()))
@@ -187,7 +179,7 @@ class _RouteList:
             vehicle = self._type_of(name) if isinstance(name, str) else None
         info = () if vehicle is None else self._snapshot.vehicles[vehicle].type.info.values()
         for column in given.keys() - named.keys() - {self._column["route"]}:
-            if _text(given[column]) not in map(_text, info):
+            if text_of(given[column]) not in map(text_of, info):
                 self._unmatched.setdefault(column, {})[given[column]] = None
         return vehicle
 
@@ -204,38 +196,3 @@ class _RouteList:
                 raise FormatError(f"{mixed}; give all its rows the same")
             warn(f"{mixed}; {shown(first)}, which most of its rows have, was taken")
         return labels.most_common(1)[0][0] if labels else None
-
-    def _number(self, row: Row, meaning: str) -> float | None:
-        cell = row.cells[self._column[meaning]] if meaning in self._column else None
-        if cell is None or isinstance(cell, float):
-            return cell
-        if values := readings(str(cell)).values():
-            return min(values)
-        raise FormatError(
-            f"{self._table.where(row, self._column[meaning])}: {shown(cell)} is not a number; "
-            "write one, or delete the column"
-        )
-
-    def _in_sequence(self, rows: list[Row]) -> list[Row]:
-        """A row without a number stays after the row above it. Each trip may count afresh."""
-        if "sequence" not in self._column:
-            return rows
-        table, column = self._table, self._column["sequence"]
-        places = [self._number(row, "sequence") for row in rows]
-        given = [place for place in places if place is not None]
-        trips = [self._number(row, "trip") or 0.0 for row in rows]
-        firsts = {trip for trip, place in zip(trips, places, strict=True) if place in (0, 1)}
-        counts_by_trip = len(set(given)) < len(given) and firsts == set(trips)
-        first_at: dict[tuple[float, float], Row] = {}
-        keys, key = [], (-math.inf, -math.inf)
-        for row, place, trip in zip(rows, places, trips, strict=True):
-            if place is not None:
-                key = (trip if counts_by_trip else 0.0, place)
-                if (rival := first_at.setdefault(key, row)) is not row:
-                    raise FormatError(
-                        f"{table.where(row, column)}: {table.row_word} {rival.number} has the same "
-                        f"place on this route, {place:g}; renumber them (2.5 goes between 2 and "
-                        "3), or delete the column to use the order of the rows"
-                    )
-            keys.append(key)
-        return [rows[at] for at in sorted(range(len(rows)), key=keys.__getitem__)]

@@ -3,21 +3,22 @@
 from collections.abc import Mapping
 from typing import Any, Final
 
+import attrs
+
 from vrpbtw.basics.errors import FormatError, ModelError
 from vrpbtw.export import json_file
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.foreign import draft_of_plan
-from vrpbtw.plan.foreign.plan_columns import PLAN_COLUMNS
 from vrpbtw.plan.foreign.route_list import read_route_list
 from vrpbtw.plan.foreign.vroom import is_vroom_plan
 from vrpbtw.problem import Problem, snapshot_of
-from vrpbtw.readers.files.grids import recogniser
 from vrpbtw.readers.files.json_file import is_json, read_json
 from vrpbtw.readers.files.sources import OpenedInput, SourceLike, open_source
 from vrpbtw.readers.files.text import UnknownFormatError
 from vrpbtw.readers.plans import sol
 from vrpbtw.readers.plans.saved_solution import read_saved_solution
+from vrpbtw.readers.plans.sheets import plan_tables
 from vrpbtw.readers.plans.tour import TOUR, read_tour
 from vrpbtw.solution import Solution, solution_from_draft
 
@@ -45,16 +46,17 @@ def read_solution(
         problem: What the plan is for.
         encoding: By default it is detected.
         columns: Tables: what to read your own headers as, such as `{"Tour": "route"}`.
-        sheet: The workbook's sheet with the plan; by default "Visits", or the best fit.
+        sheet: The workbook's sheet with the plan; by default "Visits", or else every sheet that
+            holds a part of it.
     """
     snapshot = snapshot_of(problem)
     if isinstance(path, dict):
-        return _from_json(path, "the plan", snapshot)
+        return _from_json(path, "the plan", snapshot, {})
     try:
         source = open_source(path, encoding, "the plan")
         name, text = source.name, source.text
         if is_json(text, name):
-            return _from_json(read_json(text, name), name, snapshot)
+            return _from_json(read_json(text, name), name, snapshot, columns or {})
         if TOUR.search(text):
             draft = read_tour(text, name, snapshot)
         elif sol.ROUTE.search(text) or (sol.COST.match(text) and "route" not in text.casefold()):
@@ -69,18 +71,19 @@ def read_solution(
 def _from_table(
     source: OpenedInput, snapshot: Snapshot, columns: Mapping[str, str], sheet: str | None
 ) -> Draft:
-    sheets = source.workbook.sheets if source.workbook else ()
-    sheet = sheet or next((name for name in sheets if name.casefold() == "visits"), None)
-    table = source.table(recogniser(PLAN_COLUMNS, columns), sheet)
-    return read_route_list(table, snapshot, columns)
+    tables, notes = plan_tables(source, snapshot, columns, sheet)
+    draft = read_route_list(tables, snapshot, columns)
+    return Draft(draft.routes, attrs.evolve(draft.stated, notes=(*notes, *draft.stated.notes)))
 
 
-def _from_json(document: Any, name: str, snapshot: Snapshot) -> Solution:
+def _from_json(
+    document: Any, name: str, snapshot: Snapshot, columns: Mapping[str, str]
+) -> Solution:
     try:
         if isinstance(document, dict) and document.get("format") == json_file.FORMAT:
             return read_saved_solution(document, snapshot)
         if isinstance(document, list) and document and all(type(r) is dict for r in document):
-            draft = _from_table(OpenedInput(name, frame=document), snapshot, {}, None)
+            draft = _from_table(OpenedInput(name, frame=document), snapshot, columns, None)
         elif isinstance(document, list) or (isinstance(document, dict) and _is_plan(document)):
             draft = draft_of_plan(snapshot, document)
         else:
