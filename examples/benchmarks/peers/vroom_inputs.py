@@ -33,7 +33,7 @@ def awkward_input(seed: int, most_jobs: int = 40) -> dict:
             vehicle.pop("start_index", None)
         opens = vehicle["time_window"][0]
         vehicle["time_window"][1] = opens + draw.between(5, 10) * _HOUR
-        begins = sorted(opens + draw.between(0, 2 * _HOUR) for _ in range(draw.between(0, 3)))
+        begins = [opens + draw.between(0, 2 * _HOUR) for _ in range(draw.between(0, 3))]
         vehicle["breaks"] = [
             {
                 "id": id,

@@ -172,12 +172,12 @@ def fits_in_vrooms_order(shift, breaks, leg, service):
 def test_breaks_that_overlap_allow_just_the_days_that_vroom_allows():
     draw, verdicts = random.Random(0), []
     for _ in range(150):
-        opens = sorted(draw.randrange(20) for _ in range(draw.randint(2, 4)))
+        opens = [draw.randrange(20) for _ in range(draw.randint(2, 4))]
         breaks = [(5, [time, time + draw.randint(15, 40)]) for time in opens]
         shift, leg, service = draw.randint(40, 60), draw.randint(5, 15), draw.randrange(25)
         problem = on_a_line([resting(shift, *breaks)], leg, jobs=[{"service": service}])
         verdicts.append(validate(problem, [[1]]).ok)
-        assert verdicts[-1] == fits_in_vrooms_order(shift, breaks, leg, service)
+        assert verdicts[-1] == fits_in_vrooms_order(shift, sorted(breaks), leg, service)
     assert 30 < sum(verdicts) < 120
 
 

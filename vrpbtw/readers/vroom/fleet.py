@@ -83,16 +83,16 @@ def _breaks(vehicle: Record, shift: Window) -> list[Break]:
     Ours is waived in just those cases, so the two agree once its window is cut to the shift,
     and to the room that the breaks before and after it need.
     """
-    breaks = []
+    breaks, first_windows = [], []
     for record in vehicle.records("breaks", _BREAK_KEYS):
         limits = zip(record.numbers("max_load"), vehicle.numbers("capacity"), strict=False)
         if any(most < capacity for most, capacity in limits):
             raise record.unsupported("max_load", "our breaks may be taken with any load")
         duration, what = record.number("service", 0), f"{record.where}: 'time_windows'"
         given = list_of(record.get("time_windows", [None]), what)
+        whole = [as_window(window, "seconds", what) for window in given]
         windows = [
-            (max(opens, shift[0]), min(closes, shift[1] - duration))
-            for opens, closes in (as_window(window, "seconds", what) for window in given)
+            (max(opens, shift[0]), min(closes, shift[1] - duration)) for opens, closes in whole
         ]
         windows = [(opens, closes) for opens, closes in windows if opens <= closes]
         if not windows:
@@ -101,20 +101,20 @@ def _breaks(vehicle: Record, shift: Window) -> list[Break]:
             raise record.fail("time_windows", "are several, which is not supported; keep one")
         if duration:
             breaks.append(Break(duration, window=windows[0]))
+            first_windows.append(min(whole))
         elif windows[0] != shift:
             raise record.fail("service", "is 0, which is not supported; give the break a length")
-    if (fitted := _in_sequence(breaks)) is None:
-        if _in_sequence(by_time := sorted(breaks, key=lambda one: one.window)) is None:
-            raise vehicle.fail("breaks", "do not fit one after another; widen their windows")
-        warn(f"{vehicle.where}: its 'breaks' do not fit in their order, so go by their windows")
-        fitted = _in_sequence(by_time) or []
+    # VROOM takes them in the order of their windows as given, however they are listed.
+    order = sorted(range(len(breaks)), key=first_windows.__getitem__)
+    if (fitted := _in_sequence([breaks[at] for at in order])) is None:
+        raise vehicle.fail("breaks", "do not fit one after another; widen their windows")
     # Two of one length may trade places, and the day is the same.
     if any(
         later.window[0] + later.duration <= one.window[1] and one.duration != later.duration
         for one, later in combinations(fitted, 2)
     ):
         warn(f"{vehicle.where}: its 'breaks' can overlap; each takes its time, but in any order")
-    return fitted
+    return [fitted[order.index(at)] for at in range(len(breaks))]
 
 
 def _in_sequence(breaks: Sequence[Break]) -> list[Break] | None:
