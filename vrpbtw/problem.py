@@ -125,6 +125,7 @@ class Problem:
         setup: TimeLike = 0,
         late_cost: SupportsFloat | None = None,
         max_late: TimeLike | None = None,
+        max_ride: TimeLike | None = None,
         info: Mapping[str, Any] | None = None,
     ) -> Self:
         """Add a delivery, whose goods are loaded at the depot where its trip begins.
@@ -150,6 +151,8 @@ class Problem:
                 window then bounds the start of setup.
             late_cost: Lets service start after the last window, at this cost for each time unit.
             max_late: By at most so much.
+            max_ride: The longest time on board: from leaving the depot to the start of the visit,
+                or for a backhaul from the end of its service to the arrival that ends the trip.
             info: Your own fields, such as address and phone. They are saved and exported.
         """
         return self._add_site(as_stop("linehaul", locals(), self._scale))
@@ -172,19 +175,26 @@ class Problem:
         setup: TimeLike = 0,
         late_cost: SupportsFloat | None = None,
         max_late: TimeLike | None = None,
+        max_ride: TimeLike | None = None,
         info: Mapping[str, Any] | None = None,
     ) -> Self:
         """Add a collection, whose goods ride to the trip's end. Arguments as `add_linehaul`."""
         return self._add_site(as_stop("backhaul", locals(), self._scale))
 
-    def add_shipment(self, collect_at: Id, deliver_at: Id) -> Self:
+    def add_shipment(
+        self, collect_at: Id, deliver_at: Id, *, max_ride: TimeLike | None = None
+    ) -> Self:
         """Say that the goods collected at a backhaul are those delivered at a linehaul.
 
         The two have equal demands, and one trip serves both, in this order, or neither. They are
         free of strict precedence. The shipment is optional if both have a penalty, at their sum.
+        `max_ride` bounds the time from the end of the collection to the start of the delivery, as
+        does that of either stop.
         """
         ids = [checks.as_id(id, "add_shipment: the stop id") for id in (collect_at, deliver_at)]
-        shipment = Shipment(*ids)
+        shipment = Shipment(ids[0], ids[1])
+        longest = checks.limit(self._scale.duration, max_ride, f"{shipment}: max_ride")
+        shipment = attrs.evolve(shipment, max_ride=longest)
         for id in ids:
             if id in self._shipments:
                 raise ModelError(
@@ -207,7 +217,7 @@ class Problem:
         """
         stop = self._stop(id, "remove_stop")
         shipment = self._shipments.get(stop.id)
-        pair = (stop.id,) if shipment is None else attrs.astuple(shipment)
+        pair = (stop.id,) if shipment is None else shipment.stops
         is_begun = shipment and self._as_of and stop.id in begun_stops(self._as_of)
         gone = (stop.id,) if is_begun else pair
         for id in pair:
@@ -535,7 +545,7 @@ class Problem:
         problem._sites = {site.id: site for site in statement.depots + statement.stops}
         problem._vehicles = {vehicle.name: vehicle for vehicle in statement.vehicles}
         problem._locks = list(statement.locks)
-        problem._shipments = {id: one for one in statement.shipments for id in attrs.astuple(one)}
+        problem._shipments = {id: one for one in statement.shipments for id in one.stops}
         problem._as_of = statement.as_of
         problem._travel = statement.travel
         return problem

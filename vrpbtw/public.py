@@ -21,6 +21,7 @@ from vrpbtw.model.travel.great_circle import GreatCircle
 from vrpbtw.model.travel.matrix import Matrix
 from vrpbtw.model.travel.osrm import OSRM
 from vrpbtw.model.travel.road_network import RoadNetwork
+from vrpbtw.model.travel.traffic import Traffic
 from vrpbtw.plan.reasons.unserved import Reason, Unserved
 from vrpbtw.plan.report import Report, Violation, ViolationKind
 from vrpbtw.plan.stats import Progress, Stats, Tally
@@ -60,6 +61,7 @@ __all__ = [
     "Status",
     "Stop",
     "Tally",
+    "Traffic",
     "Travel",
     "Unserved",
     "VehicleType",

@@ -13,6 +13,7 @@ MAX_MATRIX_SITES: Final = 12_000
 MAX_VEHICLE_TYPES: Final = 2_000
 MAX_LOAD_DIMENSIONS: Final = 64
 MAX_WINDOWS_PER_STOP: Final = 1_000
+MAX_PERIODS: Final = 1_000
 MAX_BREAKS: Final = 8
 """Of one vehicle type. They may be taken in any order, so each one doubles a schedule's cases."""
 

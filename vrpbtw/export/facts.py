@@ -12,6 +12,7 @@ from vrpbtw.model.sites import Site, Stop
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.outcome import Outcome
 from vrpbtw.plan.reasons.unserved import Unserved
+from vrpbtw.plan.rules.rides import OnBoard, limited_rides
 
 RouteNames: TypeAlias = Id | Iterable[Id] | None
 
@@ -27,6 +28,11 @@ def partner_of(snapshot: Snapshot, stop: Stop) -> Stop | None:
     """The other stop of its shipment."""
     partner = snapshot.partner.get(snapshot.site_of[stop.id])
     return None if partner is None else snapshot.stops[partner]
+
+
+def rides_on(snapshot: Snapshot, route: Route) -> dict[Id, OnBoard]:
+    """Those that have a limit, by stop."""
+    return {ride.stop.id: ride for ride in limited_rides(snapshot, route)}
 
 
 def is_called_off(snapshot: Snapshot, visit: Visit) -> bool:

@@ -9,7 +9,8 @@ from vrpbtw.basics.checks import Id
 from vrpbtw.export.columns import Record
 from vrpbtw.export.layout import known_positions
 from vrpbtw.export.listings import site_records
-from vrpbtw.model.routes import Reload, Rest, Route, route_ids, timeline
+from vrpbtw.model.routes import Reload, Rest, Route, calls_in_order, route_ids, timeline
+from vrpbtw.model.travel.traffic import TrafficLegs
 from vrpbtw.plan.outcome import Outcome
 
 if TYPE_CHECKING:
@@ -33,8 +34,11 @@ def plan_graph(outcome: Outcome) -> nx.MultiDiGraph[Any]:
     for route in outcome.routes:
         legs = snapshot.vehicles[route.vehicle].legs
         of_rules = _rules_by_leg(route, has_past=snapshot.now is not None)
-        for (here, there), rules in zip(pairwise(route_ids(route)), of_rules, strict=False):
+        driven = [0.0, *(call.driving for call in calls_in_order(route)), route.driving]
+        for at, (here, there) in enumerate(pairwise(route_ids(route))):
             distance, duration = legs.leg(snapshot.site_of[here], snapshot.site_of[there])
+            if isinstance(legs, TrafficLegs):
+                duration = driven[at + 1] - driven[at]
             graph.add_edge(
                 here,
                 there,
@@ -42,7 +46,7 @@ def plan_graph(outcome: Outcome) -> nx.MultiDiGraph[Any]:
                 vehicle=route.vehicle,
                 distance=distance,
                 duration=duration,
-                **rules,
+                **of_rules[at],
             )
     return graph
 

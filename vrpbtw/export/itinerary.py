@@ -14,6 +14,7 @@ from vrpbtw.export.facts import (
     name_field,
     name_of,
     partner_of,
+    rides_on,
     stop_of,
 )
 from vrpbtw.model.routes import Reload, Rest, Route, State, Visit, timeline
@@ -52,6 +53,7 @@ class Itinerary:
         self, snapshot: Snapshot, units: Units, route: Route, violations: Iterable[Violation]
     ) -> None:
         self._snapshot, self._units, self._route = snapshot, units, route
+        self._rides = rides_on(snapshot, route)
         self._has_loads = any(has_amount(call.load) for call in route.visits)
         self._has_loads |= has_amount(route.start_load)
         self.steps = [self._start()]
@@ -132,6 +134,9 @@ class Itinerary:
             remarks.append(f"goods ready {units.clock(stop.release)}")
         if visit.setup:
             remarks.append(f"{units.duration(visit.setup)} to set up")
+        if ride := self._rides.get(stop.id):
+            length, limit = units.duration(ride.length), units.duration(ride.limit)
+            remarks.append(f"on board {length} of at most {limit}")
         if visit.late:
             remarks.append(f"{units.duration(visit.late)} late")
         if visit.moved_from is not None:

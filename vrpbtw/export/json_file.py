@@ -14,7 +14,7 @@ from vrpbtw.saved.past import dump_record
 from vrpbtw.saved.problems import dump_problem
 
 FORMAT: Final = "vrpbtw.solution"
-VERSION: Final = 2
+VERSION: Final = 3
 
 
 def dump_solution(outcome: Outcome) -> Json:

@@ -17,7 +17,7 @@ from vrpbtw.export.columns import (
     constant,
     with_info,
 )
-from vrpbtw.export.facts import end_load, is_called_off, partner_of, stop_of
+from vrpbtw.export.facts import end_load, is_called_off, partner_of, rides_on, stop_of
 from vrpbtw.export.layout import known_positions
 from vrpbtw.model.routes import Reload, Rest, Route, Visit, timeline
 from vrpbtw.model.sites import Stop, may_be_late
@@ -79,7 +79,7 @@ def visits(outcome: Outcome) -> Listing:
     if snapshot.now is not None:
         optional += [_field("visit.state", "label"), _field("visit.moved_from", "label")]
         optional.append(Column("cancelled", "label", lambda r: is_called_off(snapshot, r.visit)))
-    optional += _releases(snapshot)
+    optional += _releases(snapshot) + _rides(outcome)
     rows = [row for route in outcome.routes for row in _visit_rows(snapshot, route)]
     return with_info(Listing(rows, columns, optional), stops, attrgetter("stop"))
 
@@ -249,6 +249,17 @@ def _pickups(snapshot: Snapshot) -> list[Column]:
 def _releases(snapshot: Snapshot) -> list[Column]:
     is_used = any(stop.release for stop in snapshot.stops)
     return [Column("release", "moment", lambda row: row.stop.release or None)] if is_used else []
+
+
+def _rides(outcome: Outcome) -> list[Column]:
+    snapshot = outcome.snapshot
+    if not snapshot.max_rides:
+        return []
+    rides = {id: one for route in outcome.routes for id, one in rides_on(snapshot, route).items()}
+    return [
+        Column("ride", "duration", lambda row: (one := rides.get(row.stop.id)) and one.length),
+        Column("max_ride", "duration", lambda row: (one := rides.get(row.stop.id)) and one.limit),
+    ]
 
 
 def _shipments(snapshot: Snapshot) -> list[Column]:

@@ -12,6 +12,7 @@ from vrpbtw.export.facts import (
     is_called_off,
     partner_of,
     required_first,
+    rides_on,
     stop_of,
 )
 from vrpbtw.export.itinerary import has_amount
@@ -20,6 +21,7 @@ from vrpbtw.model.routes import Reload, Rest, Route, Visit, timeline
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.units import Units, units_of
 from vrpbtw.plan.outcome import Outcome, Status
+from vrpbtw.plan.rules.rides import OnBoard
 
 _HEADER: Final = ("route", "vehicle", "stops", "leaves", "ends", "distance", "load out", "load in")
 _MOST_ROUTES: Final = 40
@@ -99,7 +101,8 @@ def _row(snapshot: Snapshot, route: Route, units: Units) -> tuple[str, ...]:
 def _labels(snapshot: Snapshot, route: Route, units: Units) -> list[str]:
     events = timeline(route)
     if len(route.visits) == len(route.stops):
-        labels = [_label(snapshot, event, units) for event in events]
+        rides = rides_on(snapshot, route)
+        labels = [_label(snapshot, event, units, rides) for event in events]
     else:  # Ids that the problem does not know have no visits, and must still be seen.
         labels = list(map(str, route.stops))
     done = sum(event.state == "done" for event in events)
@@ -118,7 +121,9 @@ def _labels(snapshot: Snapshot, route: Route, units: Units) -> list[str]:
     return labels
 
 
-def _label(snapshot: Snapshot, event: Visit | Reload | Rest, units: Units) -> str:
+def _label(
+    snapshot: Snapshot, event: Visit | Reload | Rest, units: Units, rides: dict[Id, OnBoard]
+) -> str:
     if isinstance(event, Rest):
         return f"[break {units.period(event.start, event.end)}]"
     if isinstance(event, Reload):
@@ -129,6 +134,8 @@ def _label(snapshot: Snapshot, event: Visit | Reload | Rest, units: Units) -> st
     label = f"{stop.id}{'*' * (stop.kind == 'backhaul')}{'+' * has_amount(stop.pickup)}"
     if (partner := partner_of(snapshot, stop)) is not None:
         label += f" ({'for' if stop.kind == 'backhaul' else 'from'} {partner.id})"
+    if ride := rides.get(stop.id):
+        label += f" (rides {units.duration(ride.length)})"
     return f"{label} ({units.duration(event.late)} late)" if event.late else label
 
 

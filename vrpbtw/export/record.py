@@ -15,11 +15,15 @@ from vrpbtw.saved.past import load_record
 
 def record_of(snapshot: Snapshot, routes: Sequence[Route]) -> PlanRecord:
     served = {id for route in routes for id in route.stops}
-    pairs = ([snapshot.stops[index].id for index in pair] for pair in snapshot.shipments)
+    stops = snapshot.stops
+    shipments = (
+        Shipment(stops[first].id, stops[second].id, snapshot.max_rides.get(second))
+        for first, second in snapshot.shipments
+    )
     return PlanRecord(
         routes=tuple(routes),
         stops=tuple(stop for stop in snapshot.stops if stop.id in served),
-        shipments=tuple(Shipment(*pair) for pair in pairs if not served.isdisjoint(pair)),
+        shipments=tuple(one for one in shipments if not served.isdisjoint(one.stops)),
         cargo=tuple(underway.cargo for underway in snapshot.underway),
         time_unit=snapshot.time_unit,
         day=snapshot.day,

@@ -12,10 +12,19 @@ from vrpbtw.model.sites import Site, Stop
 
 @attrs.frozen
 class Shipment:
-    """What is collected at the backhaul `collect_at` is delivered at the linehaul `deliver_at`."""
+    """What is collected at the backhaul `collect_at` is delivered at the linehaul `deliver_at`.
+
+    `max_ride` is the longest time between the two, if the shipment itself was given one.
+    """
 
     collect_at: Id
     deliver_at: Id
+    max_ride: float | None = None
+
+    @property
+    def stops(self) -> tuple[Id, Id]:
+        """The two ids, in order."""
+        return self.collect_at, self.deliver_at
 
     def __str__(self) -> str:
         return f"the shipment from {shown(self.collect_at)} to {shown(self.deliver_at)}"
@@ -23,7 +32,7 @@ class Shipment:
 
 def check_shipments(shipments: Iterable[Shipment], sites: Mapping[Id, Site]) -> None:
     for shipment in shipments:
-        first, second = (_stop(shipment, id, sites) for id in attrs.astuple(shipment))
+        first, second = (_stop(shipment, id, sites) for id in shipment.stops)
         if (first.kind, second.kind) != ("backhaul", "linehaul"):
             raise ModelError(
                 f"{shipment}: {shown(first.id)} is a {first.kind} and {shown(second.id)} a "

@@ -72,6 +72,7 @@ class Stop(Site):
         setup: Work before service, unless the vehicle comes from the same place.
         late_cost: The cost of each time unit after the last window; None if that is forbidden.
         max_late: The most time after the last window, or None for any.
+        max_ride: The longest time that its goods may be on board, or None for any.
     """
 
     kind: Kind
@@ -121,6 +122,14 @@ class Stop(Site):
         is_limit=True,
         headers="max late, max lateness, max delay",
         flag="The most lateness where a stop has no limit.",
+    )
+    max_ride: float | None = term(
+        None,
+        Measure.DURATION,
+        is_limit=True,
+        headers="max ride, max ride time, ride limit, ride time limit, max time on board, "
+        "max transit time",
+        flag="The longest time on board where a stop has no limit.",
     )
 
     @property

@@ -8,6 +8,7 @@ import attrs
 
 from vrpbtw.basics.amounts import Amount, as_load, in_dimensions
 from vrpbtw.basics.checks import Id
+from vrpbtw.basics.time_scale import TimeScale
 from vrpbtw.basics.times import Window
 from vrpbtw.model.breaks import RestRule, TimedBreak, rest_rule, timed_breaks
 from vrpbtw.model.fleet import VehicleType
@@ -15,6 +16,7 @@ from vrpbtw.model.past.cancelled import with_cancelled
 from vrpbtw.model.past.standing import Standing
 from vrpbtw.model.past.underway import Underway
 from vrpbtw.model.phrases import Phrases
+from vrpbtw.model.rides import Boarded, boarded, ride_limits
 from vrpbtw.model.sites import Depot, Site, Stop
 from vrpbtw.model.statement import Statement, check_references, load_dimensions, terms_in_use
 from vrpbtw.model.travel.base import Legs
@@ -76,6 +78,8 @@ class Snapshot:
         )
         self.partner = dict(self.shipments) | {second: first for first, second in self.shipments}
         """For each stop of a shipment, the other."""
+        self.max_rides = ride_limits(self.stops, statement.shipments, self.site_of)
+        """By stop, where there is a limit. A shipment's is under its delivery alone."""
         self.penalties = [stop.penalty for stop in self.stops]
         """None where a stop is required, as it is if its shipment's other stop is."""
         for stop, other in self.partner.items():
@@ -87,7 +91,9 @@ class Snapshot:
         for vehicle in statement.vehicles:
             travel = vehicle.travel or default
             if id(travel) not in legs_of:
-                legs_of[id(travel)] = travel._bind(self.sites, self.time_unit)
+                legs_of[id(travel)] = travel._bind_on(
+                    self.sites, TimeScale(self.time_unit, self.day)
+                )
             self.vehicles[vehicle.name] = self._resolve(vehicle, legs_of[id(travel)])
         self.cancelled = frozenset(stop.id for stop in self.stops[len(self.statement.stops) :])
         self.underway: tuple[Underway, ...] = ()
@@ -114,6 +120,9 @@ class Snapshot:
         """For each site, the first one with its node or, if it has none, with its coordinates."""
         first: dict[Hashable, int] = {}
         return [first.setdefault(_place(site), index) for index, site in enumerate(self.sites)]
+
+    def boarded(self, underway: Underway) -> Boarded:
+        return boarded(underway, self.stops, self.site_of, self.partner, self.cancelled)
 
     def terms_beyond(self, supported: Collection[str]) -> list[str]:
         """The terms and settings in use that are not among these."""

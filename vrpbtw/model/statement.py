@@ -18,6 +18,7 @@ from vrpbtw.model.shipments import Shipment, check_shipments
 from vrpbtw.model.sites import Depot, Stop
 from vrpbtw.model.travel.base import Travel
 from vrpbtw.model.travel.euclidean import Euclidean
+from vrpbtw.model.travel.traffic import Traffic
 
 Precedence: TypeAlias = Literal["strict", "mixed"]
 
@@ -53,6 +54,10 @@ def terms_in_use(statement: Statement) -> list[str]:
                 continue
             if any(getattr(record, field.name) != field.default for record in records):
                 used[field.name] = None
+    if any(shipment.max_ride is not None for shipment in statement.shipments):
+        used["max_ride"] = None
+    if any(isinstance(one.travel or statement.travel, Traffic) for one in statement.vehicles):
+        used["traffic"] = None
     return list(used)
 
 

@@ -14,7 +14,9 @@ from vrpbtw.plan.report import Report, Violation, ViolationKind
 from vrpbtw.plan.rules.assignment import Fit, assign_vehicles
 from vrpbtw.plan.rules.each_route import Fault, route_faults
 from vrpbtw.plan.rules.resuming import Resumption, changes_to_the_past, resumptions, with_names
+from vrpbtw.plan.stated import StatedTimes
 from vrpbtw.plan.timing.schedule import schedule_route
+from vrpbtw.plan.timing.varying.timetable import stated_times
 
 # Looking for a likely spelling is slow, and a plan of another problem has only unknown ids.
 _MOST_SPELLING_HINTS = 5
@@ -31,7 +33,9 @@ def audit(snapshot: Snapshot, draft: Draft) -> Audit:
     drafts = {index: route for index, route in enumerate(draft.routes) if route.stops}
     resumed = resumptions(snapshot, drafts)
     trials = [
-        _carry_on(snapshot, resumed[index]) if index in resumed else _try_vehicles(snapshot, route)
+        _carry_on(snapshot, resumed[index], stated_times(snapshot, draft, route))
+        if index in resumed
+        else _try_vehicles(snapshot, route, stated_times(snapshot, draft, route))
         for index, route in drafts.items()
     ]
     types = assign_vehicles(snapshot, [_fits(snapshot, trial) for trial in trials])
@@ -74,7 +78,9 @@ def on_route(index: int, route: Route, fault: Fault) -> Violation:
     )
 
 
-def _try_vehicles(snapshot: Snapshot, draft: DraftRoute) -> dict[Id, tuple[Route, list[Fault]]]:
+def _try_vehicles(
+    snapshot: Snapshot, draft: DraftRoute, stated: StatedTimes | None
+) -> dict[Id, tuple[Route, list[Fault]]]:
     """The route as each vehicle type that could be meant would drive it."""
     named = snapshot.vehicles.get(draft.vehicle) if draft.vehicle is not None else None
     naming: list[Fault] = []
@@ -87,16 +93,18 @@ def _try_vehicles(snapshot: Snapshot, draft: DraftRoute) -> dict[Id, tuple[Route
         naming.append(Fault(ViolationKind.VEHICLE, None, 1, text))
     trials = {}
     for vehicle in snapshot.vehicles.values() if named is None else [named]:
-        route = schedule_route(snapshot, vehicle, draft.stops, draft.name)
+        route = schedule_route(snapshot, vehicle, draft.stops, draft.name, stated=stated)
         faults = [*naming, *_depots(draft, vehicle, route), *route_faults(snapshot, vehicle, route)]
         trials[vehicle.type.name] = (route, faults)
     return trials
 
 
-def _carry_on(snapshot: Snapshot, resumption: Resumption) -> dict[Id, tuple[Route, list[Fault]]]:
+def _carry_on(
+    snapshot: Snapshot, resumption: Resumption, stated: StatedTimes | None
+) -> dict[Id, tuple[Route, list[Fault]]]:
     underway, further = resumption
     vehicle = snapshot.vehicles[underway.vehicle]
-    route = schedule_route(snapshot, vehicle, further, underway.name, underway)
+    route = schedule_route(snapshot, vehicle, further, underway.name, underway, stated)
     return {underway.vehicle: (route, list(route_faults(snapshot, vehicle, route, underway)))}
 
 

@@ -58,6 +58,8 @@ class ViolationKind(enum.StrEnum):
     """A shipment is split, reversed, half served or taken through a reload. Amount: 1."""
     PAST = "past"
     """With `as_of`: a route's fixed part, or the goods on board, are changed. Amount: 1."""
+    RIDE = "ride"
+    """Goods are on board for longer than their `max_ride`. Amount: the excess."""
 
 
 @attrs.frozen(kw_only=True)

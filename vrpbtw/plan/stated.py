@@ -47,6 +47,18 @@ class StatedTimes(NamedTuple):
     last_digit: float
     rests: tuple[StatedRest, ...] = ()
 
+    def scaled(self, scale: float) -> "StatedTimes":
+        """`scale` is how many of its time units make one of the problem's."""
+        return StatedTimes(
+            self.departure / scale,
+            tuple(StatedVisit(arrival / scale, start / scale) for arrival, start in self.visits),
+            None if self.end is None else self.end / scale,
+            self.last_digit / scale,
+            tuple(
+                StatedRest(at / scale, length / scale, place) for at, length, place in self.rests
+            ),
+        )
+
 
 class SheetCall(NamedTuple):
     """Those times of one row that a table gives."""

@@ -13,11 +13,13 @@ from vrpbtw.model.travel.great_circle import GreatCircle
 from vrpbtw.model.travel.labels import SPELLINGS_IN_ONE_FILE, places_of
 from vrpbtw.model.travel.matrix import Matrix
 from vrpbtw.model.travel.osrm import OSRM
+from vrpbtw.model.travel.traffic import without_traffic
 from vrpbtw.problem import Problem
 
 
 def with_travel(problem: Problem, travel: Travel, source: str) -> Problem:
     problem.set_travel(travel)
+    travel = without_traffic(travel)
     if isinstance(travel, Matrix) and travel._provenance.has_ids:
         problem = _with_rows(problem, travel)
     takes_real_time = isinstance(travel, OSRM | GreatCircle) or getattr(

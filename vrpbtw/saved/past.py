@@ -42,7 +42,7 @@ def load_record(saved: Json) -> PlanRecord:
     return PlanRecord(
         routes=_several(_route, saved.get("routes", []), "routes"),
         stops=_several(_stop, saved.get("stops", []), "stops"),
-        shipments=_several(_reader(Shipment), saved.get("shipments", []), "shipments"),
+        shipments=_several(_shipment, saved.get("shipments", []), "shipments"),
         cargo=_several(_cargo, saved.get("cargo", []), "cargo"),
         time_unit=times.as_time_unit(saved.get("time_unit"), "time_unit"),
         day=times.as_day(saved.get("day"), "day"),
@@ -64,6 +64,11 @@ def _several(read: _Check, saved: Any, where: str) -> tuple[Any, ...]:
 
 def _stop(saved: Any, where: str) -> Stop:
     return as_stop(*load_stop(saved, where), _NUMBERS_ONLY)
+
+
+def _shipment(saved: Any, where: str) -> Any:
+    given = {"max_ride": None, **saved} if isinstance(saved, dict) else saved
+    return _reader(Shipment, max_ride=_or_none(_number))(given, where)
 
 
 def _reader(record_class: Any, **special: _Check) -> _Check:

@@ -19,7 +19,7 @@ from vrpbtw.saved.travel import dump_travel, load_travel
 from vrpbtw.tables.builder_calls import BuilderCalls, Step
 
 FORMAT: Final = "vrpbtw.problem"
-VERSION: Final = 2
+VERSION: Final = 3
 
 _SETTINGS: Final = ("name", "precedence", "backhaul_only_routes", "time_unit", "day")
 _PARTS: Final = ("depots", "stops", "vehicles", "locks", "travel_models", "travel")
@@ -86,7 +86,9 @@ def _steps(document: Json) -> Iterator[Step]:
     for saved, where in items("locks"):
         yield Step("lock", fields_of(saved, where, ("vehicle", "stops"), ()))
     for saved, where in items("shipments"):
-        yield Step("add_shipment", fields_of(saved, where, ("collect_at", "deliver_at"), ()))
+        yield Step(
+            "add_shipment", fields_of(saved, where, ("collect_at", "deliver_at"), ("max_ride",))
+        )
     if default := _travel(document.get("travel"), "travel", models):
         yield Step("set_travel", {"travel": default})
     if (as_of := document.get("as_of")) is not None:

@@ -20,11 +20,14 @@ from vrpbtw.model.travel.matrix import Matrix
 from vrpbtw.model.travel.osrm import OSRM
 from vrpbtw.model.travel.road_graph import as_road_graph
 from vrpbtw.model.travel.road_network import RoadNetwork
+from vrpbtw.model.travel.traffic import Traffic
 
 _MATRIX_UNITS: Final = ("duration_unit", "distance_unit")
 
 
 def dump_travel(travel: Travel, sites: Sequence[Site]) -> Json:
+    if isinstance(travel, Traffic):
+        return _dump_traffic(travel, sites)
     if isinstance(travel, Euclidean):
         scale = {} if travel.scale == 1 else {"scale": travel.scale}
         return {"model": "euclidean", "speed": travel.speed, "rounding": travel.rounding, **scale}
@@ -43,10 +46,12 @@ def dump_travel(travel: Travel, sites: Sequence[Site]) -> Json:
 
 
 def load_travel(saved: Any, where: str) -> Travel:
-    models = ("euclidean", "great_circle", "matrix", "road_network")
+    models = ("euclidean", "great_circle", "matrix", "road_network", "traffic")
     named = saved.get("model") if isinstance(saved, dict) else None
     model = checks.as_choice(named, models, f"{where}.model")
     given = {name: value for name, value in saved.items() if name != "model"}
+    if model == "traffic":
+        return _load_traffic(fields_of(given, where, ("models", "periods"), ()), where)
     if model == "euclidean":
         return Euclidean(**fields_of(given, where, (), ("speed", "rounding", "scale")))
     if model == "great_circle":
@@ -72,6 +77,43 @@ def dump_node(node: Hashable) -> Any:
 
 def load_node(saved: Any) -> Any:
     return tuple(map(load_node, saved)) if isinstance(saved, list) else saved
+
+
+def _dump_traffic(traffic: Traffic, sites: Sequence[Site]) -> Json:
+    """The first model is the base. Periods that share a model hold it once."""
+    place_of = {id(model): at for at, model in enumerate(traffic._models)}
+    return {
+        "model": "traffic",
+        "models": [dump_travel(model, sites) for model in traffic._models],
+        "periods": [
+            {"from": start, "model": place_of[id(pace)]}
+            if isinstance(pace, Travel)
+            else {"from": start, "factor": pace}
+            for start, pace in traffic.periods
+        ],
+    }
+
+
+def _load_traffic(saved: Json, where: str) -> Traffic:
+    models = [
+        load_travel(one, f"{where}.models[{at}]")
+        for at, one in enumerate(list_of(saved["models"], f"{where}.models"))
+    ]
+    periods: dict[Any, Any] = {}
+    for at, period in enumerate(list_of(saved["periods"], f"{where}.periods")):
+        here = f"{where}.periods[{at}]"
+        start = fields_of(period, here, ("from",), ("factor", "model"))["from"]
+        place = checks.as_count(period.get("model", 0), f"{here}.model")
+        is_new = isinstance(start, str | int | float) and start not in periods
+        if len(period) != 2 or place >= len(models) or not is_new:
+            raise ModelError(
+                f"{here} is {shown(period)}; give it a time of its own, and either a factor or a "
+                "place in models, whose first is the base"
+            )
+        periods[start] = period.get("factor", models[place])
+    if not periods:
+        raise ModelError(f"{where} has no periods; add one, or give its base alone")
+    return Traffic(models[0], periods)
 
 
 def _dump_matrix(matrix: Matrix) -> Json:

@@ -24,14 +24,12 @@ def with_cancelled(statement: Statement) -> Statement:
         for stop in as_of.plan.stops
         if stop.id in fixed and stop.id not in present
     )
-    paired = {id for shipment in statement.shipments for id in attrs.astuple(shipment)}
+    paired = {id for shipment in statement.shipments for id in shipment.stops}
     begun, known = begun_stops(as_of), present | fixed
     collected = tuple(
         one
         for one in as_of.plan.shipments
-        if one.collect_at in begun
-        and one.deliver_at in known
-        and paired.isdisjoint(attrs.astuple(one))
+        if one.collect_at in begun and one.deliver_at in known and paired.isdisjoint(one.stops)
     )
     return attrs.evolve(
         statement, stops=statement.stops + cancelled, shipments=statement.shipments + collected

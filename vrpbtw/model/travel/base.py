@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 
 from vrpbtw.basics.checks import Id
 from vrpbtw.basics.errors import ModelError, listed, shown
+from vrpbtw.basics.time_scale import TimeScale
 from vrpbtw.basics.times import TimeUnit
 from vrpbtw.model.sites import Site
+from vrpbtw.model.travel.pace import Pace
 
 Floats: TypeAlias = NDArray[np.float64]
 Point: TypeAlias = tuple[float, float]
@@ -38,6 +40,14 @@ class Legs(ABC):
     @abstractmethod
     def matrices(self) -> tuple[Floats, Floats]:
         """All distances and all durations, read-only; the same array twice if they are equal."""
+
+    def pace(self, origin: int, destination: int) -> Pace:
+        """The duration at each time of day. If it changes, the other methods give the least."""
+        return Pace.of(self.leg(origin, destination)[1])
+
+    def arrivals(self, origin: int, clock: float) -> Floats:
+        """When a vehicle that sets off at `clock` gets to every site."""
+        return clock + self.outward(origin)[1]
 
     def outward(self, origin: int) -> tuple[Floats, Floats]:
         """Distances and durations from `origin` to every site."""
@@ -80,6 +90,10 @@ class Travel(ABC):
     @abstractmethod
     def _bind(self, sites: Sequence[Site], time_unit: TimeUnit | None) -> Legs:
         """Check that the model covers these sites, and apply it to them."""
+
+    def _bind_on(self, sites: Sequence[Site], scale: TimeScale) -> Legs:
+        """The same, for a model that has times of day to read."""
+        return self._bind(sites, scale.unit)
 
     @abstractmethod
     def _described(self) -> str:

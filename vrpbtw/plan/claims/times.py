@@ -16,7 +16,7 @@ from vrpbtw.plan.claims.rests import Interval, missed_rests
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.report import Violation, ViolationKind
 from vrpbtw.plan.rules.each_route import Fault
-from vrpbtw.plan.stated import StatedRest, StatedTimes, StatedVisit
+from vrpbtw.plan.stated import StatedTimes, StatedVisit
 
 _TOO_SOON = "sooner than it can"
 _NOT_AS_DONE = "from what has happened"
@@ -30,19 +30,9 @@ def false_times(
     for index, route in found.routes.items():
         stated = draft.routes[index].stated.times
         if stated and len(stated.visits) == len(route.visits) and route.distance < math.inf:
-            timetable = _Timetable(snapshot, route, _scaled(stated, scale))
+            timetable = _Timetable(snapshot, route, stated.scaled(scale))
             for fault in timetable.faults(can_rest=index not in restless):
                 yield on_route(index, route, fault)
-
-
-def _scaled(times: StatedTimes, scale: float) -> StatedTimes:
-    return StatedTimes(
-        times.departure / scale,
-        tuple(StatedVisit(arrival / scale, start / scale) for arrival, start in times.visits),
-        None if times.end is None else times.end / scale,
-        times.last_digit / scale,
-        tuple(StatedRest(start / scale, length / scale, at) for start, length, at in times.rests),
-    )
 
 
 class _Timetable:

@@ -5,6 +5,7 @@ one. In particular a detour by other stops may be shorter or faster than the dir
 """
 
 import enum
+import functools
 import math
 from collections.abc import Collection, Iterator
 from operator import add
@@ -17,6 +18,7 @@ from vrpbtw.model.past.underway import Underway
 from vrpbtw.model.sites import Stop, may_be_late, service_start
 from vrpbtw.model.snapshot import Snapshot, Vehicle
 from vrpbtw.plan.reasons.reach import Passage, Reach, Way
+from vrpbtw.plan.reasons.rides import least_ride
 from vrpbtw.plan.reasons.unserved import Reason
 from vrpbtw.plan.rules.limits import LIMITS
 from vrpbtw.plan.timing.choose import with_countable_rests
@@ -41,6 +43,7 @@ class Hurdle(enum.IntEnum):
     RETURN = enum.auto()
     LOADING = enum.auto()
     ARRIVAL_WITH_GOODS = enum.auto()
+    RIDE = enum.auto()
     DURATION = enum.auto()
     DISTANCE = enum.auto()
     DRIVING = enum.auto()
@@ -153,6 +156,7 @@ class Candidate:
         if self._needs_loading(stop) and (stop.release or self.underway):
             way = way._replace(arrival=max(way.arrival, self._with_goods(stop, way, by_detour)))
             yield from self._too_late_with_goods(stop, way)
+        yield from self._too_long_on_board(stop, after, way, by_detour)
         yield from self._over_limits(stop, way)
         yield from self._no_time_to_rest(stop, way)
 
@@ -165,7 +169,7 @@ class Candidate:
         passage = self._reach.passage(site_of[after.id], site_of[stop.id], by_detour=by_detour)
         passage = passage._replace(time=passage.time + self._least_work(after))
         arrival = service_start(after.windows, first.arrival) + passage.time
-        return Way(arrival, Passage(*map(add, first.there, passage)), way.back)
+        return way._replace(arrival=arrival, there=Passage(*map(add, first.there, passage)))
 
     def _with_goods(self, stop: Stop, way: Way, by_detour: bool) -> float:
         """The earliest arrival from any depot at which its goods can be loaded."""
@@ -207,6 +211,22 @@ class Candidate:
         for late in self._too_late(stop, way):
             yield Obstacle(Hurdle.ARRIVAL_WITH_GOODS, late.miss, reason, f"{cause}, so {late.text}")
 
+    def _too_long_on_board(
+        self, stop: Stop, after: Stop | None, way: Way, by_detour: bool
+    ) -> Iterator[Obstacle]:
+        limit = self._snapshot.max_rides.get(self._snapshot.site_of[stop.id])
+        if limit is None:
+            return
+        start = service_start(stop.windows, way.arrival)
+        passage = functools.partial(self._reach.passage, by_detour=by_detour)
+        least = least_ride(self._snapshot, self.vehicle, self.underway, stop, after, start, passage)
+        if exceeds(least, limit, 2 * start):
+            text = (
+                f"its goods would be on board for at least {self._say.duration(least)}, and the "
+                f"max_ride is {self._say.duration(limit)}"
+            )
+            yield Obstacle(Hurdle.RIDE, least - limit, Reason.RIDE, text)
+
     def _over_limits(self, stop: Stop, way: Way) -> Iterator[Obstacle]:
         vehicle, terms = self.vehicle, self.vehicle.type
         past = self.underway and self.underway.past
@@ -245,7 +265,8 @@ class Candidate:
             yield Obstacle(Hurdle.BREAKS, 0, Reason.BREAK, text)
 
     def _soonest_end(self, stop: Stop, way: Way) -> float:
-        return service_start(stop.windows, way.arrival) + self._least_work(stop) + way.back.time
+        done = service_start(stop.windows, way.arrival) + self._least_work(stop)
+        return done + (way.homeward.driving(done) if way.homeward else way.back.time)
 
     def _least_work(self, stop: Stop) -> float:
         snapshot = self._snapshot

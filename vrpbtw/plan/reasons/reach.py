@@ -10,6 +10,8 @@ import numpy as np
 from vrpbtw.basics.tolerance import TOLERANCE
 from vrpbtw.model.snapshot import Snapshot, Vehicle
 from vrpbtw.model.travel.base import Floats
+from vrpbtw.model.travel.pace import Pace
+from vrpbtw.model.travel.traffic import TrafficLegs
 from vrpbtw.plan.rules.limits import limited_figures
 
 _Measure: TypeAlias = Literal["distance", "driving", "time", "arrival"]
@@ -27,6 +29,8 @@ class Way(NamedTuple):
     arrival: float
     there: Passage
     back: Passage
+    homeward: Pace | None = None
+    """The leg to the end, if traffic changes it and no detour can be quicker."""
 
 
 class Reach:
@@ -55,11 +59,17 @@ class Reach:
         there, back = self.passage(vehicle.start, stop, by_detour=by_detour), Passage()
         if vehicle.end is not None:
             back = self.passage(stop, vehicle.end, by_detour=by_detour, is_outward=False)
-        arrival = math.inf
+        arrival, homeward, legs = math.inf, None, vehicle.legs
         if by_detour and self._detours_save_time:
             arrival = float(self._shortest("arrival", vehicle.start, True)[stop])
+        elif isinstance(legs, TrafficLegs):
+            arrival = vehicle.leaving[0] + legs.pace(vehicle.start, stop).driving(
+                vehicle.leaving[0]
+            )
+            homeward = None if vehicle.end is None else legs.pace(stop, vehicle.end)
         # Where every way there misses some window, the bound that ignores windows is still true.
-        return Way(arrival if arrival < math.inf else vehicle.leaving[0] + there.time, there, back)
+        arrival = arrival if arrival < math.inf else vehicle.leaving[0] + there.time
+        return Way(arrival, there, back, homeward)
 
     def passage(
         self, origin: int, site: int, *, by_detour: bool, is_outward: bool = True
@@ -83,6 +93,8 @@ class Reach:
 
     @functools.cached_property
     def _detours_save_time(self) -> bool:
+        if isinstance(self._vehicle.legs, TrafficLegs):
+            return self._vehicle.legs.shortcut[1] > 0  # A jam magnifies any saving.
         least_work = min(stop.service for stop in self._snapshot.stops)
         if self._vehicle.reload_sites:
             least_work = min(least_work, self._vehicle.type.reload_time)
@@ -106,7 +118,13 @@ class Reach:
         snapshot, vehicle = self._snapshot, self._vehicle
         legs = vehicle.legs.outward if is_outward else vehicle.legs.inward
         table = 0 if measure == "distance" else 1
-        labels: Floats = (vehicle.leaving[0] if measure == "arrival" else 0.0) + legs(root)[table]
+
+        def onward(site: int, so_far: float) -> Floats:
+            if measure == "arrival":
+                return vehicle.legs.arrivals(site, so_far)
+            return so_far + legs(site)[table]
+
+        labels = onward(root, vehicle.leaving[0] if measure == "arrival" else 0.0)
         is_open = np.zeros(len(snapshot.sites), bool)
         is_open[: len(snapshot.stops)] = [vehicle.may_serve(stop) for stop in snapshot.stops]
         is_open[list(vehicle.reload_sites)] = True
@@ -118,8 +136,8 @@ class Reach:
                 # No open site can end up nearer than the nearest, so this is still a lower bound.
                 return labels.clip(max=float(labels[nearest]))
             is_open[nearest] = False
-            onward = self._after_calling(measure, nearest, labels[nearest]) + legs(nearest)[table]
-            np.minimum(labels, onward, out=labels)
+            so_far = self._after_calling(measure, nearest, labels[nearest])
+            np.minimum(labels, onward(nearest, so_far), out=labels)
         return labels
 
 

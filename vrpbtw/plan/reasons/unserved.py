@@ -38,6 +38,8 @@ class Reason(enum.StrEnum):
     """Impossible: its goods are ready too late."""
     SHIPMENT = "shipment"
     """Impossible: no vehicle can serve both stops of its shipment."""
+    RIDE = "ride"
+    """Impossible: on every route its goods are on board for longer than `max_ride`."""
 
     @property
     def impossible(self) -> bool:

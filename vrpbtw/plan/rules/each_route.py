@@ -14,6 +14,7 @@ from vrpbtw.plan.rules.goods_on_board import end_of_trip, goods_on_board
 from vrpbtw.plan.rules.limits import limits
 from vrpbtw.plan.rules.order import backhaul_only, precedence
 from vrpbtw.plan.rules.reloads import reloads
+from vrpbtw.plan.rules.rides import rides
 from vrpbtw.plan.rules.scheduled import Fault, ScheduledRoute
 from vrpbtw.plan.rules.shipments import shipments
 from vrpbtw.plan.rules.windows import windows
@@ -32,6 +33,7 @@ _RULES: Final[tuple[Callable[[ScheduledRoute], Iterator[Fault]], ...]] = (
     long_rests,
     reloads,
     shipments,
+    rides,
     goods_on_board,
     end_of_trip,
 )

@@ -9,13 +9,22 @@ from vrpbtw.model.sites import service_start
 from vrpbtw.plan.timing.day import Call, Day, Timing
 from vrpbtw.plan.timing.departure import best_departure
 from vrpbtw.plan.timing.exact import exact_timing
+from vrpbtw.plan.timing.varying.cheapest import best_of, cheapest_run
+from vrpbtw.plan.timing.varying.easing import eased_run
+from vrpbtw.plan.timing.varying.timetable import Timetable, runs_by
 
 _MOST_LONG_RESTS: Final = 1_000
 """A route that needs more has its limit in the wrong unit, and is reported as taking none."""
 
 
-def choose_timing(day: Day) -> Timing:
+def choose_timing(day: Day, stated: Timetable | None = None) -> Timing:
     day = with_countable_rests(day)
+    if day.is_varying:
+        run = cheapest_run(day)
+        if stated and not (run and stated.is_kept_by(run)):
+            run = best_of(day, [run, *runs_by(day, stated)])
+        run = run or eased_run(day)
+        return Timing(run.day.leaving[0], {}, run.steps)
     if day.timed_breaks or day.rest_rule or any(call.minds_lateness for call in day.calls):
         for eased in _eased(day):
             if timing := exact_timing(eased):
@@ -28,15 +37,15 @@ def with_countable_rests(day: Day) -> Day:
     rule = day.rest_rule
     if rule is None:
         return day
-    rests = sum(call.travel for call in day.calls) / min(rule.driving, rule.work)
+    rests = sum(call.slowest for call in day.calls) / min(rule.driving, rule.work)
     return day if rests <= _MOST_LONG_RESTS else day._replace(rest_rule=None)
 
 
 def keeps_windows(day: Day) -> bool:
     """Whether it does when it leaves first thing, and takes no break."""
-    clock = day.leaving[0] if day.resumed is None else day.resumed.free
+    clock = day.sets_off
     for call in day.calls:
-        start = service_start(call.windows, clock + call.travel)
+        start = service_start(call.windows, clock + call.driving(clock))
         if exceeds(start, call.windows[-1][1]):
             return False
         clock = start + call.work

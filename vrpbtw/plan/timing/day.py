@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from vrpbtw.basics.times import Window
 from vrpbtw.model.breaks import RestRule, TimedBreak
+from vrpbtw.model.travel.pace import Pace
+
+NO_RULE: Final = RestRule(0.0, math.inf, math.inf)
 
 
 class Call(NamedTuple):
@@ -17,6 +20,15 @@ class Call(NamedTuple):
     due: float = math.inf
     """Each time unit by which the work starts later costs `late_cost`."""
     late_cost: float = 0.0
+    pace: Pace | None = None
+    """If the drive depends on the time of day. `travel` is then the least that it takes."""
+
+    def driving(self, clock: float, share: float = 1.0) -> float:
+        return self.travel * share if self.pace is None else self.pace.driving(clock, share)
+
+    @property
+    def slowest(self) -> float:
+        return self.travel if self.pace is None else max(self.pace.durations)
 
     @property
     def minds_lateness(self) -> bool:
@@ -45,6 +57,18 @@ class Resumed(NamedTuple):
     """How long it has been resting when it is free."""
 
 
+class Ride(NamedTuple):
+    """A limit on the time from the end of one call's work to the start of another's."""
+
+    origin: int
+    """-1 for the departure."""
+    target: int
+    limit: float
+    ends_on_arrival: bool = False
+    began: float | None = None
+    """If the origin is past."""
+
+
 class Day(NamedTuple):
     leaving: Window
     calls: Sequence[Call]
@@ -56,6 +80,39 @@ class Day(NamedTuple):
     overtime_after: float = math.inf
     overtime_cost: float = 0.0
     resumed: Resumed | None = None
+    rides: Sequence[Ride] = ()
+    max_driving: float = math.inf
+    """What is left of it. Both matter only where the driving depends on the time of day."""
+    driving_cost: float = 0.0
+    stated_rests: Sequence[Window] = ()
+    """Times at which a plan says that the vehicle stands still. They are tried too."""
+
+    @property
+    def sets_off(self) -> float:
+        return self.leaving[0] if self.resumed is None else self.resumed.free
+
+    @property
+    def all_rides(self) -> Sequence[Ride]:
+        """With the driver's own, which `max_duration` bounds."""
+        if self.max_duration == math.inf:
+            return self.rides
+        began = None if self.resumed is None else self.leaving[0]
+        return [*self.rides, Ride(-1, len(self.calls) - 1, self.max_duration, began=began)]
+
+    @property
+    def has_traffic(self) -> bool:
+        return any(call.pace for call in self.calls)
+
+    @property
+    def is_varying(self) -> bool:
+        return bool(self.rides) or self.has_traffic
+
+    @property
+    def has_breaks(self) -> bool:
+        return bool(self.timed_breaks or self.rest_rule)
+
+    def without_breaks(self) -> "Day":
+        return self._replace(timed_breaks=(), rest_rule=None, stated_rests=())
 
     def cost_of(self, duration: float) -> float:
         overtime = max(duration - self.overtime_after, 0.0)
@@ -64,7 +121,16 @@ class Day(NamedTuple):
     @property
     def rates(self) -> float:
         """The most that one time unit can cost."""
-        return self.time_cost + self.overtime_cost + sum(call.late_cost for call in self.calls)
+        late_costs = sum(call.late_cost for call in self.calls)
+        return self.time_cost + self.overtime_cost + self.driving_cost + late_costs
+
+
+class Worth(NamedTuple):
+    """What schedules are compared by, in this order."""
+
+    cost: float
+    duration: float
+    departure: float
 
 
 class LegRest(NamedTuple):
@@ -80,9 +146,28 @@ class LegRest(NamedTuple):
     """Whether the counters would let it be taken at the start of its leg instead."""
 
 
+class Pause(NamedTuple):
+    start: float
+    end: float
+    window: Window | None
+    left: float
+    """The driving that is left of the leg."""
+
+
+class Step(NamedTuple):
+    """A call as it is made."""
+
+    driving: float
+    pauses: Sequence[Pause]
+    arrival: float
+    start: float
+
+
 class Timing(NamedTuple):
     """With these rests, all work starts as soon as it can."""
 
     departure: float
     leg_rests: Mapping[int, Sequence[LegRest]]
     """By the call that they come before."""
+    steps: Sequence[Step] = ()
+    """With rides or traffic, every time is given instead."""

@@ -12,12 +12,11 @@ from typing import Final, NamedTuple
 
 from vrpbtw.basics.tolerance import TOLERANCE, exceeds
 from vrpbtw.model.breaks import RestRule
-from vrpbtw.plan.timing.day import Call, Day, LegRest, Timing
+from vrpbtw.plan.timing.day import NO_RULE, Call, Day, LegRest, Timing, Worth
 from vrpbtw.plan.timing.labels import UNCOUNTED, Label, Lateness, Ramp, constant, undominated
-from vrpbtw.plan.timing.pruning import UNKNOWN, Outlook, Worth
+from vrpbtw.plan.timing.pruning import UNKNOWN, Outlook
 from vrpbtw.plan.timing.resting import Resting
 
-_NO_RULE: Final = RestRule(0.0, math.inf, math.inf)
 _FEW_LABELS: Final = 3
 _LEGS_BETWEEN_SWEEPS: Final = 16
 _NOISE: Final = TOLERANCE / 100
@@ -35,7 +34,7 @@ def exact_timing(day: Day) -> Timing | None:
     """None if no schedule is legal."""
     if exceeds(*day.leaving):
         return None
-    rule = day.rest_rule or _NO_RULE
+    rule = day.rest_rule or NO_RULE
     if day.max_duration < math.inf and any(call.minds_lateness for call in day.calls):
         # Without the limit, far fewer departures need be tried.
         best = _cheapest(day._replace(max_duration=math.inf), rule)

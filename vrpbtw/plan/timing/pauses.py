@@ -3,18 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from vrpbtw.basics.times import Window
 from vrpbtw.basics.tolerance import exceeds
 from vrpbtw.model.sites import service_start
-from vrpbtw.plan.timing.day import Call, LegRest
-
-
-class Pause(NamedTuple):
-    start: float
-    end: float
-    window: Window | None
-    left: float
-    """The driving that is left of the leg."""
+from vrpbtw.plan.timing.day import Call, LegRest, Pause
 
 
 class Drive(NamedTuple):
@@ -36,7 +27,7 @@ def drive(clock: float, call: Call, leg_rests: Sequence[LegRest]) -> Drive:
         clock, left = clock + (left - leg_rest.left), leg_rest.left
         if left == 0 and arrival is None:
             arrival = clock
-        pauses += _pauses(leg_rest, clock, call)
+        pauses += pauses_of(leg_rest, clock, call)
         clock = pauses[-1].end
     return Drive(pauses, clock + left if arrival is None else arrival, clock + left)
 
@@ -46,7 +37,7 @@ def _is_better_first(leg_rest: LegRest, clock: float) -> bool:
     return leg_rest.may_come_first and all(one.opens <= clock for one in leg_rest.breaks)
 
 
-def _pauses(leg_rest: LegRest, begins: float, call: Call) -> Iterator[Pause]:
+def pauses_of(leg_rest: LegRest, begins: float, call: Call) -> Iterator[Pause]:
     """Its breaks, and as much other rest as it takes to make it unbroken."""
     ends = begins + leg_rest.at_least
     if len(leg_rest.breaks) == 1:

@@ -2,25 +2,19 @@
 
 import bisect
 import math
-from typing import Final, NamedTuple
+from typing import Final
 
 import numpy as np
 
 from vrpbtw.basics.tolerance import TOLERANCE
 from vrpbtw.model.breaks import RestRule
 from vrpbtw.model.travel.base import Floats
-from vrpbtw.plan.timing.day import Day
+from vrpbtw.plan.timing.day import Day, Worth
 from vrpbtw.plan.timing.labels import Label
 
 _KEPT_OF_A_KIND: Final = 2
 _ROUNDING: Final = 1e-3
 """Of a number of stretches between rests. More only weakens the bound."""
-
-
-class Worth(NamedTuple):
-    cost: float
-    duration: float
-    departure: float
 
 
 UNKNOWN: Final = Worth(math.inf, math.inf, math.inf)

@@ -1,15 +1,17 @@
 """A route's calls looked up in its problem: sites, legs, setups and the day that they make."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from vrpbtw.basics.checks import Id
 from vrpbtw.model.past.underway import Underway
+from vrpbtw.model.rides import Boarded
 from vrpbtw.model.sites import Stop
 from vrpbtw.model.snapshot import Snapshot, Vehicle
-from vrpbtw.plan.timing.day import Call, Day, Resumed
+from vrpbtw.model.travel.traffic import TrafficLegs
+from vrpbtw.plan.timing.day import Call, Day, Resumed, Ride
 
 
 class ResolvedRoute(NamedTuple):
@@ -62,7 +64,46 @@ def resolve_route(
             timed_breaks=[vehicle.timed_breaks[index] for index in underway.breaks_due],
             resumed=Resumed(underway.free, underway.driven, underway.worked, underway.rested),
         )
+    if snapshot.max_rides:
+        day = day._replace(rides=list(_rides(snapshot, sites, underway)))
+    if isinstance(vehicle.legs, TrafficLegs):
+        day = _under_traffic(day, vehicle, path, underway)
     return ResolvedRoute(sites, [distance for distance, _ in legs], setups, day)
+
+
+def _rides(snapshot: Snapshot, sites: list[int], underway: Underway | None) -> Iterator[Ride]:
+    limits, partner = snapshot.max_rides, snapshot.partner
+    deliveries, backhauls = snapshot.boarded(underway) if underway else Boarded({}, {})
+    # Goods that a route under way has not on board are a fault of their own.
+    loaded_at = -1 if underway is None else None
+    collected_at: dict[int, int] = {}
+    for at, site in enumerate([*sites, len(snapshot.stops)]):
+        if site >= len(snapshot.stops):
+            for stop, began in backhauls.items():
+                yield from [Ride(-1, at, limits[stop], True, began)] if stop in limits else ()
+            for stop, origin in collected_at.items():
+                yield from [Ride(origin, at, limits[stop], True)] if stop in limits else ()
+            deliveries, backhauls, collected_at, loaded_at = {}, {}, {}, at
+        elif snapshot.stops[site].kind == "backhaul":
+            collected_at[site] = at
+        elif site in limits and site in deliveries:
+            yield Ride(-1, at, limits[site], began=deliveries[site])
+        elif site in limits:
+            start = collected_at.get(partner[site]) if site in partner else loaded_at
+            yield from () if start is None else [Ride(start, at, limits[site])]
+
+
+def _under_traffic(day: Day, vehicle: Vehicle, path: list[int], underway: Underway | None) -> Day:
+    calls, terms = list(day.calls), vehicle.type
+    for at, pair in enumerate(pairwise(path if vehicle.end is None else [*path, vehicle.end])):
+        if (pace := vehicle.legs.pace(*pair)).changes:
+            calls[at] = calls[at]._replace(pace=pace)
+    day = day._replace(calls=calls)
+    if not day.has_traffic:
+        return day
+    most = math.inf if terms.max_driving is None else terms.max_driving
+    driven = underway.past.driving if underway else 0.0
+    return day._replace(max_driving=most - driven, driving_cost=terms.driving_cost)
 
 
 def stop_call(stop: Stop, travel: float, setup: float) -> Call:

@@ -16,7 +16,7 @@ from vrpbtw.plan.timing.day import Call, LegRest
 from vrpbtw.plan.timing.labels import UNCOUNTED, Label, Ramp, constant
 
 
-class _Block(NamedTuple):
+class Block(NamedTuple):
     """Timed breaks taken one after another."""
 
     breaks: tuple[int, ...] = ()
@@ -28,7 +28,7 @@ class _Block(NamedTuple):
 class Resting:
     def __init__(self, breaks: Sequence[TimedBreak], rule: RestRule | None, slack: float) -> None:
         self._breaks, self._rule, self._slack = breaks, rule, slack
-        self._blocks = functools.cache(self._all_blocks)
+        self.blocks = functools.cache(self._all_blocks)
 
     def ways(
         self, label: Label, index: int, call: Call, rested: float, is_last: bool
@@ -80,7 +80,7 @@ class Resting:
         With `work`, only for the departures at which it cannot wait until that is done.
         """
         rule = self._rule if (arrived.driven, arrived.worked) != (UNCOUNTED, UNCOUNTED) else None
-        for block in self._blocks(arrived.due):
+        for block in self.blocks(arrived.due):
             label, clock = arrived, arrived.clock
             if work is not None:
                 latest = block.latest_start - work
@@ -97,7 +97,7 @@ class Resting:
                 yield from self._leg_rest(label, call, block, left, after, rule.duration - rested)
 
     def _leg_rest(
-        self, label: Label, call: int, block: _Block, left: Ramp, after: Ramp, long: float | None
+        self, label: Label, call: int, block: Block, left: Ramp, after: Ramp, long: float | None
     ) -> Iterator[tuple[Label, Ramp]]:
         """`long` is the length that resets the counters, if this rest is to."""
         narrowed = label.where(after, left, self._slack)
@@ -119,11 +119,11 @@ class Resting:
         )
         yield rested, after
 
-    def _all_blocks(self, due: frozenset[int]) -> list[_Block]:
+    def _all_blocks(self, due: frozenset[int]) -> list[Block]:
         """The best orders of each choice among the breaks, and the empty one."""
-        blocks = newest = [_Block()]
+        blocks = newest = [Block()]
         while newest:
-            by_choice: dict[frozenset[int], list[_Block]] = {}
+            by_choice: dict[frozenset[int], list[Block]] = {}
             for block in newest:
                 for longer in self._extended(block, due.difference(block.breaks)):
                     by_choice.setdefault(frozenset(longer.breaks), []).append(longer)
@@ -131,7 +131,7 @@ class Resting:
             blocks = blocks + newest
         return blocks
 
-    def _extended(self, block: _Block, due: frozenset[int]) -> Iterator[_Block]:
+    def _extended(self, block: Block, due: frozenset[int]) -> Iterator[Block]:
         for index in due:
             duration, opens, closes = self._breaks[index]
             end = max(block.earliest_end, opens) + duration
@@ -141,7 +141,7 @@ class Resting:
                 for other in others
             ):
                 latest = min(block.latest_start, closes - block.length)
-                yield _Block((*block.breaks, index), block.length + duration, latest, end)
+                yield Block((*block.breaks, index), block.length + duration, latest, end)
 
     def _goes_first(self, index: int, other: int) -> bool:
         """Of two breaks that are equally long, one that is nowhere later may as well be first."""
@@ -150,7 +150,7 @@ class Resting:
         return one.duration == two.duration and is_no_later and (one != two or index < other)
 
 
-def _best(orders: list[_Block]) -> Iterator[_Block]:
+def _best(orders: list[Block]) -> Iterator[Block]:
     latest = -math.inf
     for block in sorted(orders, key=lambda block: (block.earliest_end, -block.latest_start)):
         if block.latest_start > latest:

@@ -12,11 +12,13 @@ from vrpbtw.model.past.underway import Underway
 from vrpbtw.model.routes import Reload, Rest, Route, Visit
 from vrpbtw.model.sites import lateness_cost, service_start
 from vrpbtw.model.snapshot import Snapshot, Vehicle
+from vrpbtw.plan.stated import StatedTimes
 from vrpbtw.plan.timing.choose import choose_timing
-from vrpbtw.plan.timing.day import Call, LegRest
+from vrpbtw.plan.timing.day import Pause
 from vrpbtw.plan.timing.loads import loads_of
 from vrpbtw.plan.timing.pauses import drive
 from vrpbtw.plan.timing.resolved import ResolvedRoute, resolve_route
+from vrpbtw.plan.timing.varying.timetable import Timetable
 
 # A departure timed to meet an opening may miss it by a last bit, which is no wait.
 _ROUNDING: Final = 1e-15
@@ -28,16 +30,27 @@ def schedule_route(
     ids: Sequence[Id],
     name: Id,
     underway: Underway | None = None,
+    stated: StatedTimes | None = None,
 ) -> Route:
     """Schedule any sequence, valid or not. A depot's id is a reload.
 
-    For a route that is underway, `ids` are what follows its fixed part.
+    For a route that is underway, `ids` are what follows its fixed part. With rides or traffic,
+    the `stated` times, in the problem's unit, are tried too.
     """
     stops = tuple(id for id in ids if not snapshot.is_depot(id))
     if underway is not None and not stops:
         return _going_home(snapshot, vehicle, underway)
     resolved = resolve_route(snapshot, vehicle, ids, underway)
-    return _Driver(snapshot, vehicle, resolved, underway).route(name, stops)
+    timetable = _timetable(snapshot, resolved, stated) if stated else None
+    return _Driver(snapshot, vehicle, resolved, underway, timetable).route(name, stops)
+
+
+def _timetable(snapshot: Snapshot, resolved: ResolvedRoute, stated: StatedTimes) -> Timetable:
+    calls = [at for at, site in enumerate(resolved.sites) if site < len(snapshot.stops)]
+    # From the end, as those of a route that is underway begin with its fixed visits.
+    visits = dict(zip(reversed(calls), reversed(stated.visits), strict=False))
+    rests = [(rest.start, rest.start + rest.duration) for rest in stated.rests]
+    return Timetable(stated.departure, visits, stated.end, rests, stated.last_digit)
 
 
 def _going_home(snapshot: Snapshot, vehicle: Vehicle, underway: Underway) -> Route:
@@ -64,9 +77,10 @@ class _Driver:
         vehicle: Vehicle,
         resolved: ResolvedRoute,
         underway: Underway | None,
+        timetable: Timetable | None = None,
     ) -> None:
         self._snapshot, self._vehicle, self._resolved = snapshot, vehicle, resolved
-        self._underway, self._timing = underway, choose_timing(resolved.day)
+        self._underway, self._timing = underway, choose_timing(resolved.day, timetable)
         self._visits: list[Visit] = []
         self._reloads: list[Reload] = []
         self._breaks: list[Rest] = []
@@ -149,28 +163,31 @@ class _Driver:
     def _call(self, at: int, site: int | None) -> tuple[float, float]:
         """Drive to a site and work there. The arrival, and the start of the work."""
         call = self._resolved.day.calls[at]
-        direct = arrival = ready = self._clock + call.travel
-        if leg_rests := self._timing.leg_rests.get(at):
-            arrival, ready = self._rest(call, leg_rests, site)
-        start = service_start(call.windows, ready)
+        if self._timing.steps:
+            driving, pauses, arrival, start = self._timing.steps[at]
+        else:
+            driving, pauses = call.travel, ()
+            arrival = ready = self._clock + driving
+            if leg_rests := self._timing.leg_rests.get(at):
+                pauses, arrival, ready = drive(self._clock, call, leg_rests)
+            start = service_start(call.windows, ready)
         if start - arrival < _ROUNDING * start:
             arrival = start
-        idle = start - direct if leg_rests else start - arrival
-        self._durations += (call.travel, idle, call.work)
+        if pauses:
+            self._rest(driving, pauses, site)
+        idle = start - (self._clock + driving) if pauses else start - arrival
+        self._durations += (driving, idle, call.work)
         self._distance += self._resolved.distances[at]
-        self._driving += call.travel
+        self._driving += driving
         self._clock = start + call.work
         self._site = self._site if site is None else site
         return arrival, start
 
-    def _rest(
-        self, call: Call, leg_rests: Sequence[LegRest], site: int | None
-    ) -> tuple[float, float]:
-        pauses, arrival, ready = drive(self._clock, call, leg_rests)
+    def _rest(self, driving: float, pauses: Sequence[Pause], site: int | None) -> None:
         after = self._snapshot.sites[self._site].id
         before = None if site is None else self._snapshot.sites[site].id
         for start, end, window, left in pauses:
-            at = {call.travel: after, 0.0: after if before is None else before}.get(left)
+            at = {driving: after, 0.0: after if before is None else before}.get(left)
             self._breaks.append(
                 Rest(
                     start=start,
@@ -182,7 +199,6 @@ class _Driver:
                     window=window,
                 )
             )
-        return arrival, ready
 
 
 class Price(NamedTuple):

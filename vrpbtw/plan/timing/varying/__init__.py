@@ -1,0 +1,1 @@
+"""Days with traffic or ride limits, on which starting everything at once need not be best."""
