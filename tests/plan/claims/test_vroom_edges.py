@@ -145,6 +145,16 @@ def test_a_speed_that_the_user_gave_for_a_stop_list_is_no_guess(flags, status, t
     assert stop.value.code == status
 
 
+@pytest.mark.parametrize(("arrival", "status"), [("08:35", 0), ("08:50", 1), ("08:02", 1), ("", 1)])
+def test_a_tables_own_times_outweigh_a_guessed_speed(arrival, status, tmp_path):
+    stops = "id,lat,lon,open,close\ndepot,50,4,08:00,18:00\na,50.3,4,08:00,08:40\n"
+    (tmp_path / "stops.csv").write_text(stops)
+    (tmp_path / "plan.csv").write_text(f"truck,stop,arrival\n1,a,{arrival}\n")
+    with pytest.raises(SystemExit) as stop:
+        main(["validate", str(tmp_path / "stops.csv"), str(tmp_path / "plan.csv")])
+    assert stop.value.code == status
+
+
 def resting(shift, *breaks):
     rests = [
         {"id": id, "service": length, "time_windows": [window]}

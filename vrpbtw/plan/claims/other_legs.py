@@ -18,7 +18,7 @@ from vrpbtw.plan.claims import check_claims
 from vrpbtw.plan.claims.vroom import vroom_claims_by_its_own_travel
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.report import Report, Violation
-from vrpbtw.plan.stated import Convention
+from vrpbtw.plan.stated import Convention, SheetTimes
 from vrpbtw.plan.vroom_names import has_vrooms_matrices, needs_vrooms_server
 
 _FASTEST_METRES_A_SECOND: Final = 200 / 3.6
@@ -36,15 +36,23 @@ _Change = Callable[[float, float], tuple[float, float]]
 def report_on(snapshot: Snapshot, draft: Draft, found: Audit) -> Report:
     """`check_claims`, but what holds only on the problem's own legs is a note."""
     is_vrooms = draft.stated.convention is Convention.VROOM
-    if is_vrooms and (guess := _guess(snapshot)):
+    if (guess := _guess(snapshot)) and is_vrooms:
         return _on_any_roads(snapshot, draft, found, guess)
-    report = check_claims(snapshot, draft, found)
-    may_be_rounded = is_vrooms and snapshot.time_unit and not has_vrooms_matrices(snapshot)
-    if may_be_rounded and found.report.violations:
-        rounded = _judged(snapshot, draft, found, _in_whole_numbers(snapshot))
-        if len(rounded.violations) < len(report.violations):
-            return _with_excuses(rounded, found, "without VROOM's rounding of each leg")
-    return report
+    reports = [check_claims(snapshot, draft, found)]
+    if found.report.violations:
+        if guess and all(_is_timed(route.stated.sheet) for route in draft.routes if route.stops):
+            reports.append(_on_any_roads(snapshot, draft, found, guess))
+        elif is_vrooms and snapshot.time_unit and not has_vrooms_matrices(snapshot):
+            rounded = _judged(_changed(snapshot, _in_whole_numbers(snapshot)), draft, found)
+            reports.append(_with_excuses(rounded, found, "without VROOM's rounding of each leg"))
+    return min(reports, key=lambda report: len(report.violations))
+
+
+def _is_timed(sheet: SheetTimes | None) -> bool:
+    """Whether a table says when each stop is reached, which is better evidence than our guess."""
+    if sheet is None or sheet.doubt:
+        return False
+    return all((call.arrival, call.start) != (None, None) for call in sheet.calls[1:-1])
 
 
 def _guess(snapshot: Snapshot) -> GreatCircle | None:
@@ -64,7 +72,10 @@ def _on_any_roads(snapshot: Snapshot, draft: Draft, found: Audit, guess: GreatCi
 
     routes = (attrs.evolve(r, stated=attrs.evolve(r.stated, **_NO_FIGURES)) for r in draft.routes)
     bare = Draft(tuple(routes), attrs.evolve(draft.stated, **_NO_FIGURES))
-    report = _judged(snapshot, bare, found, least)
+    fastest = _changed(snapshot, least)
+    # Its legs are bounds, so no check may take them for a GreatCircle's estimates.
+    fastest.statement = attrs.evolve(snapshot.statement, travel=None)
+    report = _judged(fastest, bare, found)
     # These tell of the schedule that the user sees.
     shown = {_key(violation): violation for violation in found.report.violations}
     violations = [shown.get(_key(violation), violation) for violation in report.violations]
@@ -88,14 +99,18 @@ def _in_whole_numbers(snapshot: Snapshot) -> _Change:
     return lambda distance, duration: (whole(distance, metres), whole(duration, seconds))
 
 
-def _judged(snapshot: Snapshot, draft: Draft, found: Audit, change: _Change) -> Report:
-    """The verdict on the changed legs, with the figures of the problem's own."""
+def _changed(snapshot: Snapshot, change: _Change) -> Snapshot:
     other = object.__new__(Snapshot)  # A copy would work out all the travel again.
-    vars(other).update(vars(snapshot))
+    vars(other).update(vars(snapshot), say=snapshot.say)
     other.vehicles = {
         name: attrs.evolve(vehicle, legs=_ChangedLegs(vehicle.legs, change))
         for name, vehicle in snapshot.vehicles.items()
     }
+    return other
+
+
+def _judged(other: Snapshot, draft: Draft, found: Audit) -> Report:
+    """The verdict on the changed legs, with the figures of the problem's own."""
     report = check_claims(other, draft, audit(other, draft))
     return attrs.evolve(found.report, violations=report.violations, notes=report.notes)
 
