@@ -224,6 +224,7 @@ def test_routes_go_to_the_vehicle_of_their_id_that_they_fit():
     late, early = route(200, {1: 210}, 220), route(100, {2: 120}, 140)
     plan = Solution.from_routes(problem, reply(late, early))
     assert ([one.vehicle for one in plan.routes], plan.status) == (["1 #3", "1 #2"], "feasible")
+    assert [one.name for one in plan.routes] == ["1 #3", "1 #2"]
     assert broken(problem, late, route(230, {2: 250}, 270))
     assert broken(problem, route(90, {1: 100}, 110))
     assert broken(problem, late, early, route(0, {3: 30}, 60), route(0, {4: 40}, 80))

@@ -22,18 +22,19 @@ def with_own_vehicles(
         violations = judge(snapshot, alone).report.violations
         return Fit(sum(violation.route == 0 for violation in violations), rank)
 
-    if all(len(names) < 2 for names in candidates):
-        return tuple(
-            attrs.evolve(route, vehicle=names[0]) if names else route
-            for route, names in zip(routes, candidates, strict=True)
-        )
     fits = {
-        index: {name: fit(route, name, rank) for rank, name in enumerate(names)}
+        index: {
+            name: fit(route, name, rank) if names[1:] else Fit(0, 0)
+            for rank, name in enumerate(names)
+        }
         for index, (route, names) in enumerate(zip(routes, candidates, strict=True))
         if names and route.stops
     }
     chosen = dict(zip(fits, assign_vehicles(snapshot, list(fits.values())), strict=True))
+    # A route has its vehicle's name, so no two share one.
     return tuple(
-        attrs.evolve(route, vehicle=chosen.get(index, route.vehicle))
+        route
+        if (name := chosen.get(index)) is None or name == route.vehicle
+        else attrs.evolve(route, name=name, vehicle=name)
         for index, route in enumerate(routes)
     )
