@@ -59,6 +59,7 @@ def trips(plan):
         "Truck,Seq,Orders|ABC,1,1001 + 1002|XYZ,1,1003",
         "Truck,Order no|abc 123,1001|abc123,1002|xyz789,1003",
         "Truck,Order no|ABC,1001|ABC,Statutory rest|ABC,1002|XYZ,1003|Printed by Ana,",
+        "Van,Order type,Stop|ABC,Coffee,1001|ABC,Drop,1002|ABC,Lunch,1002|XYZ,Lunch,1003",
         "Driver,Sales order|Ana,1001|,1002|Bo,1003",
     ],
 )
@@ -241,3 +242,13 @@ def test_one_truck_on_two_shifts(text):
 def test_no_mapping_is_offered_that_would_lose_stops(day, text):
     with pytest.raises(FormatError, match="a row for each stop"):
         read(text, day)
+
+
+def test_another_days_plan_is_a_report(day):
+    kinds = {v.kind for v in read("Van,Order no|ABC,2001", day).validate().violations}
+    assert kinds == {"unknown", "missing"}
+
+
+def test_a_weight_is_not_offered_as_the_route(day):
+    with pytest.raises(FormatError, match="your header=route"):
+        read("Order no,Weight|1001,3|1002,3|1003,2", day)

@@ -103,15 +103,9 @@ class PlanColumns:
         if owners:
             found.setdefault("route", owners)
         if "sequence" not in found and "route" in found and "stop" in found:
-            for at, text in enumerate(table.headers):
-                # One that only numbers the rows would keep their times from ordering them.
-                is_rising = list(map(str, self._cells(at))) == [
-                    f"{n + 1}" for n in range(len(table.rows))
-                ]
-                is_counter = words_of(text) in _COUNTERS and at not in found["stop"]
-                if is_counter and text and not is_rising and self._counts(at, found["route"][0]):
-                    found.setdefault("sequence", [at])
-                    self.headers[at] = Header("sequence")
+            for at in filter(self._numbers_the_stops, range(len(table.headers))):
+                found.setdefault("sequence", [at])
+                self.headers[at] = Header("sequence")
 
     def check(self) -> None:
         """Refuse a table without routes or stops, and warn of a column that may give the order."""
@@ -177,6 +171,17 @@ class PlanColumns:
         is_falling = all(times) and times == sorted(times, reverse=True)
         return len(seen) > 1 and is_falling and len(set(pairs)) == len(pairs)
 
+    def _numbers_the_stops(self, column: int) -> bool:
+        """A "No" that only numbers the rows would keep their times from ordering them."""
+        text, rows = self._table.headers[column], range(1, len(self._table.rows) + 1)
+        return (
+            bool(text)
+            and words_of(text) in _COUNTERS
+            and column not in self.found["stop"]
+            and list(map(str, self._cells(column))) != list(map(str, rows))
+            and self._counts(column, self.found["route"][0])
+        )
+
     def _words(self, column: int) -> set[str]:
         return set(words_of(self._table.headers[column]).split())
 
@@ -208,6 +213,13 @@ class PlanColumns:
             or (at not in self.mapped and is_order_header(text))
             or (at not in self.headers and not named and _ORDER_WORDS & self._words(at))
         }
+        # The plan of another day has its orders' column too, and the report will say the rest.
+        if first is None and not any(sizes.values()):
+            sizes = {
+                at: 1
+                for at in sizes
+                if at not in self.headers and is_order_header(table.headers[at])
+            }
         if max(sizes.values(), default=0) < (named + 1 if is_by_name else max(2 * named, 1)):
             return None
         best = max(sizes, key=sizes.__getitem__)
@@ -253,7 +265,8 @@ class PlanColumns:
         for meaning in ("arrival", "departure"):
             take(meaning, {at: all(map(moment_in, free[at])) for at in free})
         if "vehicle" not in guesses and "stop" in {*guesses, *self.found}:
-            kinds = {at: len(set(map(str, free[at]))) for at in free}
+            others = (at for at in free if not interpret(table.headers[at], STOP_COLUMNS))
+            kinds = {at: len(set(map(str, free[at]))) for at in others}
             # Few names, but more than one; and not a name for each row.
             take(
                 "route",

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, Final
@@ -169,13 +170,16 @@ class PlanRows:
         table, route, stop = self.table, self.column["route"], self.column["stop"]
         by_route: dict[str, list[Row]] = {}
         spellings: dict[str, str] = {}
+        mentions = Counter(map(self.id, self._stops))
         faults = []
         for given, row in self._filled_down(rows):
             label = text_of(self.cell(row, "route"))
             if route in self.owners and self.type_of(label) is not None:
                 label = spellings.setdefault(letters_of(label), label)
             is_depot = not self._is_site(row) and self._says(row, _DEPOTS)
-            if self._says(row, _RESTS):
+            # "Lunch" beside a stop's only row is what is delivered there.
+            is_served = self.place(row) is not None and mentions[self.id(row)] == 1
+            if self._says(row, word_set("break rest") if is_served else _RESTS):
                 self._skip(row, "a break is not read; the fleet's own rules say when one is due")
             elif row.cells[stop] is None and not is_depot:
                 if self._lacks_its_stop(given):

@@ -114,15 +114,8 @@ class _RouteList:
             if (common := self._common(name, rows, column)) is not None
         }
         crew = tuple(one for one in labels.values() if self._type_of(one) is None)
-        truck = next(
-            (
-                one
-                for one in (*labels.values(), label)
-                if name_key(one) == name_key(self._type_of(one))
-            ),
-            None,
-        )
-        if not (shifts := shifts_of(self._snapshot, self._type_of(truck))):
+        trucks = (one for one in (*labels.values(), label) if self._is_a_types_name(one))
+        if not (shifts := shifts_of(self._snapshot, self._type_of(next(trucks, None)))):
             vehicle, fleet = self._vehicle(name, rows, labels), self._snapshot.vehicles
             is_one = vehicle in fleet and fleet[vehicle].type.count == 1
             for part in counted_afresh(self._rows, rows) if is_one else [rows]:
@@ -131,17 +124,17 @@ class _RouteList:
         parts = by_shift(self._snapshot, self._rows, rows, shifts, self._clock.calls(rows, None))
         routes = [self._route(name, part, shift) for shift, part in parts.items()]
         if not routes:
-            routes = [
-                on_best_shift(
-                    self._snapshot, self._route(name, rows, shifts[0]), shifts, self._used
-                )
-            ]
+            whole = self._route(name, rows, shifts[0])
+            routes = [on_best_shift(self._snapshot, whole, shifts, self._used)]
             best = shown(routes[0].vehicle)
             self.notes.append(
                 f"no driver or time tells the shift of route {shown(name)}; {best} fits best"
             )
         self._used.update(route.vehicle for route in routes)
         yield from (Tour(route, crew) for route in routes)
+
+    def _is_a_types_name(self, label: Id) -> bool:
+        return name_key(label) == name_key(self._type_of(label))
 
     def _route(self, name: Id, given: list[Row], vehicle: Id | None) -> DraftRoute:
         times = self._clock.calls(given, vehicle)
