@@ -215,6 +215,11 @@ def test_a_lunch(headers, cells, length, window):
     assert van.breaks == (Break(length, window=window),)
 
 
+def test_shifts_are_numbered_in_their_order():
+    late, early = vehicles("Truck,Shift\nA-1,13:00-20:00\nA-1,06:00-13:00\n")
+    assert (early.name, late.name) == ("A-1", "A-1 (2)")
+
+
 def test_a_break_beside_a_lunch():
     expected = {Break(15, window=(540, 540)), Break(30, window=(720, 720))}
     for columns in (
@@ -430,6 +435,13 @@ def test_the_call_in_the_message_works(odd_files):
         (stop,) = eval(str(caught.value).splitlines()[-1], names).stops
         assert (stop.id, stop.lat, stop.demand) == ("a", 60.1, 3)
         assert stop.info == {"Driver's zone": "N", "Rank": stop.info["Rank"]}
+
+
+def test_a_flags_unit_beside_plain_demands_is_told(odd_files, tmp_path):
+    (tmp_path / "kg.csv").write_text("id,x,y,Weight (kg)\ndepot,0,0,\na,1,1,900\n")
+    with warnings.catch_warnings(action="always"):
+        run = CliRunner().invoke(main, ["validate", "kg.csv", "plan.csv", "--capacity", "t=1.2"])
+    assert "taken to be in t too" in run.output
 
 
 def test_the_command_in_the_message_works(odd_files):

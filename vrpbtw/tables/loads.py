@@ -16,7 +16,7 @@ from vrpbtw.tables.load_units import (
 )
 from vrpbtw.tables.table import Row, warn
 from vrpbtw.tables.vocabularies import STOP_COLUMNS
-from vrpbtw.tables.words import PACKAGES, UNITS_OF
+from vrpbtw.tables.words import PACKAGES, SIZES, UNITS_OF
 
 
 def amount_in(cells: Cells, row: Row, meaning: str) -> Any:
@@ -105,6 +105,9 @@ def fitted_capacity(capacity: Any, dimensions: Collection[str], cells: Cells) ->
         is_named = len(dimensions) == 1 and capacity is not None
         return dict.fromkeys(dimensions, capacity) if is_named else capacity
     if not dimensions:
+        # The flags come after the stops were read, and a lone unit of theirs is forgotten by then.
+        if not cells.table.row_word and unit_key(unit := next(iter(capacity))) in SIZES:
+            cells.warn(f"the demands are plain numbers, and were taken to be in {unit} too")
         return next(iter(capacity.values())) if len(capacity) == 1 else capacity
     fitted: dict[str, Any] = {}
     for name, size in capacity.items():
@@ -125,7 +128,9 @@ def _same_dimension(name: str, used: Collection[str], given: Collection[str]) ->
     key = unit_key(name)
     others = UNITS_OF.get(key) or {whole for whole, units in UNITS_OF.items() if key in units}
     free = [other for other in used if other not in given]
-    alike = [one for one in free if unit_key(one) == key] or [
-        one for one in free if unit_key(one) in others or are_convertible(name, one)
-    ]
+    alike = (
+        [one for one in free if unit_key(one) == key]
+        or [one for one in free if unit_key(one) in others]
+        or [one for one in free if are_convertible(name, one)]
+    )
     return alike[0] if name not in used and len(alike) == 1 else name

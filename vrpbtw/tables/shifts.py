@@ -18,9 +18,9 @@ class Shift(NamedTuple):
 
 
 def number_repeats(cells: Cells, shifts: list[Shift]) -> dict[Any, list[Any]]:
-    """Call the second `A-1` `A-1 (2)`. Gives all the names that a repeated one now stands for."""
+    """Call the later `A-1` `A-1 (2)`. Gives all the names that a repeated one now stands for."""
     groups: dict[str, list[Shift]] = {}
-    for shift in shifts:
+    for shift in sorted(shifts, key=_hours):
         groups.setdefault(str(shift.arguments["name"]), []).append(shift)
     names = {}
     for text, group in groups.items():
@@ -35,7 +35,7 @@ def number_repeats(cells: Cells, shifts: list[Shift]) -> dict[Any, list[Any]]:
 
 
 def _refuse_overlap(cells: Cells, group: list[Shift]) -> None:
-    for early, late in pairwise(sorted(group, key=_hours)):
+    for early, late in pairwise(group):
         is_one = early.is_one_vehicle or early.row is late.row
         is_a_copy = _hours(early) == _hours(late) and bool(cells.columns("count"))
         if is_a_copy or (is_one and _hours(late)[0] < _hours(early)[1]):

@@ -42,7 +42,7 @@ def naming_of(cells: Cells) -> Naming:
     is_listed = not has_counts and not singles and bool(names) and not is_unique
     if not has_counts and not marks:
         _warn_of_counts(cells, names if is_listed else ids, is_listed)
-    if is_unique and (has_counts or marks or not ids):
+    if is_unique and (has_counts or marks or not _is_of_types(cells, names[0])):
         columns = cells.columns("name", "plate", "driver")
     elif has_several and not names:
         columns = []
@@ -55,10 +55,14 @@ def _texts(cells: Cells, column: int) -> list[str]:
     return [str(id_in(row.cells[column])) for row in cells.table.rows]
 
 
+def _is_of_types(cells: Cells, column: int) -> bool:
+    return bool(_TYPE_WORDS & set(cells.headers[column].spelling.split()))
+
+
 def _lists_vehicles(cells: Cells, column: int) -> bool:
     spelling, texts = cells.headers[column].spelling, _texts(cells, column)
     if spelling not in _LOOSE_HEADERS:
-        return not _TYPE_WORDS & set(spelling.split())
+        return not _is_of_types(cells, column)
     if any(_SIZE.search(text) for text in texts):
         return False
     if spelling == "id":

@@ -90,7 +90,7 @@ FLEET_COLUMNS: Final = Vocabulary(
         "number plate, licence plate, license plate, plate no, plate number, vehicle reg, "
         "vehicle registration, truck, truck id, truck no, truck name, van, lorry, fleet no, "
         "licence plate no, license plate number, vehicle plate, rego",
-        "driver": "driver, driver name, driver id",
+        "driver": "driver, driver name",
         "count": "count, number, quantity, qty, available, vehicles, number of vehicles, "
         "no of vehicles, num vehicles, vehicle count, number available",
         "capacity": "capacity, payload, max load, max payload, load capacity, max *, limit *, "
@@ -126,6 +126,6 @@ FLEET_COLUMNS: Final = Vocabulary(
     distances=names_of([VehicleType], Measure.LENGTH, Measure.COST_PER_LENGTH),
     amounts=("capacity",),
     numbered=(*_BOUNDS, *_BREAKS),
-    spare=("name", "plate", "driver", "start", "end", *_BREAKS),
+    spare=("name", "plate", "start", "end", *_BREAKS),
     owners=word_set("vehicle truck van driver default"),
 )
