@@ -333,6 +333,10 @@ def test_a_row_of_units(headers, units):
         assert (van.distance_cost, van.fixed_cost) == (0.0005, 80)
 
 
+def test_a_row_of_dashes_for_units():
+    assert [van.name for van in vehicles("Plate,Max kg\n,-\nA-1,8\n")] == ["A-1"]
+
+
 def test_a_unit_that_does_not_fit_its_header():
     with pytest.raises(FormatError, match="'h' is no unit of 'Service minutes'"):
         read("id,Service minutes\n,h\na,1\n")

@@ -38,6 +38,7 @@ def without_unit_row(table: Table) -> tuple[Table, dict[int, str]]:
         if _UNITS & set(words[at]) and " ".join(words[at]) not in FORMAT_HINTS
     }
     is_telling = any(at > 0 and (at in units or ":" in cell) for at, cell in filled.items())
+    is_telling |= all(cell in ("-", "–") for cell in filled.values())
     # A stop or a vehicle may be called L, and have a note that says "pallets".
     if not is_telling or not any(_has_figures(table, at) for at in filled):
         return table, {}
