@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from operator import attrgetter
 from typing import Final, NamedTuple, Protocol
 
 import attrs
@@ -72,6 +73,8 @@ class Colony:
         self.forager, self.params, self.budget, self.random = forager, params, budget, random
         self.sources: list[Source] = []
         self.iteration = 0
+        self.cost_of: Callable[[Plan], float] = attrgetter("cost")
+        """What a plan costs the user, where the search sees other costs."""
         self._history: list[Progress] = []
         self._tried: Counter[str] = Counter()
         self._improved: Counter[str] = Counter()
@@ -147,7 +150,7 @@ class Colony:
         return Progress(
             iteration=self.iteration,
             seconds=self.budget.elapsed(),
-            cost=self.best.cost,
+            cost=self.cost_of(self.best),
             unserved=self.best.missing,
         )
 

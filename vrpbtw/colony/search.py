@@ -1,6 +1,7 @@
 """One solve from beginning to end. Importing this module imports Numba."""
 
 import contextlib
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -21,6 +22,7 @@ from vrpbtw.engine.answer import answer, judged, shortfall, tried_once_more
 from vrpbtw.engine.clock import Budget
 from vrpbtw.engine.prepared import Prepared, prepare
 from vrpbtw.engine.repair import repaired
+from vrpbtw.engine.squeezing import squeezed, true_cost
 from vrpbtw.engine.underway import old_draft
 from vrpbtw.model.routes import calls_of
 from vrpbtw.model.snapshot import Snapshot
@@ -92,15 +94,18 @@ def _settled_colony(
 ) -> Colony:
     """With its first sources."""
     random = np.random.default_rng(params.seed)
-    workers.equip(prepared.instance)
+    searched = prepared if params.foraging == "paper" else squeezed(prepared)
+    workers.equip(searched.instance)
     forager: Forager = (
         PaperForager(prepared, params, budget, random)
         if params.foraging == "paper"
-        else AnnealingForager(prepared, params, budget, workers, random)
+        else AnnealingForager(searched, params, budget, workers, random)
     )
     colony = Colony(forager, params, budget, random)
+    if searched is not prepared:
+        colony.cost_of = functools.partial(true_cost, prepared)
     before = budget.elapsed()
-    colony.build_sources(None if initial is None else repaired(prepared, initial))
+    colony.build_sources(None if initial is None else repaired(searched, initial))
     if len(colony.best.tours.stops) < len(prepared.members):
         # In the end every stop that is left out is tried once more.
         budget.reserve += (budget.elapsed() - before) / len(colony.sources)

@@ -4,6 +4,7 @@ import math
 import warnings
 
 from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import ModelError
 from vrpbtw.engine.filling import complete
 from vrpbtw.engine.locks import lock_error
 from vrpbtw.engine.prepared import Prepared
@@ -26,20 +27,30 @@ def answer(prepared: Prepared, tours: Tours) -> Solution:
     kept = (route for at, route in enumerate(solution.routes) if at not in at_fault)
     routes = [(route.vehicle, calls_of(route)) for route in kept]
     served = {id for _, ids in routes for id in ids}
-    for lock in snapshot.statement.locks:
+    for lock in snapshot.locks:
         if lock.stops[0] not in served:
             for fault in prepared.lock_faults[lock]:
                 raise lock_error(lock, fault)
             routes.append((lock.vehicle, list(lock.stops)))
-    faults = (fault.message for fault in violations if fault.kind is not ViolationKind.MISSING)
+    # The way through the arrays brings back the fixed part of a route that was dropped.
+    mended = judged(prepared, prepared.packed.routes(prepared.packed.tours(routes)), added_costs)
+    if mended.status is Status.INVALID:
+        raise ModelError(
+            f"no valid plan was found for what is locked or under way: {_first_fault(mended)}; "
+            "loosen the rules of that route, so that it can end"
+        )
     warnings.warn(
-        f"the search made a route that the validator rejects, so it was dropped: {next(faults)}; "
-        "please report this, with the problem",
+        "the search made a route that the validator rejects, so it was dropped: "
+        f"{_first_fault(solution)}; please report this, with the problem",
         RuntimeWarning,
         stacklevel=4,
     )
-    # The way through the arrays brings back the fixed part of a route that was dropped.
-    return judged(prepared, prepared.packed.routes(prepared.packed.tours(routes)), added_costs)
+    return mended
+
+
+def _first_fault(solution: Solution) -> str:
+    faults = solution.validate().violations
+    return next(fault.message for fault in faults if fault.kind is not ViolationKind.MISSING)
 
 
 def judged(

@@ -49,9 +49,10 @@ def place(instance: Instance, bee: Bee, stops: Indices, keys: Floats | None = No
     sites = instance.sites[stops]
     must_wait = sites["is_backhaul"] & instance.rules["needs_linehaul"]
     is_optional = sites["penalty"] < math.inf
-    order = stops[
-        np.lexsort((-sites["remoteness"] if keys is None else keys, is_optional, must_wait))
-    ]
+    # A route takes no other stop until it has the deliveries for its locked collections.
+    is_loose = bee.working.nodes["route"][instance.terms["partner"][stops]] == NO_ROUTE
+    keys = -sites["remoteness"] if keys is None else keys
+    order = stops[np.lexsort((keys, is_optional, must_wait, is_loose))]
     order = order[bee.working.nodes["route"][order] == NO_ROUTE]
     legs = len(order) * len(bee.members)
     is_thorough = legs <= _MOST_THOROUGH_STEPS

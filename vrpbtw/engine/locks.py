@@ -23,7 +23,7 @@ def checked_locks(snapshot: Snapshot) -> dict[Lock, list[Fault]]:
     A lock that is beyond mending is refused.
     """
     faults = {}
-    for lock in snapshot.statement.locks:
+    for lock in snapshot.locks:
         vehicle = snapshot.vehicles[lock.vehicle]
         underway = next((one for one in snapshot.underway if one.fixed[0] == lock.stops[0]), None)
         faults[lock] = _faults(snapshot, vehicle, lock, underway)

@@ -80,7 +80,7 @@ def _note_consequences(rules: Record, instance: Instance) -> None:
         or rules["needs_schedule"]
         or not is_unloaded_whole[terms["is_free"]].all()
     )
-    rules["is_irregular"] = rules["has_missing_roads"] or len(sites) <= TINY
+    rules["is_irregular"] |= rules["has_missing_roads"] or len(sites) <= TINY
     if len(sites) <= TINY and rules["tracks_duration"]:
         rules["careful_share"] = 1.0 if rules["has_breaks"] else 0.5
     elif rules["needs_schedule"] or moves_others:

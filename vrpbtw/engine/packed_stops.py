@@ -24,7 +24,7 @@ def site_records(
 ) -> tuple[Records, Floats]:
     """`Instance.sites` and `Instance.windows`, for the stops in `order`."""
     stops = [snapshot.stops[index] for index in order]
-    locked = {id for lock in snapshot.statement.locks for id in lock.stops}
+    locked = {id for lock in snapshot.locks for id in lock.stops}
     windows = np.array([(opens, upper(closes)) for stop in stops for opens, closes in stop.windows])
     counts = np.array([len(stop.windows) for stop in stops])
     ends = np.cumsum(counts)

@@ -63,7 +63,7 @@ class Packed:
         return Tours.of(pairs, first_depot=len(self.stops))
 
     def locked_tours(self) -> Tours:
-        return self.tours((lock.vehicle, lock.stops) for lock in self.snapshot.statement.locks)
+        return self.tours((lock.vehicle, lock.stops) for lock in self.snapshot.locks)
 
     def routes(self, tours: Tours) -> list[tuple[Id, list[Id]]]:
         """The way back. Every route that is under way is among them, with its fixed part."""

@@ -69,15 +69,14 @@ def prepare(
     lock_faults = checked_locks(snapshot)
     packed = pack(snapshot, must_tabulate, threads)
     instance, sites = packed.instance, packed.instance.sites
-    everyone = np.arange(len(sites), dtype=np.uint32)
-    no_fleet = np.zeros(len(instance.vehicles), np.int64)
-    entry.price_alone(instance, new_bee(instance, everyone, no_fleet, seed=0))
-    cheapest = sites["cheapest_alone"] = instance.alone.min(axis=1)
+    price_alone(instance)
     obstacles = Obstacles(snapshot, is_hurried)
     impossible: dict[Id, Unserved] = {}
     needs_company = any(lock_faults.values())
     is_open = np.array([snapshot.site_of[stop.id] not in snapshot.done for stop in packed.stops])
-    for index in np.flatnonzero(np.isinf(cheapest) & ~sites["locked"] & is_open).tolist():
+    for index in np.flatnonzero(
+        np.isinf(sites["cheapest_alone"]) & ~sites["locked"] & is_open
+    ).tolist():
         stop = packed.stops[index]
         if (verdict := obstacles.verdict(stop)) is not None:
             impossible[stop.id] = verdict
@@ -86,6 +85,13 @@ def prepare(
     instance.rules["is_irregular"] |= needs_company
     is_open[[packed.index_of[id] for id in impossible]] = False
     return Prepared(packed, impossible, np.flatnonzero(is_open).astype(np.uint32), lock_faults)
+
+
+def price_alone(instance: Instance) -> None:
+    everyone = np.arange(len(instance.sites), dtype=np.uint32)
+    no_fleet = np.zeros(len(instance.vehicles), np.int64)
+    entry.price_alone(instance, new_bee(instance, everyone, no_fleet, seed=0))
+    instance.sites["cheapest_alone"] = instance.alone.min(axis=1)
 
 
 def prepared_toy() -> Prepared:

@@ -16,7 +16,7 @@ def repaired(prepared: Prepared, draft: Draft) -> Plan:
     snapshot = prepared.packed.snapshot
     # The stops that a route must begin with, by the first of them.
     heads = {one.fixed[0]: (one.vehicle, one.fixed) for one in snapshot.underway}
-    for lock in snapshot.statement.locks:
+    for lock in snapshot.locks:
         fixed = heads.get(lock.stops[0], (None, []))[1]
         heads[lock.stops[0]] = lock.vehicle, [*fixed, *(id for id in lock.stops if id not in fixed)]
     taken = {*prepared.impossible, *(id for _, ids in heads.values() for id in ids)}

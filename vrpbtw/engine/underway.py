@@ -38,9 +38,13 @@ def fleet_of(snapshot: Snapshot) -> list[Vehicle]:
 
 
 def cost_if_idle(snapshot: Snapshot, underway: Underway) -> float:
+    """With no road straight home, it is so dear that any way home by further stops is cheaper."""
     vehicle = snapshot.vehicles[underway.vehicle]
     cost = schedule_route(snapshot, vehicle, (), underway.name, underway).cost
-    return cost if cost < math.inf else 0.0
+    if cost < math.inf:
+        return cost
+    old_routes = snapshot.statement.as_of.plan.routes if snapshot.statement.as_of else ()
+    return 1e3 * (1 + math.fsum(route.cost for route in old_routes))
 
 
 def _carrying_on(snapshot: Snapshot, underway: Underway) -> Vehicle:
@@ -90,6 +94,8 @@ def note_underway(
         terms["is_aboard"][aboard], terms["needs_loading"][aboard] = True, False
         terms["partner"][aboard] = aboard
         allowed[np.ix_(aboard, np.arange(len(vehicles)) != index)] = False
+    needs_nothing = [at for at in range(len(terms)) if not snapshot.needs_loading(at)]
+    terms["needs_loading"][index_of[needs_nothing if snapshot.underway else []]] = False
     done = index_of[list(snapshot.done)]
     terms["partner"][done], allowed[done] = done, False
     return loads

@@ -16,7 +16,7 @@ from vrpbtw.kernels.editing.links import (
     use_vehicle,
 )
 from vrpbtw.kernels.editing.refresh import confirm
-from vrpbtw.kernels.editing.trial import serve_alone
+from vrpbtw.kernels.editing.trial import is_mended, serve_alone
 from vrpbtw.kernels.instance import NO_RELOAD, Floats, Indices, Instance, Record, Records
 from vrpbtw.kernels.moves.candidates import samples_routes
 from vrpbtw.kernels.moves.commit import keep, note_left_out
@@ -134,7 +134,7 @@ def _insert_if_sound(instance: Instance, bee: Bee, stop: int, place: Record) -> 
     insert(instance, working, bee.move, stop, place)
     route = working.routes[nodes[stop].route]
     confirm(instance, working, route)
-    if route.is_sound or is_new_route:
+    if is_new_route or is_mended(route, working.spare.routes[route.index].lacking):
         return True
     use_vehicle(working, route, -1)
     copy_route(working.spare, working, route.index)

@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias, TypedDict
 
 import attrs
 
-from vrpbtw.basics.amounts import Amount, as_amount
+from vrpbtw.basics.amounts import Amount, as_amount, by_dimension
 from vrpbtw.basics.checks import Id, as_choice, as_id, as_ids, as_number
 from vrpbtw.basics.errors import ModelError, shown
 from vrpbtw.basics.info import NO_INFO, as_info
@@ -139,6 +139,12 @@ class Stop(Site):
         if self.late_cost is None:
             return closes
         return math.inf if self.max_late is None else closes + self.max_late
+
+
+def is_loaded(stop: Stop) -> bool:
+    """Whether it is a linehaul with goods. One without, such as a repair, needs no depot."""
+    has_goods = stop.release is not None or any(by_dimension(stop.demand).values())
+    return stop.kind == "linehaul" and has_goods
 
 
 def may_be_late(stop: Stop) -> bool:

@@ -11,13 +11,14 @@ from vrpbtw.basics.checks import Id
 from vrpbtw.basics.time_scale import TimeScale
 from vrpbtw.basics.times import Window
 from vrpbtw.model.breaks import RestRule, TimedBreak, rest_rule, timed_breaks
-from vrpbtw.model.fleet import VehicleType
+from vrpbtw.model.fleet import Lock, VehicleType
 from vrpbtw.model.past.cancelled import with_cancelled
+from vrpbtw.model.past.locks import resumed_locks
 from vrpbtw.model.past.standing import Standing
 from vrpbtw.model.past.underway import Underway
 from vrpbtw.model.phrases import Phrases
 from vrpbtw.model.rides import Boarded, boarded, ride_limits
-from vrpbtw.model.sites import Depot, Site, Stop
+from vrpbtw.model.sites import Depot, Site, Stop, is_loaded
 from vrpbtw.model.statement import Statement, check_references, load_dimensions, terms_in_use
 from vrpbtw.model.travel.base import Legs
 from vrpbtw.model.travel.euclidean import Euclidean
@@ -123,6 +124,15 @@ class Snapshot:
 
     def boarded(self, underway: Underway) -> Boarded:
         return boarded(underway, self.stops, self.site_of, self.partner, self.cancelled)
+
+    def needs_loading(self, stop: int) -> bool:
+        """Whether it has goods that are still at a depot."""
+        return is_loaded(self.stops[stop]) and not (stop in self.partner or stop in self.carriers)
+
+    @functools.cached_property
+    def locks(self) -> tuple[Lock, ...]:
+        """The locks, of which each that is under way begins with its route's fixed stops."""
+        return resumed_locks(self.statement, self.underway, self.cancelled)
 
     def terms_beyond(self, supported: Collection[str]) -> list[str]:
         """The terms and settings in use that are not among these."""

@@ -9,7 +9,7 @@ from vrpbtw.kernels.route.cost import work_out_cost
 from vrpbtw.kernels.route.details import driving_from, work_out_legs
 from vrpbtw.kernels.route.loads import clear_loads, count_load
 from vrpbtw.kernels.route.times import least_duration, work_out_times
-from vrpbtw.kernels.rules.checks import is_complete, keeps_rules
+from vrpbtw.kernels.rules.checks import keeps_rules
 from vrpbtw.kernels.rules.lateness import work_out_lateness
 from vrpbtw.kernels.rules.releases import work_out_releases
 from vrpbtw.kernels.timing.pinned_rests import is_estimate_exact, note_hours_of_rests, pin_rests
@@ -41,7 +41,7 @@ def _work_out(instance: Instance, working: WorkingPlan, route: Record, is_exact:
     work_out_cost(instance, working, route)
     is_bearable = route.cost < math.inf and route.overload <= working.overloading[0].leeway
     route.is_sound_so_far = route.size == 0 or (is_sound and keeps_windows and is_bearable)
-    route.is_sound = route.is_sound_so_far and is_complete(instance, working, route)
+    route.is_sound = route.is_sound_so_far and route.lacking == 0
 
 
 @inlined

@@ -3,11 +3,17 @@
 import math
 
 from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, WorkingPlan
-from vrpbtw.kernels.compiling.jit import routine
+from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.editing.links import copy_route, link, link_at
 from vrpbtw.kernels.editing.refresh import confirm, refresh
 from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record
 from vrpbtw.kernels.route.cost import priced
+
+
+@inlined
+def is_mended(route: Record, lacked: int) -> bool:
+    """Whether it is sound, or at least nearer to being whole than it was."""
+    return bool(route.is_sound or (route.is_sound_so_far and route.lacking < lacked))
 
 
 @routine
@@ -15,10 +21,11 @@ def trial_cost(instance: Instance, working: WorkingPlan, stop: int, place: Recor
     """What it adds; the route is left as it was. `place.vehicle` may become an upgrade."""
     route = working.routes[working.nodes[place.after].route]
     own, before, least = route.vehicle, priced(working, route), math.inf
+    lacked = route.lacking
     copy_route(working, working.spare, route.index)
     link_at(instance, working, stop, place)
     refresh(instance, working, route)
-    if route.is_sound:
+    if is_mended(route, lacked):
         least = priced(working, route)
     if (
         instance.rules[0].has_upgrades

@@ -7,6 +7,7 @@ from vrpbtw.kernels.bee import NO_ROUTE, Bee
 from vrpbtw.kernels.chance import below
 from vrpbtw.kernels.compiling.jit import inlined
 from vrpbtw.kernels.editing.refresh import confirm
+from vrpbtw.kernels.editing.trial import is_mended
 from vrpbtw.kernels.instance import Instance
 from vrpbtw.kernels.moves.commit import charge, is_broken, left_out_change
 from vrpbtw.kernels.route.cost import steering
@@ -91,7 +92,8 @@ def is_accepted(instance: Instance, bee: Bee, allowance: float) -> bool:
     for turn in range(state.touched_count):
         now, before = working.routes[move.touched[turn]], kept.routes[move.touched[turn]]
         confirm(instance, working, now)
-        if is_broken(now) and not (is_broken(before) and now.size == now.locked_size):
+        is_no_worse = now.size == now.locked_size or is_mended(now, before.lacking)
+        if is_broken(now) and not (is_broken(before) and is_no_worse):
             return False
         more_missing += instance.rules[0].stop_count * (is_broken(now) - is_broken(before))
         more_cost += charge(now) - charge(before)

@@ -10,25 +10,20 @@ from vrpbtw.kernels.rules.access import access_allows, keeps_access
 from vrpbtw.kernels.rules.goods_on_board import goods_on_board_allow, keeps_goods_on_board
 from vrpbtw.kernels.rules.limits import Figures, keeps_limits, limits_allow
 from vrpbtw.kernels.rules.precedence import keeps_precedence, precedence_allows
-from vrpbtw.kernels.rules.shipments import keeps_shipments_whole
+from vrpbtw.kernels.rules.shipments import keeps_shipments
 
 
 @inlined
 def keeps_rules(instance: Instance, working: WorkingPlan, route: Record) -> bool:
-    """Those that a route must keep at every step while it is built."""
-    rules = instance.rules[0]
+    """What further stops could still mend is no breach, but is counted in `route.lacking`."""
+    rules, route.lacking = instance.rules[0], 0
     return bool(
         keeps_precedence(instance, working, route)
         and keeps_limits(instance.vehicles[route.vehicle], route)
         and (not rules.restricts_vehicles or keeps_access(instance, working, route))
+        and (not rules.has_shipments or keeps_shipments(instance, working, route))
         and (not rules.has_vehicles_underway or keeps_goods_on_board(instance, working, route))
     )
-
-
-@inlined
-def is_complete(instance: Instance, working: WorkingPlan, route: Record) -> bool:
-    """Whether it keeps the rules that a further stop could still satisfy."""
-    return not instance.rules[0].has_shipments or keeps_shipments_whole(instance, working, route)
 
 
 @inlined

@@ -6,20 +6,20 @@ from vrpbtw.kernels.instance import Instance, Record
 
 
 @routine
-def keeps_shipments_whole(instance: Instance, working: WorkingPlan, route: Record) -> bool:
-    effort, marks, position = working.effort[0], working.marks, route.start
-    effort.mark += 1
-    on_board = 0
+def keeps_shipments(instance: Instance, working: WorkingPlan, route: Record) -> bool:
+    """It counts the stops whose partner is not on the route as `route.lacking`."""
+    effort, marks, position = working.effort[0], working.marks, working.nodes[route.start].next
+    # Each trip has a mark of its own, which it leaves on its stops.
+    first_mark = effort.mark = effort.mark + 1
+    is_kept = True
     while position != route.end:
-        if position != route.start and instance.terms[position].partner != position:
-            if instance.sites[position].is_backhaul:
-                marks[position] = effort.mark
-                on_board += 1
-            elif marks[instance.terms[position].partner] == effort.mark:
-                on_board -= 1
-            else:
-                return False
-        if on_board and working.details[position].reload:
-            return False
+        partner = instance.terms[position].partner
+        if partner != position and marks[partner] < first_mark:
+            route.lacking += 1
+        elif partner != position:
+            route.lacking -= 1
+            is_kept &= marks[partner] == effort.mark and instance.sites[partner].is_backhaul
+        marks[position] = effort.mark
+        effort.mark += working.details[position].reload > 0
         position = working.nodes[position].next
-    return on_board == 0
+    return is_kept

@@ -1,6 +1,7 @@
 """How each route that has left stands at `now`, in the terms of the problem as it is now."""
 
 import math
+import warnings
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import attrs
 
 from vrpbtw.basics.amounts import Amount, as_load, format_amount, in_dimensions
 from vrpbtw.basics.checks import Id
-from vrpbtw.basics.errors import ModelError, shown
+from vrpbtw.basics.errors import InputWarning, ModelError, shown
 from vrpbtw.basics.tolerance import exceeds
 from vrpbtw.model.activity import stretches
 from vrpbtw.model.breaks import TimedBreak, rest_rule, timed_breaks
@@ -18,7 +19,7 @@ from vrpbtw.model.past.fixed import Fixed, fixed_parts, with_state
 from vrpbtw.model.past.underway import Underway
 from vrpbtw.model.plan_record import AsOf, Cargo
 from vrpbtw.model.routes import Rest, Route, Visit, calls_in_order, route_ids
-from vrpbtw.model.sites import Stop
+from vrpbtw.model.sites import Stop, is_loaded
 from vrpbtw.model.statement import Statement
 
 
@@ -63,6 +64,13 @@ class Standing:
                     f"{count}; keep them in the fleet, and end their shift to stop their work"
                 )
         for part in parts:
+            if exceeds(self._types[part.past.vehicle].shift[0], part.past.start_time):
+                warnings.warn(
+                    f"as_of: route {shown(part.past.name)} is taken to have left as the plan says, "
+                    "although its shift now begins later; if it has not, name it in not_left",
+                    InputWarning,
+                    stacklevel=2,
+                )
             for id in (*route_ids(part.past)[: -1 if part.past.end_depot else None], part.site):
                 if id not in self._site_of:
                     raise ModelError(
@@ -123,7 +131,7 @@ class Standing:
             if (cargo.route, cargo.trip) == (route.name, trip):
                 return cargo
         stops = (self._old_stops[visit.stop] for visit in route.visits if visit.trip == trip)
-        loaded = (s for s in stops if s.kind == "linehaul" and s.id not in self._old_deliveries)
+        loaded = (s for s in stops if is_loaded(s) and s.id not in self._old_deliveries)
         return Cargo(route.name, trip, tuple(loaded))
 
     def _on_board(self, cargo: Cargo, trip: list[Visit], done: set[Id]) -> list[Id]:

@@ -275,6 +275,4 @@ class Candidate:
         return stop.service
 
     def _needs_loading(self, stop: Stop) -> bool:
-        index = self._snapshot.site_of[stop.id]
-        is_elsewhere = index in self._snapshot.partner or index in self._snapshot.carriers
-        return stop.kind == "linehaul" and not is_elsewhere
+        return self._snapshot.needs_loading(self._snapshot.site_of[stop.id])

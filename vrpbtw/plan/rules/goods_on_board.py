@@ -21,12 +21,7 @@ def goods_on_board(scheduled: ScheduledRoute) -> Iterator[Fault]:
                     f"the goods for {stop} are on board route {shown(carrier.name)} at "
                     f"{scheduled.say.time(snapshot.now)}, so only its present trip can deliver them"
                 )
-            elif (
-                present
-                and not carrier
-                and stop.kind == "linehaul"
-                and index not in snapshot.partner
-            ):
+            elif present and snapshot.needs_loading(index):
                 text = (
                     f"the goods for {stop} are not on board at {scheduled.say.time(snapshot.now)}, "
                     "so it can deliver them only after a reload"

@@ -1,0 +1,157 @@
+"""Problems that are built around a known plan, so that rules meet which each work alone.
+
+Routes are drawn first, and driven under loose terms. Windows, limits and the fleet are then cut to
+fit what happened.
+"""
+
+import math
+import random
+from itertools import pairwise
+
+from vrpbtw import Break, Matrix, Problem, Solution
+
+RULES = (
+    *("windows", "two_windows", "soft", "lunch", "rest", "reloads", "release", "shipments"),
+    *("pickups", "setup", "skills", "wages", "limits", "open", "depots", "locks", "optional"),
+    *("mixed", "no_backhaul_only", "dimensions"),
+)
+START = 480
+
+
+def drawn_rules(seed, count=6, among=RULES):
+    """Every other seed also has half of its roads missing."""
+    return {*random.Random(seed).sample(among, count), *["missing_roads"] * (seed % 2)}
+
+
+def planted(seed, stops, rules):
+    """A problem, and a `Solution` of it that serves every stop."""
+    day = _Day(random.Random(seed), stops, set(rules))
+    day.tighten(Solution.from_routes(day.problem(), day.routes))
+    problem = day.problem()
+    plan = Solution.from_routes(problem, day.routes)
+    assert plan.validate().ok, plan.validate()
+    return problem, plan
+
+
+class _Day:
+    def __init__(self, rng, count, rules):
+        self.rng, self.rules = rng, rules
+        self.depots = ["hub", "yard"] if "depots" in rules else ["hub"]
+        self.at = {id: (rng.uniform(-40, 40), rng.uniform(-40, 40)) for id in range(count)}
+        swept = sorted(self.at, key=lambda id: math.atan2(*self.at[id]))
+        self.at |= {"hub": (0, 0), "yard": (20, -15)}
+        self.legs = {
+            (a, b): math.dist(self.at[a], self.at[b]) * rng.uniform(0.6, 1.8)
+            for a in self.at
+            for b in self.at
+        }
+        self.stops, self.vehicles, self.calls, self.routes = {}, {}, [], []
+        parts = max(round(count / 11), 1)
+        for number in range(parts):
+            self._add_route(number, swept[number * count // parts : (number + 1) * count // parts])
+        if "missing_roads" in rules:
+            used = {leg for name, ids in self.routes for leg in pairwise(self._path(name, ids))}
+            for a, b in self.legs:
+                if a != b and (a, b) not in used and rng.random() < 0.5:
+                    self.legs[a, b] = math.inf
+
+    def has(self, rule, chance=1.0):
+        return rule in self.rules and self.rng.random() < chance
+
+    def _path(self, name, ids):
+        return [self.vehicles[name]["start"], *ids, self.vehicles[name]["start"]]
+
+    def _amount(self, size):
+        return {"kg": size, "boxes": size % 4} if "dimensions" in self.rules else size
+
+    def _add_route(self, number, ids):
+        name, home = f"type {number % 2}", self.depots[number % len(self.depots)]
+        terms = self.vehicles.setdefault(name, {"start": home, "count": 0, "breaks": []})
+        terms |= {"count": terms["count"] + 1, "shift": (START, None), "skills": [name]}
+        terms["open_route"] = "open" in self.rules and number % 2 == 0
+        terms["breaks"] = [Break(30, window=(START + 110, START + 150))] * self.has("lunch")
+        terms["breaks"] += [Break(20, after_driving=70, after_work=130)] * self.has("rest")
+        if self.has("wages"):
+            terms |= {"time_cost": 0.3, "fixed_cost": 50, "overtime_after": 200, "overtime_cost": 1}
+        trips = [ids]
+        if self.has("reloads"):
+            terms |= {"reloads": 1, "reload_time": 12}
+            trips = [ids[: len(ids) // 2], ids[len(ids) // 2 :]]
+        calls = [id for trip in trips for id in (home, *self._add_trip(name, home, trip))]
+        self.routes.append((name, calls[1:]))
+        if self.has("locks", 0.6):
+            stops = [id for id in calls if id != home]
+            self.calls.append(("lock", name, stops[: self.rng.randint(1, 6)]))
+
+    def _add_trip(self, name, here, ids):
+        rng, order = self.rng, []
+        while len(order) < len(ids):
+            here = min(set(ids) - set(order), key=lambda id: self.legs[here, id])
+            order.append(here)
+            self.stops[here] = {"demand": self._amount(rng.randint(0, 9)), "kind": "linehaul"}
+        ordinary = order[1:]
+        while len(ordinary) > 1 and self.has("shipments", 0.7):
+            first, second = sorted(rng.sample(ordinary, 2), key=order.index)
+            self.stops[first] = self.stops[second] | {"kind": "backhaul"}
+            self.calls.append(("add_shipment", first, second))
+            ordinary = [id for id in ordinary if id not in (first, second)]
+        some = rng.sample(ordinary, len(ordinary)) if "mixed" in self.rules else ordinary[::-1]
+        for id in some[: len(some) // 3]:
+            self.stops[id]["kind"] = "backhaul"
+        for id in order:
+            stop = self.stops[id]
+            stop |= {"service": rng.randint(0, 12), "setup": 4 * self.has("setup", 0.5)}
+            stop["skills"] = [name] * self.has("skills", 0.4)
+            if stop["kind"] == "linehaul" and self.has("pickups", 0.4):
+                stop["pickup"] = self._amount(rng.randint(1, 5))
+            if id in ordinary and self.has("optional", 0.3):
+                stop["penalty"] = rng.choice((5, 50, 500))
+        return order
+
+    def tighten(self, plan):
+        shipped = {id for call in self.calls if call[0] == "add_shipment" for id in call[1:]}
+        for route in plan.routes:
+            loadings = [route.start_time, *(reload.start for reload in route.reloads)]
+            for visit in route.visits:
+                stop = self.stops[visit.stop]
+                self._add_windows(stop, visit.start)
+                is_loaded = stop["kind"] == "linehaul" and visit.stop not in shipped
+                if is_loaded and self.has("release", 0.5):
+                    stop["release"] = loadings[visit.trip] - self.rng.uniform(0, 10)
+        for name, terms in self.vehicles.items():
+            own = [route for route in plan.routes if route.vehicle == name]
+            loads = [call.load for route in own for call in (*route.visits, *route.reloads)]
+            loads += [route.start_load for route in own]
+            if "dimensions" in self.rules:
+                terms["capacity"] = {key: max(load[key] for load in loads) for key in loads[0]}
+            else:
+                terms["capacity"] = max(loads)
+            terms["shift"] = (START, max(route.end_time for route in own) + 10)
+            for figure in ("duration", "distance", "driving") if self.has("limits") else ():
+                terms[f"max_{figure}"] = max(getattr(route, figure) for route in own) + 0.01
+
+    def _add_windows(self, stop, start):
+        opens, closes = start - self.rng.uniform(0.1, 12), start + self.rng.uniform(0.1, 12)
+        if self.rules & {"windows", "two_windows", "soft"}:
+            stop["window"] = [(opens - 90, opens - 70)] * self.has("two_windows", 0.7)
+            stop["window"].append((opens, closes))
+        if self.has("soft", 0.7):
+            stop |= {"late_cost": self.rng.choice((0.5, 2)), "max_late": 20}
+
+    def problem(self):
+        problem = Problem(
+            time_unit="minutes",
+            precedence="mixed" if "mixed" in self.rules else "strict",
+            backhaul_only_routes="no_backhaul_only" not in self.rules,
+        )
+        for id in self.depots:
+            problem.add_depot(id, x=self.at[id][0], y=self.at[id][1])
+        for id, stop in sorted(self.stops.items()):
+            terms = {name: value for name, value in stop.items() if name != "kind"}
+            getattr(problem, f"add_{stop['kind']}")(id, x=self.at[id][0], y=self.at[id][1], **terms)
+        for name, terms in self.vehicles.items():
+            problem.add_vehicles(name, **terms)
+        for method, *arguments in self.calls:
+            getattr(problem, method)(*arguments)
+        table = [[self.legs[a, b] for b in self.at] for a in self.at]
+        return problem.set_travel(Matrix(list(self.at), table, table))

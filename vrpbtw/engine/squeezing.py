@@ -1,0 +1,114 @@
+"""Showing the search no more of a huge cost than it takes to keep its rank.
+
+Beside penalties, fixed costs or "no road" cells of 10¹⁵, a float has no digits left for a detour.
+"""
+
+from typing import Final
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from vrpbtw.engine import filling
+from vrpbtw.engine.neighbours import neighbourhoods
+from vrpbtw.engine.packed_rules import near_leg_cost, note_rules
+from vrpbtw.engine.prepared import Prepared, price_alone
+from vrpbtw.engine.tours import Plan
+from vrpbtw.kernels import entry
+from vrpbtw.kernels.instance import NEVER, Floats, Instance, TravelArrays
+from vrpbtw.kernels.rules.limits import LIMIT_FIELDS
+
+# From so many short legs' cost on, the tolerance of a plan's cost begins to hide gains.
+_BLINDING: Final = 1e8
+# A squeezed cost is this many times the sum of all lesser ones.
+_LEAD: Final = 4.0
+_LEAST_HUGE_CELL: Final = 1e9
+_GAP_BELOW_HUGE_CELLS: Final = 1e4
+
+
+def squeezed(prepared: Prepared) -> Prepared:
+    """The problem itself, unless it has such costs."""
+    packed, instance = prepared.packed, prepared.instance
+    tables = instance.travel.tables
+    is_huge = _huge_cells(tables)
+    sites, vehicles = instance.sites.copy(), instance.vehicles.copy()
+    own = instance._replace(sites=sites, vehicles=vehicles, rules=instance.rules.copy())
+    if is_huge.any():
+        roads = TravelArrays(instance.travel.points, np.where(is_huge, np.inf, tables), tables[:0])
+        neighbours, sides, near_leg = neighbourhoods(None, roads, sites, threads=1)
+        own = own._replace(neighbours=neighbours, sides=sides)
+        note_rules(own, near_leg, needs_linehaul=instance.rules["needs_linehaul"][0])
+        sites["remoteness"].clip(
+            max=tables[..., 0][~is_huge[..., 0]].max(), out=sites["remoteness"]
+        )
+        packed = attrs.evolve(packed, spacing=near_leg_cost(own, near_leg))
+    is_optional = sites["penalty"] < np.inf
+    routes = vehicles["count"].clip(max=len(sites))
+    lumps = np.append(sites["penalty"][is_optional], vehicles["fixed_cost"].repeat(routes))
+    if not (is_huge.any() or lumps.sum() > _BLINDING * packed.spacing):
+        return prepared
+    rates = np.zeros(tables.shape[-1])
+    rates[0] += vehicles["distance_cost"].mean()
+    rates[-1] += (vehicles["time_cost"] + vehicles["driving_cost"]).mean()
+    cells = (tables * rates)[is_huge] if rates.all() else tables[is_huge] * rates.max()
+    steps, factors = _tiers(np.append(lumps, np.unique(cells)), _running_cost(own))
+
+    def factor_of(costs: Floats) -> Floats:
+        return factors[np.searchsorted(steps, costs, side="right")]
+
+    sites["penalty"] *= factor_of(sites["penalty"])
+    vehicles["fixed_cost"] *= factor_of(vehicles["fixed_cost"])
+    if is_huge.any():
+        huge, tables = tables[is_huge], tables.copy()
+        tables[is_huge] = np.maximum(huge * factor_of(cells), _past_limits(own, huge.min()))
+        own = own._replace(travel=own.travel._replace(tables=tables, inward=tables[:0].copy()))
+    own = own._replace(alone=np.full_like(own.alone, np.inf))
+    price_alone(own)
+    return attrs.evolve(prepared, packed=attrs.evolve(packed, instance=own))
+
+
+def true_cost(prepared: Prepared, plan: Plan) -> float:
+    """Of a plan that was found for `squeezed(prepared)`."""
+    bee = filling.load(prepared.instance, prepared.whole(plan.tours))
+    entry.begin(prepared.instance, bee)
+    return float(bee.move.state["cost"][0])
+
+
+def _huge_cells(tables: Floats) -> NDArray[np.bool_]:
+    """Those that stand far above all the rest."""
+    least = np.inf
+    top = tables.max(initial=0.0, where=tables < np.inf)
+    while top >= _LEAST_HUGE_CELL:
+        below = tables.max(initial=0.0, where=tables < top / 2)
+        least = top / 2 if 0 < below < top / _GAP_BELOW_HUGE_CELLS else least
+        top = below
+    return (tables >= least) & (tables < np.inf) if least < np.inf else np.zeros(1, np.bool_)
+
+
+def _running_cost(instance: Instance) -> float:
+    """More than any plan costs to drive: as if each stop had a long day to itself."""
+    sites, vehicles = instance.sites, instance.vehicles
+    opens = instance.windows[instance.windows[:, 0] > 0, 0]
+    day = (np.ptp(opens) if len(opens) else 0.0) + sites["service"].max()
+    rate = (vehicles["time_cost"] + vehicles["overtime_cost"]).max()
+    remotest = sites["remoteness"].max(initial=0.0, where=sites["remoteness"] < NEVER)
+    driving = 4 * remotest * instance.rules["travel_cost"][0]
+    return float(len(sites) * (driving + (rate + instance.terms["late_cost"].max()) * day)) or 1.0
+
+
+def _tiers(costs: Floats, lesser: float) -> tuple[Floats, Floats]:
+    """The costs at which the factor falls; and the factor below the first, then from each on."""
+    steps, factors = [], [1.0]
+    for cost, count in zip(*np.unique(costs[costs > 0], return_counts=True), strict=True):
+        if cost * factors[-1] > _LEAD * lesser:
+            steps.append(cost)
+            factors.append(_LEAD * lesser / cost)
+        lesser += cost * factors[-1] * count
+    return np.array(steps), np.array(factors)
+
+
+def _past_limits(instance: Instance, least_cell: float) -> float:
+    """A leg that broke a limit must still break it."""
+    names = (*LIMIT_FIELDS, "max_duration", "ends_by")
+    limits = np.concatenate([instance.windows.ravel(), *(instance.vehicles[n] for n in names)])
+    return min(2 * float(limits.max(initial=0.0, where=limits < least_cell)), least_cell)

@@ -1,0 +1,52 @@
+"""Locks beside routes that have left."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import ModelError, listed, shown
+from vrpbtw.model.fleet import Lock
+from vrpbtw.model.past.underway import Underway
+from vrpbtw.model.statement import Statement
+
+
+def resumed_locks(
+    statement: Statement, underway: Sequence[Underway], cancelled: Collection[Id]
+) -> tuple[Lock, ...]:
+    """A stop that was cancelled once it was fixed has left its lock, but not its route."""
+    if statement.as_of is None:
+        return statement.locks
+    route_of = {id: one for one in underway for id in one.past.stops}
+    old = {route.name: route.stops for route in statement.as_of.plan.routes}
+    present = {stop.id for stop in statement.stops}
+    next_on = {
+        next((id for id in old[one.name] if id in present), None): one
+        for one in underway
+        if present.isdisjoint(one.past.stops)
+    }
+    locks, in_use = [], Counter(one.vehicle for one in underway)
+    for lock in statement.locks:
+        route = next((route_of[id] for id in lock.stops if id in route_of), None)
+        if route is None and (planned := next_on.get(lock.stops[0])):
+            route = planned if planned.vehicle == lock.vehicle else None
+        if route is None:
+            in_use[lock.vehicle] += 1
+            locks.append(lock)
+            continue
+        done = tuple(id for id in route.past.stops if id not in cancelled)
+        further = lock.stops[len(done) :]
+        is_kept = done[: len(lock.stops)] == lock.stops[: len(done)]
+        if not is_kept or route.vehicle != lock.vehicle or route_of.keys() & further:
+            raise ModelError(
+                f"the lock on {shown(lock.vehicle)} with {listed(lock.stops)} cannot be kept: "
+                f"route {shown(route.name)} has left on a {shown(route.vehicle)}, with "
+                f"{listed(done)} fixed; drop the lock, or make it begin so"
+            )
+        locks.append(Lock(lock.vehicle, route.past.stops + further))
+    for vehicle in statement.vehicles:
+        if vehicle.count is not None and in_use[vehicle.name] > vehicle.count:
+            raise ModelError(
+                f"{vehicle} has {vehicle.count} vehicles, but its locks and the routes that have "
+                f"left need {in_use[vehicle.name]}; drop a lock or raise the count"
+            )
+    return tuple(locks)
