@@ -45,12 +45,10 @@ def squeezed(prepared: Prepared) -> Prepared:
     is_optional = sites["penalty"] < np.inf
     routes = vehicles["count"].clip(max=len(sites))
     lumps = np.append(sites["penalty"][is_optional], vehicles["fixed_cost"].repeat(routes))
-    if not (is_huge.any() or lumps.sum() > _BLINDING * packed.spacing):
+    if not (is_huge.any() or lumps.sum() > _BLINDING * packed.spacing > 0):
         return prepared
-    rates = np.zeros(tables.shape[-1])
-    rates[0] += vehicles["distance_cost"].mean()
-    rates[-1] += (vehicles["time_cost"] + vehicles["driving_cost"]).mean()
-    cells = (tables * rates)[is_huge] if rates.all() else tables[is_huge] * rates.max()
+    rates = sum(vehicles[name] for name in ("distance_cost", "time_cost", "driving_cost"))
+    cells = tables[is_huge] * np.mean(rates)
     steps, factors = _tiers(np.append(lumps, np.unique(cells)), _running_cost(own))
 
     def factor_of(costs: Floats) -> Floats:
@@ -82,7 +80,9 @@ def _huge_cells(tables: Floats) -> NDArray[np.bool_]:
         below = tables.max(initial=0.0, where=tables < top / 2)
         least = top / 2 if 0 < below < top / _GAP_BELOW_HUGE_CELLS else least
         top = below
-    return (tables >= least) & (tables < np.inf) if least < np.inf else np.zeros(1, np.bool_)
+    if least == np.inf:
+        return np.broadcast_to(np.False_, tables.shape)
+    return (tables >= least) & (tables < np.inf)
 
 
 def _running_cost(instance: Instance) -> float:

@@ -271,7 +271,7 @@ def new_bee(
         free=np.append(free, route_count - SPARE_SLOTS).astype(np.int64),
         peaks=np.zeros((node_count * rules["tracks_peaks"], 4, dimensions)),
         marks=np.zeros(stops, np.int64),
-        timetables=new_timetables(bool(rules["needs_schedule"])),
+        timetables=new_timetables(bool(rules["needs_schedule"]), node_count),
         spare=plan(),
     )
     nodes = working.nodes

@@ -34,6 +34,26 @@ LABEL: Final = record_type(
     last_rest=np.int64,  # in `Timetables.rests`; 0 for none
 )
 TAKEN_REST: Final = record_type(duration=np.float64, node=np.int64, earlier=np.int64)
+# What a route has yet to do once it leaves a node, if it takes no rest.
+AHEAD: Final = record_type(
+    busy=np.float64,
+    driving=np.float64,
+    end=np.float64,  # it cannot be over sooner, however early it leaves the node
+    lateness=np.float64,  # the least that this will cost
+    soonest=np.float64,  # of the times of leaving the node
+    latest=np.float64,
+    foreseen_until=np.float64,  # for leaving by then, the figures above are exact
+)
+_STATE: Final = record_type(
+    labels=np.int64,
+    rests=np.int64,
+    has_overflowed=np.bool_,
+    longest=np.float64,  # the duration that is allowed
+    cost=np.float64,  # this and the rest are of the cheapest whole schedule so far
+    duration=np.float64,
+    lateness=np.float64,
+    last_rest=np.int64,
+)
 _MOST_LABELS: Final = 512
 _MOST_TAKEN_RESTS: Final = 8192
 
@@ -44,14 +64,16 @@ class Timetables(NamedTuple):
     labels: Records
     """The last is scrap, for what no longer fits."""
     rests: Records
+    ahead: Records
+    """[node]"""
 
 
-def new_timetables(is_needed: bool) -> Timetables:
-    state = record_type(labels=np.int64, rests=np.int64, has_overflowed=np.bool_)
+def new_timetables(is_needed: bool, node_count: int) -> Timetables:
     return Timetables(
-        np.zeros(1, state),
+        np.zeros(1, _STATE),
         np.zeros(_MOST_LABELS * is_needed, LABEL),
         np.zeros(_MOST_TAKEN_RESTS * is_needed, TAKEN_REST),
+        np.zeros(node_count * is_needed, AHEAD),
     )
 
 
@@ -91,9 +113,15 @@ def lateness_at(label: Record, departure: float) -> float:
 
 
 @inlined
+def last_within(ramp: Ramp, limit: float) -> float:
+    """The last departure for which the ramp is at most `limit`."""
+    return limit - ramp[0] if ramp[1] <= limit else -math.inf
+
+
+@inlined
 def require(label: Record, ramp: Ramp, limit: float) -> None:
     """Keep only the departures for which the ramp is at most `limit`."""
-    label.last = min(label.last, limit - ramp[0]) if ramp[1] <= limit else -math.inf
+    label.last = min(label.last, last_within(ramp, limit))
 
 
 @inlined
@@ -144,19 +172,20 @@ def prune(timetables: Timetables) -> None:
 
 @inlined
 def _dominates(rival: Record, label: Record) -> bool:
+    """For each of the label's departures, the rival has one that is no earlier and no worse."""
+    first, last = max(label.first, rival.first), max(label.last, rival.first)
     return bool(
-        label.breaks & ~rival.breaks == 0
-        and rival.first <= label.first
-        and rival.last >= label.last
-        and _is_never_later(clock_of(rival), clock_of(label), label)
-        and _is_never_later(driven_of(rival), driven_of(label), label)
-        and _is_never_later(worked_of(rival), worked_of(label), label)
-        and lateness_at(rival, label.first) <= label.lateness
-        and lateness_at(rival, label.last) <= lateness_at(label, label.last)
+        rival.last >= label.last
+        and label.breaks & ~rival.breaks == 0
+        and _is_never_later(clock_of(rival), clock_of(label), first, last, label)
+        and _is_never_later(driven_of(rival), driven_of(label), first, last, label)
+        and _is_never_later(worked_of(rival), worked_of(label), first, last, label)
+        and lateness_at(rival, first) <= label.lateness
+        and lateness_at(rival, last) <= lateness_at(label, label.last)
     )
 
 
 @inlined
-def _is_never_later(one: Ramp, other: Ramp, span: Record) -> bool:
-    is_floor_below = one[1] <= value_at(other, span.first)
-    return is_floor_below and span.last + one[0] <= value_at(other, span.last)
+def _is_never_later(one: Ramp, other: Ramp, first: float, last: float, span: Record) -> bool:
+    begins_below = value_at(one, first) <= value_at(other, span.first)
+    return begins_below and value_at(one, last) <= value_at(other, span.last)

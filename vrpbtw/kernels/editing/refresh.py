@@ -12,7 +12,7 @@ from vrpbtw.kernels.route.times import least_duration, work_out_times
 from vrpbtw.kernels.rules.checks import keeps_rules
 from vrpbtw.kernels.rules.lateness import work_out_lateness
 from vrpbtw.kernels.rules.releases import work_out_releases
-from vrpbtw.kernels.timing.pinned_rests import is_estimate_exact, note_hours_of_rests, pin_rests
+from vrpbtw.kernels.timing.pinned_rests import note_hours_of_rests, pin_rests
 from vrpbtw.kernels.timing.schedule import cheapest_schedule
 
 
@@ -34,10 +34,10 @@ def _work_out(instance: Instance, working: WorkingPlan, route: Record, is_exact:
         work_out_legs(instance, working, route)
     _add_up(instance, working, route)
     is_sound = keeps_rules(instance, working, route)
-    keeps_windows = _estimate_times(instance, working, route)
     if is_exact and rules.needs_schedule and route.size and route.distance < math.inf:
-        is_known = keeps_windows and is_estimate_exact(instance, working, route)
-        keeps_windows = is_known or _schedule(instance, working, route)
+        keeps_windows = _schedule(instance, working, route)
+    else:
+        keeps_windows = _estimate_times(instance, working, route)
     work_out_cost(instance, working, route)
     is_bearable = route.cost < math.inf and route.overload <= working.overloading[0].leeway
     route.is_sound_so_far = route.size == 0 or (is_sound and keeps_windows and is_bearable)
@@ -84,9 +84,11 @@ def _schedule(instance: Instance, working: WorkingPlan, route: Record) -> bool:
     rules = instance.rules[0]
     duration, lateness, last_rest = cheapest_schedule(instance, working, route)
     # Careful moves need no estimates, and rests would make their filters too strict.
-    if rules.has_breaks and rules.careful_share < 1 and duration < math.inf:
+    pins_rests = rules.has_breaks and rules.careful_share < 1 and duration < math.inf
+    if pins_rests:
         pin_rests(instance, working, route, last_rest)
-        _estimate_times(instance, working, route)
+    _estimate_times(instance, working, route)
+    if pins_rests:
         note_hours_of_rests(working, route)
     if duration < math.inf:
         route.duration, route.lateness = duration, lateness

@@ -17,9 +17,14 @@ def lateness_cost(instance: Instance, stop: int, departure: float) -> float:
 @inlined
 def latest_on_time(instance: Instance, stop: int, earliest: float, latest: float) -> float:
     """The latest arrival that adds no lateness, from the earliest and the latest departure."""
-    site = instance.sites[stop]
-    on_time = max(instance.terms[stop].late_from, earliest - site.service)
-    return float(min(arrival_before(instance.windows, site, latest), on_time))
+    in_window = arrival_before(instance.windows, instance.sites[stop], latest)
+    return min(in_window, on_time_until(instance, stop, earliest))
+
+
+@inlined
+def on_time_until(instance: Instance, stop: int, departure: float) -> float:
+    """The latest start that is no later than it must be for the earliest departure."""
+    return float(max(instance.terms[stop].late_from, departure - instance.sites[stop].service))
 
 
 @routine

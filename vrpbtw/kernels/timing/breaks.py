@@ -58,9 +58,12 @@ def keep_breaks_ahead(instance: Instance, vehicle: Record, label: Record) -> Non
 def _may_take(label: Record, rest: Record) -> bool:
     if label.breaks & rest.breaks or label.first > label.last:
         return False
-    if rest.breaks:
-        return bool(value_at((label.free_offset, label.free_floor), label.first) <= rest.closes)
-    return bool(value_at(worked_of(label), label.last) > 0)
+    # A count that cannot reach its limit is minus infinity.
+    counted = value_at(later(driven_of(label), worked_of(label)), label.last)
+    if not rest.breaks:
+        return bool(counted > 0)
+    is_in_time = value_at((label.free_offset, label.free_floor), label.first) <= rest.closes
+    return bool(is_in_time and (counted > -math.inf or not rest.is_long))
 
 
 @inlined

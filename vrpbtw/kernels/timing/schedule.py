@@ -8,12 +8,11 @@ import math
 
 from vrpbtw.kernels.bee import WorkingPlan
 from vrpbtw.kernels.compiling.jit import inlined, routine
-from vrpbtw.kernels.instance import Instance, Record
+from vrpbtw.kernels.instance import NEVER, Instance, Record
 from vrpbtw.kernels.labels import (
     Timetables,
     branch,
     clock_of,
-    lateness_at,
     leave_no_sooner,
     prune,
     require,
@@ -21,9 +20,9 @@ from vrpbtw.kernels.labels import (
     value_at,
     worked_of,
 )
-from vrpbtw.kernels.route.cost import duration_cost
 from vrpbtw.kernels.rules.lateness import charge_lateness
 from vrpbtw.kernels.timing.breaks import drive, keep_breaks_ahead
+from vrpbtw.kernels.timing.foresight import look_ahead, reload_hours, settle_labels
 
 
 @routine
@@ -34,32 +33,50 @@ def cheapest_schedule(
 
     It passes `max_duration` only if it must, and then within the leeway.
     """
+    state, longest = working.timetables.state[0], instance.vehicles[route.vehicle].max_duration
+    look_ahead(instance, working, route, _first_departure(instance, working, route))
+    _try_every_way(instance, working, route, longest)
+    leeway = working.overloading[0].leeway / instance.rules[0].overrun_weight
+    if state.duration == math.inf and leeway > 0 and longest < NEVER:
+        _try_every_way(instance, working, route, longest + leeway)
+    return state.duration, state.lateness, state.last_rest
+
+
+@routine
+def _try_every_way(instance: Instance, working: WorkingPlan, route: Record, longest: float) -> None:
     nodes, details, timetables = working.nodes, working.details, working.timetables
-    vehicle, position = instance.vehicles[route.vehicle], route.start
+    vehicle, position, state = instance.vehicles[route.vehicle], route.start, timetables.state[0]
+    state.longest, state.cost, state.duration = longest, math.inf, math.inf
     _depart(instance, working, route)
-    while position != route.end and timetables.state[0].labels:
+    while True:
+        settle_labels(instance, working, vehicle, position)
+        prune(timetables)
+        if position == route.end or state.labels == 0:
+            return
         leg, following = details[position], nodes[position].next
         if leg.reload:
             drive(instance, timetables, vehicle, position, leg.driving_to_reload)
-            opens = max(instance.depot_hours[leg.reload, 0], details[following].release_after)
-            _wait_for(timetables, opens, instance.depot_hours[leg.reload, 1])
+            opens, closes = reload_hours(instance, working, leg.reload, following)
+            _wait_for(timetables, opens, closes)
             _work(instance, timetables, vehicle, vehicle.reload_time)
+            prune(timetables)
         # An open route is over with its last service.
         if following != route.end or vehicle.end < len(instance.places):
             drive(instance, timetables, vehicle, position, leg.driving - leg.driving_to_reload)
+        work = 0.0
         if following == route.end:
             _wait_for(timetables, vehicle.ends_from, vehicle.ends_by)
-            _work(instance, timetables, vehicle, 0.0)
         else:
             _begin_visit(instance, timetables, following)
             work = details[following].setup + instance.sites[following].service
-            _work(instance, timetables, vehicle, work)
+        _work(instance, timetables, vehicle, work)
         position = following
-    found = _cheapest(timetables, vehicle, vehicle.max_duration)
-    leeway = working.overloading[0].leeway / instance.rules[0].overrun_weight
-    if found[0] == math.inf and leeway > 0:
-        return _cheapest(timetables, vehicle, vehicle.max_duration + leeway)
-    return found
+
+
+@inlined
+def _first_departure(instance: Instance, working: WorkingPlan, route: Record) -> float:
+    release = working.details[route.start].release_after if instance.rules[0].has_releases else 0.0
+    return float(max(instance.vehicles[route.vehicle].leaves_from, release))
 
 
 @inlined
@@ -67,9 +84,7 @@ def _depart(instance: Instance, working: WorkingPlan, route: Record) -> None:
     timetables, vehicle = working.timetables, instance.vehicles[route.vehicle]
     state, label = timetables.state[0], timetables.labels[0]
     state.labels = state.rests = 1
-    label.first = vehicle.leaves_from
-    if instance.rules[0].has_releases:
-        label.first = max(label.first, working.details[route.start].release_after)
+    label.first = _first_departure(instance, working, route)
     useful = _last_useful_departure(instance, working, route)
     label.last = min(max(useful, label.first), vehicle.leaves_by)
     label.clock_offset, label.clock_floor = 0.0, -math.inf
@@ -98,9 +113,7 @@ def _last_useful_departure(instance: Instance, working: WorkingPlan, route: Reco
     while True:
         leg, position = working.details[position], working.nodes[position].next
         if leg.reload:
-            ready = max(
-                instance.depot_hours[leg.reload, 0], working.details[position].release_after
-            )
+            ready = reload_hours(instance, working, leg.reload, position)[0]
             useful = max(useful, ready - busy)
         busy += leg.driving
         if position == route.end:
@@ -138,31 +151,10 @@ def _wait_for(timetables: Timetables, opens: float, closes: float) -> None:
         _enter(timetables.labels[index], opens, closes)
 
 
-@inlined
+@routine
 def _work(instance: Instance, timetables: Timetables, vehicle: Record, time: float) -> None:
     for index in range(timetables.state[0].labels):
         label = timetables.labels[index]
         spend(label, time, False)
         require(label, worked_of(label), vehicle.work_between_rests)
         keep_breaks_ahead(instance, vehicle, label)
-    prune(timetables)
-
-
-@routine
-def _cheapest(timetables: Timetables, vehicle: Record, longest: float) -> tuple[float, float, int]:
-    """A label's cost is convex in the departure, so it is least at an end or at a bend."""
-    least, found = math.inf, (math.inf, 0.0, 0)
-    for index in range(timetables.state[0].labels):
-        label = timetables.labels[index]
-        busy, end = clock_of(label)
-        first = max(label.first, end - longest)
-        if busy > longest or first > label.last:
-            continue
-        for bend in (end - busy, end - vehicle.overtime_after, first):
-            departure = min(max(bend, first), label.last)
-            duration = min(max(busy, end - departure), longest)
-            lateness = lateness_at(label, departure)
-            cost = duration_cost(vehicle, duration) + lateness
-            if cost < least or (cost == least and duration < found[0]):
-                least, found = cost, (duration, lateness, label.last_rest)
-    return found

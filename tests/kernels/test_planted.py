@@ -1,0 +1,53 @@
+"""Rules that each work alone must also work together, on routes too long for brute force."""
+
+import math
+import random
+
+import numpy as np
+import pytest
+
+from tests.kernels.test_working_day import judged
+from tests.planted import drawn_rules, planted
+from tests.problems import solve
+from vrpbtw.engine.answer import shortfall
+from vrpbtw.engine.prepared import prepare
+from vrpbtw.kernels import entry
+from vrpbtw.kernels.bee import new_bee
+from vrpbtw.model.routes import calls_of
+
+
+def variations(rng, route):
+    """The route itself, with a few stops left out, and with two of them exchanged."""
+    ids = calls_of(route)
+    yield ids
+    for _ in range(5):
+        gone = rng.sample(route.stops[1:-1], rng.randint(1, 3))
+        yield [id for id in ids if id not in gone]
+    at = rng.randrange(1, len(ids) - 2)
+    yield [*ids[:at], ids[at + 1], ids[at], *ids[at + 2 :]]
+
+
+def priced_both_ways(seed, rules):
+    problem, plan = planted(seed, 26, rules)
+    prepared, rng = prepare(problem._snapshot()), random.Random(seed)
+    routes = [(route.vehicle, ids) for route in plan.routes for ids in variations(rng, route)]
+    tours = prepared.packed.tours(routes)
+    bee = new_bee(prepared.instance, prepared.members, prepared.fleet, seed=0)
+    entry.price_exactly(prepared.instance, bee, *tours)
+    costs = (judged(problem, [route]) for route in routes)
+    return tours.records["cost"], np.array([math.inf if cost is None else cost for cost in costs])
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_kernels_price_a_lawful_route_as_the_validator_does(seed):
+    rules = drawn_rules(seed, 4) - {"locks", "missing_roads"} | {"lunch", "rest", "wages"}
+    ours, validators = priced_both_ways(seed, rules)
+    assert np.isfinite(validators).any()
+    assert ours == pytest.approx(validators, abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_search_is_no_worse_than_the_planted_plan(seed):
+    problem, plan = planted(seed, 18, drawn_rules(seed))
+    missing, cost = shortfall(solve(problem, max_iterations=2))
+    assert (missing, cost) <= (0, plan.cost + 1e-6)
