@@ -19,6 +19,7 @@ from vrpbtw.colony.paper import PaperForager, check_features, warm_up_paper
 from vrpbtw.colony.params import EABCAParams
 from vrpbtw.engine import display
 from vrpbtw.engine.answer import answer, judged, shortfall, tried_once_more
+from vrpbtw.engine.bridging import bridged
 from vrpbtw.engine.clock import Budget
 from vrpbtw.engine.prepared import Prepared, prepare
 from vrpbtw.engine.repair import repaired
@@ -94,7 +95,7 @@ def _settled_colony(
 ) -> Colony:
     """With its first sources."""
     random = np.random.default_rng(params.seed)
-    searched = prepared if params.foraging == "paper" else squeezed(prepared)
+    searched = prepared if params.foraging == "paper" else bridged(squeezed(prepared))
     workers.equip(searched.instance)
     forager: Forager = (
         PaperForager(prepared, params, budget, random)

@@ -17,12 +17,12 @@ def note_rules(instance: Instance, near_leg: Floats, *, needs_linehaul: bool) ->
     """Fill in `instance.rules`. `near_leg` is the distance and duration to a near stop."""
     rules = instance.rules[0]
     rules["stop_count"], rules["needs_linehaul"] = len(instance.sites), needs_linehaul
-    _note_features(rules, instance)
-    _note_consequences(rules, instance)
+    note_features(instance)
     _note_scales(rules, instance, near_leg)
 
 
-def _note_features(rules: Record, instance: Instance) -> None:
+def note_features(instance: Instance) -> None:
+    rules = instance.rules[0]
     sites, terms, vehicles = instance.sites, instance.terms, instance.vehicles
     rules["has_windows"] = sites["has_window"].any() or (vehicles["ends_by"] < NEVER).any()
     rules["has_several_windows"] = len(instance.windows) > len(sites)
@@ -37,6 +37,7 @@ def _note_features(rules: Record, instance: Instance) -> None:
     rules["has_lateness"] = (terms["late_from"] < NEVER).any()
     rules["has_shipments"] = (terms["partner"] != np.arange(len(terms))).any()
     rules["has_vehicles_underway"] = vehicles["is_underway"].any()
+    _note_consequences(rules, instance)
 
 
 def _note_consequences(rules: Record, instance: Instance) -> None:
@@ -53,6 +54,7 @@ def _note_consequences(rules: Record, instance: Instance) -> None:
         or rules["restricts_vehicles"]
         or rules["has_upgrades"]
         or rules["has_missing_roads"]
+        or vehicles["bridge_mark"].any()
     )
     has_trips = rules["has_reloads"] or rules["has_vehicles_underway"]
     moves_others = (

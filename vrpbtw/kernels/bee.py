@@ -58,7 +58,7 @@ ROUTE: Final = record_type(
     backhaul_load=np.float64,
     top_capacity=np.float64,  # of its vehicle or any upgrade
     excess_load=np.float64,  # summed over dimensions and trips
-    overload=np.float64,  # that, plus its weighted overrun of `max_duration`
+    overload=np.float64,  # that, plus its weighted bridges and overrun of `max_duration`
     distance=np.float64,
     driving=np.float64,
     busy=np.float64,
@@ -154,12 +154,11 @@ OPERATORS: Final = (
     "route split",
     "route removal",
     "group insertion",
-    "road walk",
     "reload change",
     "trip exchange",
 )
 STRING_REMOVAL, TAIL_SWAP, REVERSAL, VEHICLE_CHANGE, GRAFT, ROUTE_SPLIT = range(6)
-ROUTE_REMOVAL, GROUP_INSERTION, ROAD_WALK, RELOAD_CHANGE, TRIP_EXCHANGE = range(6, len(OPERATORS))
+ROUTE_REMOVAL, GROUP_INSERTION, RELOAD_CHANGE, TRIP_EXCHANGE = range(6, len(OPERATORS))
 
 
 class PlanCopy(NamedTuple):

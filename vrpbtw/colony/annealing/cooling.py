@@ -72,10 +72,11 @@ def cooling_for(packed: Packed, plan: Plan) -> Cooling:
     mean_demand = float(rules["mean_demand"])
     stops = len(packed.stops)
     heat = 1.0 if rules["has_windows"] or stops <= _MOST_STOPS_FOR_FULL_HEAT else _LESSER_HEAT
+    may_overload = stops <= _MOST_STOPS_TO_OVERLOAD or packed.instance.vehicles["bridge_mark"].any()
     return Cooling(
         hot=heat * unit * (1.5 + 0.15 * min(plan.tours.mean_size, 40)),
         cold=unit * 0.075,
-        leeway=0.8 * mean_demand if stops <= _MOST_STOPS_TO_OVERLOAD else 0.0,
+        leeway=0.8 * mean_demand if may_overload else 0.0,
         overload_price=4 * unit / mean_demand,
         shrinks_fleet=is_worth_shrinking(packed.instance, plan.tours),
         drains_routes=bool(packed.instance.vehicles["fixed_cost"].any()),

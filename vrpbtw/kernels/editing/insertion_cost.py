@@ -111,7 +111,7 @@ def cost_on(
     rules, overloading = instance.rules[0], working.overloading[0]
     vehicle = instance.vehicles[place.vehicle]
     distance, driving, duration, _ = figures
-    overload = overrun(rules, vehicle, duration)
+    overload = overrun(rules, vehicle, distance, duration)
     if overload > overloading.leeway or not allows_vehicle(instance, stop, place, figures):
         return math.inf, math.inf
     # A shipment is offered only the places where its load fits.

@@ -9,7 +9,6 @@ from vrpbtw.kernels.bee import (
     NO_ROUTE,
     RELOAD_CHANGE,
     REVERSAL,
-    ROAD_WALK,
     ROUTE_REMOVAL,
     ROUTE_SPLIT,
     STRING_REMOVAL,
@@ -28,7 +27,6 @@ from vrpbtw.kernels.moves.acceptance import is_accepted, is_new, room_left
 from vrpbtw.kernels.moves.commit import keep, undo
 from vrpbtw.kernels.moves.recreate import reinsert
 from vrpbtw.kernels.moves.reshape import graft, reverse_stretch
-from vrpbtw.kernels.moves.roads import walk_roads
 from vrpbtw.kernels.moves.ruin import (
     MEAN_REMOVED,
     complete_shipments,
@@ -51,7 +49,6 @@ _TRIP_EXCHANGES: Final = 0.1
 _VEHICLE_CHANGES: Final = 0.1
 _GRAFTS: Final = 0.006
 _GRAFTS_IF_IRREGULAR: Final = 0.1
-_ROAD_WALKS: Final = 0.4
 _AROUND_A_MISSING_STOP: Final = 0.3
 # Moves that go on however dear they seem, as a change of vehicle or a new road may yet save them.
 _SEEN_THROUGH: Final = 0.15
@@ -160,8 +157,6 @@ def _reshape_ruins(instance: Instance, bee: Bee, operator: int) -> int:
         return _if_done(graft(instance, working, move), GRAFT)
     if len(instance.vehicles) > 1 and draw > 1 - _VEHICLE_CHANGES:
         return _if_done(try_other_vehicle(instance, working, move), VEHICLE_CHANGE)
-    if rules.has_missing_roads and draw < _GRAFTS_IF_IRREGULAR + _ROAD_WALKS:
-        return _if_done(walk_roads(instance, working, move, bee.members), ROAD_WALK)
     return STRING_REMOVAL
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from vrpbtw.kernels.bee import Move, WorkingPlan
 from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import Instance, Record
+from vrpbtw.kernels.route.bridges import distance_cost
 from vrpbtw.kernels.route.legs import leg, leg_distance, leg_into
 
 
@@ -20,7 +21,7 @@ def least_added(
 ) -> float:
     """What so much more distance, driving and service must cost, if the route's waits hide some."""
     unhidden = max(driving + service - (route.duration - route.busy), 0.0)
-    travel = vehicle.distance_cost * detour + vehicle.driving_cost * driving
+    travel = distance_cost(vehicle, detour) + vehicle.driving_cost * driving
     return float(travel + vehicle.time_cost * unhidden)
 
 

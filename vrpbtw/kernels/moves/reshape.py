@@ -92,7 +92,7 @@ def graft(instance: Instance, working: WorkingPlan, move: Move) -> bool:
             reload = instance.reload_sites[vehicle, 1 + below(state, depots)]
         if nodes[stop].route != NO_ROUTE or not instance.allowed[stop, vehicle]:
             continue
-        if reload or departure_if_next(instance, nodes, vehicle, after, stop) < math.inf:
+        if reload or _departure_if_next(instance, nodes, vehicle, after, stop) < math.inf:
             force_in(instance, working, move, stop, after, vehicle, reload)
             route = working.routes[nodes[stop].route]
             refresh(instance, working, route)
@@ -102,8 +102,8 @@ def graft(instance: Instance, working: WorkingPlan, move: Move) -> bool:
     return has_grafted
 
 
-@routine
-def departure_if_next(
+@inlined
+def _departure_if_next(
     instance: Instance, nodes: Records, vehicle_index: int, after: int, stop: int
 ) -> float:
     """When a stop could be left that follows a node, or begins a route; infinite if it cannot."""

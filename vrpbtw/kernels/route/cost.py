@@ -1,11 +1,16 @@
 """What a route costs, and its overload."""
 
 import math
+from typing import Final
 
 from vrpbtw.kernels.bee import WorkingPlan
 from vrpbtw.kernels.compiling.jit import inlined
 from vrpbtw.kernels.instance import Instance, Record
+from vrpbtw.kernels.route.bridges import distance_cost, split_off_bridges
 from vrpbtw.kernels.route.loads import excess_load
+
+# So the leeway holds a few.
+_DEMANDS_PER_BRIDGE: Final = 0.2
 
 
 @inlined
@@ -17,14 +22,15 @@ def duration_cost(vehicle: Record, duration: float) -> float:
 @inlined
 def route_cost(vehicle: Record, distance: float, driving: float, duration: float) -> float:
     """Without lateness."""
-    travel = vehicle.distance_cost * distance + vehicle.driving_cost * driving
+    travel = distance_cost(vehicle, distance) + vehicle.driving_cost * driving
     return float(vehicle.fixed_cost + travel + duration_cost(vehicle, duration))
 
 
 @inlined
-def overrun(rules: Record, vehicle: Record, duration: float) -> float:
-    """The time over `max_duration`, as an overload."""
-    return float(rules.overrun_weight * max(duration - vehicle.max_duration, 0.0))
+def overrun(rules: Record, vehicle: Record, distance: float, duration: float) -> float:
+    """Its bridges and its time over `max_duration`, as an overload."""
+    bridged = _DEMANDS_PER_BRIDGE * rules.mean_demand * split_off_bridges(vehicle, distance)[1]
+    return float(rules.overrun_weight * max(duration - vehicle.max_duration, 0.0) + bridged)
 
 
 @inlined
@@ -39,7 +45,7 @@ def work_out_cost(instance: Instance, working: WorkingPlan, route: Record) -> No
     route.cost = cost if cost < math.inf else math.inf
     route.overload = route.excess_load = excess_load(instance, working, route, route.vehicle)
     if cost < math.inf:
-        route.overload += overrun(instance.rules[0], vehicle, route.duration)
+        route.overload += overrun(instance.rules[0], vehicle, route.distance, route.duration)
 
 
 @inlined

@@ -4,6 +4,7 @@ from typing import Final, TypeAlias
 
 from vrpbtw.kernels.compiling.jit import inlined
 from vrpbtw.kernels.instance import Record
+from vrpbtw.kernels.route.bridges import split_off_bridges
 
 LIMIT_FIELDS: Final = ("max_distance", "max_driving")
 
@@ -20,6 +21,7 @@ def keeps_limits(vehicle: Record, route: Record) -> bool:
 @inlined
 def limits_allow(vehicle: Record, figures: Figures) -> bool:
     distance, driving, _, size = figures
+    distance = split_off_bridges(vehicle, distance)[0]
     return not (
         distance > vehicle.max_distance or driving > vehicle.max_driving or size > vehicle.max_stops
     )
