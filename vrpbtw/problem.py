@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import datetime as dt
-from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, Self, SupportsFloat, SupportsIndex, TypedDict, Unpack, overload
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Any, Self, SupportsFloat, SupportsIndex, TypedDict, Unpack, get_args, overload
 
 import attrs
 
@@ -21,11 +21,21 @@ from vrpbtw.basics.times import TimeLike, TimeUnit, WindowLike, WindowsLike
 from vrpbtw.model.breaks import Break
 from vrpbtw.model.fleet import Lock, VehicleType, as_lock, as_vehicle_type
 from vrpbtw.model.notebook import problem_view
+from vrpbtw.model.own_rules import OwnRule, RouteView, as_own_rule
 from vrpbtw.model.past.arguments import as_as_of
 from vrpbtw.model.past.cancelled import begun_stops
 from vrpbtw.model.plan_record import AsOf, Recorded
+from vrpbtw.model.relations import (
+    RELATIONS,
+    Balance,
+    BalanceBy,
+    Relation,
+    as_relation,
+    is_empty,
+    without,
+)
 from vrpbtw.model.shipments import Shipment
-from vrpbtw.model.sites import Depot, Stop, as_depot, as_stop, changed_stop
+from vrpbtw.model.sites import Depot, Position, Stop, as_depot, as_stop, changed_stop
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.statement import Precedence, Statement
 from vrpbtw.model.travel.base import Travel, as_travel
@@ -83,6 +93,9 @@ class Problem:
         self._locks: list[Lock] = []
         self._shipments: dict[Id, Shipment] = {}
         """Each under both of its stops."""
+        self._relations: dict[str, list[Relation]] = {kind: [] for kind in RELATIONS}
+        self._balances: dict[str, Balance] = {}
+        self._rules: list[OwnRule] = []
         self._travel: Travel | None = None
         self._as_of: AsOf | None = None
         self._frozen: Snapshot | None = None
@@ -126,6 +139,10 @@ class Problem:
         late_cost: SupportsFloat | None = None,
         max_late: TimeLike | None = None,
         max_ride: TimeLike | None = None,
+        position: Position | None = None,
+        vehicle_costs: Mapping[Any, SupportsFloat] | None = None,
+        vehicle_service: Mapping[Any, TimeLike] | None = None,
+        vehicle_setup: Mapping[Any, TimeLike] | None = None,
         info: Mapping[str, Any] | None = None,
     ) -> Self:
         """Add a delivery, whose goods are loaded at the depot where its trip begins.
@@ -153,6 +170,11 @@ class Problem:
             max_late: By at most so much.
             max_ride: The longest time on board: from leaving the depot to the start of the visit,
                 or for a backhaul from the end of its service to the arrival that ends the trip.
+            position: `"first"` or `"last"`: on its trip, before or after every stop that has not
+                the same position.
+            vehicle_costs: `{vehicle type: cost}`, paid when that type serves the stop.
+            vehicle_service: `{vehicle type: time}`, in place of `service` for that type.
+            vehicle_setup: The same for `setup`.
             info: Your own fields, such as address and phone. They are saved and exported.
         """
         return self._add_site(as_stop("linehaul", locals(), self._scale))
@@ -176,6 +198,10 @@ class Problem:
         late_cost: SupportsFloat | None = None,
         max_late: TimeLike | None = None,
         max_ride: TimeLike | None = None,
+        position: Position | None = None,
+        vehicle_costs: Mapping[Any, SupportsFloat] | None = None,
+        vehicle_service: Mapping[Any, TimeLike] | None = None,
+        vehicle_setup: Mapping[Any, TimeLike] | None = None,
         info: Mapping[str, Any] | None = None,
     ) -> Self:
         """Add a collection, whose goods ride to the trip's end. Arguments as `add_linehaul`."""
@@ -204,6 +230,51 @@ class Problem:
         self._shipments.update(dict.fromkeys(ids, shipment))
         return self._changed()
 
+    def keep_together(self, stops: Iterable[Id], *, direct: bool = False) -> Self:
+        """Have those of these stops that are served share one route.
+
+        With `direct`, no other stop and no reload comes between them.
+        """
+        return self._relate("keep_together", stops, direct=direct)
+
+    def keep_order(self, stops: Iterable[Id], *, direct: bool = False) -> Self:
+        """As `keep_together`, and in this order."""
+        return self._relate("keep_order", stops, direct=direct)
+
+    def keep_apart(self, stops: Iterable[Id], others: Iterable[Id]) -> Self:
+        """Let no trip serve both one of `stops` and one of `others`."""
+        return self._relate("keep_apart", stops, others)
+
+    def serve_one_of(self, stops: Iterable[Id]) -> Self:
+        """Serve one of these stops, and pass the others over.
+
+        If none is served, they count as one required stop that is left out or, if all have a
+        `penalty`, cost the least of those.
+        """
+        return self._relate("serve_one_of", stops)
+
+    def balance(self, by: BalanceBy = "duration", *, cost: SupportsFloat) -> Self:
+        """Even out the routes: the plan pays `cost` for each unit of its largest route.
+
+        Args:
+            by: `"duration"`, `"distance"` or `"stops"`. A later call with the same replaces this.
+            cost: Of one time unit, distance unit or stop; 0 takes the balance away.
+        """
+        by = checks.as_choice(by, get_args(BalanceBy), "balance: by")
+        self._balances[by] = Balance(by, checks.as_number(cost, "balance: cost"))
+        return self._changed()
+
+    def add_rule(self, name: str, function: Callable[[RouteView], SupportsFloat]) -> Self:
+        """Add a rule of your own.
+
+        Args:
+            name: What messages, `solution.costs` and saved files call it.
+            function: Given a `RouteView`, it returns that route's extra cost: 0 or more, or
+                `math.inf` to forbid it. It must depend on nothing else, as answers are remembered.
+        """
+        self._rules.append(as_own_rule(name, function, self._rules))
+        return self._changed()
+
     def change_stop(self, id: Id, **terms: Any) -> Self:
         """Give a stop other terms, such as `window=`, and keep the rest."""
         stop = self._stop(id, "change_stop")
@@ -211,7 +282,7 @@ class Problem:
         return self._changed()
 
     def remove_stop(self, id: Id) -> Self:
-        """Cancel an order. It leaves its lock, and takes its shipment's other stop with it.
+        """Cancel an order. It leaves its lock and relations; its shipment's other stop goes too.
 
         With `as_of`, what is done stays done, and goods on board still take their room.
         """
@@ -226,6 +297,7 @@ class Problem:
             self._sites.pop(id, None)
         kept = [(lock, tuple(id for id in lock.stops if id not in gone)) for lock in self._locks]
         self._locks = [Lock(lock.vehicle, stops) for lock, stops in kept if stops]
+        self._relations = {kind: without(kind, old, gone) for kind, old in self._relations.items()}
         return self._changed()
 
     def add_vehicles(
@@ -254,12 +326,15 @@ class Problem:
         driving_cost: SupportsFloat = 0,
         overtime_after: TimeLike | None = None,
         overtime_cost: SupportsFloat = 0,
+        leave_by: TimeLike | None = None,
+        open_start: bool = False,
+        work_cost: SupportsFloat = 0,
         info: Mapping[str, Any] | None = None,
     ) -> Self:
         """Add a type of vehicle.
 
         A used vehicle costs `fixed_cost + distance_cost * distance + time_cost * duration`,
-        plus what its driving time, overtime and lateness cost.
+        plus what its driving time, work, overtime and lateness cost.
 
         Args:
             name: Your own name for the type.
@@ -286,6 +361,9 @@ class Problem:
             driving_cost: The cost per time unit of driving.
             overtime_after: The duration beyond which a route is on overtime.
             overtime_cost: The cost per time unit of overtime, on top of `time_cost`.
+            leave_by: The latest departure. Unlike `shift`, it does not bound the return.
+            open_start: Whether a route begins at its first stop, with its linehauls on board.
+            work_cost: The cost per time unit of setup and service.
             info: Your own fields, such as the driver. They are saved and exported.
         """
         vehicle = as_vehicle_type(locals(), self._scale)
@@ -457,6 +535,21 @@ class Problem:
         return tuple(dict.fromkeys(self._shipments.values()))
 
     @property
+    def relations(self) -> dict[str, tuple[Relation, ...]]:
+        """By the name of the method that added them, such as `"keep_apart"`."""
+        return {kind: tuple(relations) for kind, relations in self._relations.items()}
+
+    @property
+    def balances(self) -> tuple[Balance, ...]:
+        """What `balance` was given."""
+        return tuple(one for one in self._balances.values() if one.cost)
+
+    @property
+    def rules(self) -> tuple[OwnRule, ...]:
+        """Your own rules, in the order added."""
+        return tuple(self._rules)
+
+    @property
     def now(self) -> float | None:
         """The time given to `as_of`, if any."""
         return None if self._as_of is None else self._as_of.now
@@ -499,6 +592,12 @@ class Problem:
         self._sites[site.id] = site
         return self._changed()
 
+    def _relate(self, kind: str, stops: object, others: object = (), direct: bool = False) -> Self:
+        relation = as_relation(kind, stops, others, direct)
+        if not is_empty(kind, relation):
+            self._relations[kind].append(relation)
+        return self._changed()
+
     def _stop(self, id: Id, who: str) -> Stop:
         stop = self._sites.get(checks.as_id(id, f"{who}: the stop id"))
         if not isinstance(stop, Stop):
@@ -512,7 +611,7 @@ class Problem:
 
     def _statement(self) -> Statement:
         parts = {name: getattr(self, name) for name in attrs.fields_dict(Statement)}
-        parts["as_of"] = self._as_of
+        parts |= {"as_of": self._as_of, **self.relations}
         # A provider's table has no ids: its rows are the sites in the order added.
         rows = tuple(self._sites)
         parts["travel"] = self._travel and self._travel._for_rows(rows)
@@ -546,6 +645,9 @@ class Problem:
         problem._vehicles = {vehicle.name: vehicle for vehicle in statement.vehicles}
         problem._locks = list(statement.locks)
         problem._shipments = {id: one for one in statement.shipments for id in one.stops}
+        problem._relations = {kind: list(getattr(statement, kind)) for kind in RELATIONS}
+        problem._balances = {one.by: one for one in statement.balances}
+        problem._rules = list(statement.rules)
         problem._as_of = statement.as_of
         problem._travel = statement.travel
         return problem

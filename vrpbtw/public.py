@@ -11,6 +11,8 @@ from vrpbtw.colony.params import EABCAParams
 from vrpbtw.colony.solver import EABCASolver
 from vrpbtw.model.breaks import Break
 from vrpbtw.model.fleet import Lock, VehicleType
+from vrpbtw.model.own_rules import OwnRule, RouteView
+from vrpbtw.model.relations import Balance, Relation
 from vrpbtw.model.routes import Reload, Rest, Route, Visit
 from vrpbtw.model.shipments import Shipment
 from vrpbtw.model.sites import Depot, Stop
@@ -34,6 +36,7 @@ from vrpbtw.solution import Solution, Status, validate
 
 __all__ = [
     "OSRM",
+    "Balance",
     "Break",
     "Callback",
     "Depot",
@@ -47,14 +50,17 @@ __all__ = [
     "Matrix",
     "MissingExtraError",
     "ModelError",
+    "OwnRule",
     "Problem",
     "Progress",
     "Reason",
+    "Relation",
     "Reload",
     "Report",
     "Rest",
     "RoadNetwork",
     "Route",
+    "RouteView",
     "Shipment",
     "Solution",
     "Stats",

@@ -57,8 +57,8 @@ class Solution:
     Attributes:
         status: How good it is known to be.
         routes: The routes that have stops.
-        unserved: The stops on no route, each with its reason.
-        cost: The routes' costs plus the penalties of skipped stops.
+        unserved: The stops on no route, each with its reason; not those passed over for another.
+        cost: The routes' costs plus the penalties of skipped stops and the cost of balance.
         distance: The routes' total distance.
         duration: The routes' total duration.
         lower_bound: A cost that no valid plan can beat, if `prove` found one.
@@ -99,6 +99,15 @@ class Solution:
         problem = Problem._from_statement(self._snapshot.statement)
         problem._frozen = self._snapshot
         return problem
+
+    @property
+    def costs(self) -> Mapping[str, float]:
+        """The parts of `cost` that are not 0.
+
+        They are `fixed`, `distance`, `time`, `driving`, `work`, `overtime`, `lateness`, `vehicle`,
+        `penalties`, `balance`, and each rule of your own by its name.
+        """
+        return self._report.costs
 
     @property
     def gap(self) -> float | None:

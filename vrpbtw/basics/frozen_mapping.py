@@ -3,17 +3,18 @@
 from collections.abc import Iterator, Mapping
 from typing import TypeVar
 
+_Key = TypeVar("_Key")
 _Value = TypeVar("_Value")
 
 
-class FrozenMapping(Mapping[str, _Value]):
-    def __init__(self, items: Mapping[str, _Value]) -> None:
+class FrozenMapping(Mapping[_Key, _Value]):
+    def __init__(self, items: Mapping[_Key, _Value]) -> None:
         self._items = dict(items)
 
-    def __getitem__(self, key: str) -> _Value:
+    def __getitem__(self, key: _Key) -> _Value:
         return self._items[key]
 
-    def __iter__(self) -> Iterator[str]:
+    def __iter__(self) -> Iterator[_Key]:
         return iter(self._items)
 
     def __len__(self) -> int:

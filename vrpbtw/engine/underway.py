@@ -17,10 +17,11 @@ from vrpbtw.basics.checks import Id
 from vrpbtw.kernels.instance import Floats, Records
 from vrpbtw.model.past.underway import Underway
 from vrpbtw.model.snapshot import Snapshot, Vehicle
+from vrpbtw.plan.costs import price_of
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.rules.limits import LIMITS, figures_of
 from vrpbtw.plan.rules.resuming import old_plan, resumed_draft
-from vrpbtw.plan.timing.schedule import price_of, schedule_route
+from vrpbtw.plan.timing.schedule import schedule_route
 
 
 def fleet_of(snapshot: Snapshot) -> list[Vehicle]:

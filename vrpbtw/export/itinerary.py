@@ -56,7 +56,7 @@ class Itinerary:
         self._rides = rides_on(snapshot, route)
         self._has_loads = any(has_amount(call.load) for call in route.visits)
         self._has_loads |= has_amount(route.start_load)
-        self.steps = [self._start()]
+        self.steps = [] if route.start_depot is None else [self._start(route.start_depot)]
         number = 0
         for event in timeline(route):
             if isinstance(event, Visit):
@@ -75,9 +75,9 @@ class Itinerary:
             text = violation.message.removeprefix(f"route {route.name!r}: ")
             (self.faults if step is None else step.faults).append(text)
 
-    def _start(self) -> Step:
+    def _start(self, depot: Id) -> Step:
         route = self._route
-        step = self._at_depot("start", route.start_depot, "Leave", route.start_time)
+        step = self._at_depot("start", depot, "Leave", route.start_time)
         step.state = "planned" if route.state == "planned" else "done"
         step.load = self._load(route.start_load)
         return step
@@ -130,6 +130,10 @@ class Itinerary:
         is_off, remarks = is_called_off(self._snapshot, visit), []
         if visit.wait and (arrival := units.clock(visit.arrival)) != units.clock(visit.start):
             remarks.append(f"arrives {arrival}")
+        if number == 1 and self._route.start_depot is None and has_amount(self._route.start_load):
+            remarks.append(f"the route begins here with {amount_text(self._route.start_load)}")
+        if stop.position:
+            remarks.append(f"must be {stop.position}")
         if stop.release:
             remarks.append(f"goods ready {units.clock(stop.release)}")
         if visit.setup:

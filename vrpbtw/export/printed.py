@@ -111,12 +111,12 @@ def _labels(snapshot: Snapshot, route: Route, units: Units) -> list[str]:
         past = [f"({done - _MOST_STOPS} earlier)", *past[-_MOST_STOPS:]]
     if len(ahead) > _MOST_STOPS:
         ahead = [*ahead[:_MOST_STOPS], f"({len(ahead) - _MOST_STOPS} more)"]
-    ends = [] if route.end_depot is None else [str(route.end_depot)]
-    labels = [str(route.start_depot), *past, *ahead, *ends]
+    starts, ends = ([] if id is None else [str(id)] for id in (route.start_depot, route.end_depot))
+    labels = [*starts, *past, *ahead, *ends]
     if route.overtime:
         labels[-1] += f" ({units.duration(route.overtime)} overtime)"
     if snapshot.now is not None:
-        now = {"planned": 0, "underway": 1 + len(past), "done": len(labels)}[route.state]
+        now = {"planned": 0, "underway": len(starts + past), "done": len(labels)}[route.state]
         labels.insert(now, "[now]")
     return labels
 

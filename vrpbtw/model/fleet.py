@@ -128,10 +128,33 @@ class VehicleType:
         headers="overtime cost, overtime rate, overtime per *",
         flag="For each time unit of overtime, on top of --time-cost.",
     )
+    leave_by: float | None = term(
+        None,
+        Measure.MOMENT,
+        headers="leave by, latest departure, depart by, latest start",
+        flag="The latest departure.",
+    )
+    open_start: bool = term(False, Measure.YES_OR_NO, headers="open start")
+    work_cost: float = term(
+        0.0,
+        Measure.COST_PER_TIME,
+        headers="work cost, work rate, service cost, cost per work *",
+        flag="For each time unit of setup and service, or as 15/h.",
+    )
     info: Mapping[str, Any] = NO_INFO
 
     def __str__(self) -> str:
         return f"vehicle type {shown(self.name)}"
+
+
+def home_of(vehicle: VehicleType) -> Id | None:
+    """Its own depot, if it names one. With an open start, that is where it ends."""
+    return vehicle.end if vehicle.open_start and vehicle.start is None else vehicle.start
+
+
+def needs_home(vehicle: VehicleType) -> bool:
+    reloads_there = vehicle.reloads and vehicle.reload_at is None
+    return bool(reloads_there) or not (vehicle.open_start and vehicle.open_route)
 
 
 @attrs.frozen
@@ -172,6 +195,8 @@ def as_lock(vehicle: object, stops: object, others: list[Lock]) -> Lock:
 def _contradiction(vehicle: VehicleType) -> str | None:
     if vehicle.open_route and vehicle.end is not None:
         return "an open route has no end depot; drop end or open_route"
+    if vehicle.leave_by is not None and vehicle.leave_by < vehicle.shift[0]:
+        return "leave_by is before its shift begins; give a later time, or an earlier shift"
     if vehicle.overtime_cost and vehicle.overtime_after is None:
         return "overtime_cost is given, but not when overtime begins; give overtime_after too"
     if vehicle.reload_at == ():

@@ -76,7 +76,7 @@ class Rest:
     Attributes:
         start: When it starts.
         end: When it ends.
-        after: The stop or depot that the vehicle last left.
+        after: The stop or depot that the vehicle last left; at an open start, the first stop.
         before: The stop or depot that comes next.
         at: Which of the two it is taken at; None if on the road between them.
         position: How many visits come before it.
@@ -109,7 +109,7 @@ class Route:
         vehicle: The name of the vehicle's type.
         stops: The stops' ids in order, without depots.
         visits: The schedule, one entry for each stop that the problem knows.
-        start_depot: The depot it leaves.
+        start_depot: The depot it leaves; None with an open start.
         end_depot: The depot it returns to; None on an open route.
         start_time: When it leaves: the earliest time that gives the cheapest, shortest schedule.
         end_time: When the route ends.
@@ -117,7 +117,7 @@ class Route:
         distance: The distance driven; infinite if a leg of an imported plan has no road.
         duration: `end_time - start_time`.
         cost: `fixed_cost + distance_cost * distance + time_cost * duration`, plus what its
-            driving, overtime and lateness cost.
+            driving, work, overtime and lateness cost, its `vehicle_costs` and your own rules.
         breaks: The breaks that its rules need, in order. Other waits are not listed.
         reloads: Its calls at depots between stops, in order.
         driving: The time spent driving.
@@ -130,7 +130,7 @@ class Route:
     vehicle: Id
     stops: tuple[Id, ...]
     visits: tuple[Visit, ...] = attrs.field(repr=False)
-    start_depot: Id
+    start_depot: Id | None
     end_depot: Id | None
     start_time: float
     end_time: float
@@ -177,7 +177,7 @@ def calls_of(route: Route) -> list[Id]:
 def route_ids(route: Route) -> list[Id]:
     """The sites that a route drives through, its depots included."""
     ids = [route.start_depot, *map(id_of, calls_in_order(route))]
-    return ids if route.end_depot is None else [*ids, route.end_depot]
+    return [id for id in (*ids, route.end_depot) if id is not None]
 
 
 def timeline(route: Route) -> list[Visit | Reload | Rest]:

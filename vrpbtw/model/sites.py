@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, Literal, TypeAlias, TypedDict
+from typing import Any, Final, Literal, TypeAlias, TypedDict, get_args
 
 import attrs
 
@@ -13,9 +13,11 @@ from vrpbtw.basics.info import NO_INFO, as_info
 from vrpbtw.basics.time_scale import TimeScale
 from vrpbtw.basics.times import ALWAYS, Window
 from vrpbtw.basics.tolerance import exceeds
-from vrpbtw.model.terms import Measure, checked_terms, term, terms_of, timeless
+from vrpbtw.model.terms import Measure, by_vehicle, checked_terms, term, terms_of, timeless
 
 Kind: TypeAlias = Literal["linehaul", "backhaul"]
+Position: TypeAlias = Literal["first", "last"]
+BY_VEHICLE: Final = ("vehicle_costs", "vehicle_service", "vehicle_setup")
 
 
 @attrs.frozen(kw_only=True)
@@ -73,6 +75,10 @@ class Stop(Site):
         late_cost: The cost of each time unit after the last window; None if that is forbidden.
         max_late: The most time after the last window, or None for any.
         max_ride: The longest time that its goods may be on board, or None for any.
+        position: `"first"` or `"last"` on its trip, or None.
+        vehicle_costs: By vehicle type, what it costs extra to serve the stop; or None.
+        vehicle_service: By vehicle type, the time in place of `service`; or None.
+        vehicle_setup: The same for `setup`.
     """
 
     kind: Kind
@@ -131,6 +137,12 @@ class Stop(Site):
         "max transit time",
         flag="The longest time on board where a stop has no limit.",
     )
+    position: Position | None = term(
+        None, check=timeless(lambda value, what: as_choice(value, get_args(Position), what))
+    )
+    vehicle_costs: Mapping[Id, float] | None = term(None, check=by_vehicle(Measure.COST))
+    vehicle_service: Mapping[Id, float] | None = term(None, check=by_vehicle(Measure.DURATION))
+    vehicle_setup: Mapping[Id, float] | None = term(None, check=by_vehicle(Measure.DURATION))
 
     @property
     def latest_start(self) -> float:

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Container, Hashable
 
 import attrs
 
@@ -11,12 +11,13 @@ from vrpbtw.basics.checks import Id
 from vrpbtw.basics.time_scale import TimeScale
 from vrpbtw.basics.times import Window
 from vrpbtw.model.breaks import RestRule, TimedBreak, rest_rule, timed_breaks
-from vrpbtw.model.fleet import Lock, VehicleType
+from vrpbtw.model.fleet import Lock, VehicleType, home_of
 from vrpbtw.model.past.cancelled import with_cancelled
 from vrpbtw.model.past.locks import resumed_locks
 from vrpbtw.model.past.standing import Standing
 from vrpbtw.model.past.underway import Underway
 from vrpbtw.model.phrases import Phrases
+from vrpbtw.model.relations import RELATIONS, Choice, choice_of
 from vrpbtw.model.rides import Boarded, boarded, ride_limits
 from vrpbtw.model.sites import Depot, Site, Stop, is_loaded
 from vrpbtw.model.statement import Statement, check_references, load_dimensions, terms_in_use
@@ -31,7 +32,8 @@ class Vehicle:
 
     type: VehicleType
     start: int
-    """Site of the start depot."""
+    """Site of the start depot, or with an open start of the one that it belongs to."""
+    open_start: bool
     end: int | None
     """Site of the end depot; None on an open route."""
     leaving: Window
@@ -48,6 +50,17 @@ class Vehicle:
     def may_serve(self, stop: Stop) -> bool:
         allowed = stop.vehicles is None or self.type.name in stop.vehicles
         return allowed and stop.skills <= self.type.skills
+
+    def service_at(self, stop: Stop) -> float:
+        own = stop.vehicle_service
+        return stop.service if own is None else own.get(self.type.name, stop.service)
+
+    def setup_at(self, stop: Stop) -> float:
+        own = stop.vehicle_setup
+        return stop.setup if own is None else own.get(self.type.name, stop.setup)
+
+    def cost_at(self, stop: Stop) -> float:
+        return 0.0 if stop.vehicle_costs is None else stop.vehicle_costs.get(self.type.name, 0.0)
 
 
 class Snapshot:
@@ -106,6 +119,18 @@ class Snapshot:
         """The stops that are fixed: begun, or being driven to."""
         self.carriers = {stop: one for one in self.underway for stop in one.on_board}
         """The route that has each stop's goods on board."""
+        groups = ([self.site_of[id] for id in one.stops] for one in statement.serve_one_of)
+        self.choices = tuple(choice_of(group, self.stops, self.partner) for group in groups)
+        members = {member for choice in self.choices for member in choice.members}
+        self.alternatives = frozenset(
+            members | {self.partner[one] for one in members - self.done if one in self.partner}
+        )
+        """The choices' members, and their shipments' other stops. They have no need of their own.
+
+        A delivery has, once the member that collects for it is fixed.
+        """
+        for stop in self.alternatives:
+            self.penalties[stop] = 0.0
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Snapshot) and self.statement == other.statement
@@ -121,6 +146,42 @@ class Snapshot:
         """For each site, the first one with its node or, if it has none, with its coordinates."""
         first: dict[Hashable, int] = {}
         return [first.setdefault(_place(site), index) for index, site in enumerate(self.sites)]
+
+    @functools.cached_property
+    def related(self) -> dict[str, dict[Id, list[tuple[int, int]]]]:
+        """By kind and stop: the number of each relation that has it, and its place in that."""
+        found: dict[str, dict[Id, list[tuple[int, int]]]] = {kind: {} for kind in RELATIONS}
+        for kind, places in found.items():
+            for number, relation in enumerate(getattr(self.statement, kind)):
+                for place, id in enumerate(relation.stops + relation.others):
+                    places.setdefault(id, []).append((number, place))
+        return found
+
+    @functools.cached_property
+    def has_positions(self) -> bool:
+        return any(stop.position for stop in self.stops)
+
+    def unmet_choices(self, served: Container[Id]) -> list[Choice]:
+        return [
+            choice
+            for choice in self.choices
+            if not any(self.stops[member].id in served for member in choice.members)
+        ]
+
+    def left_out(self, served: Container[Id]) -> list[int]:
+        """The stops that are neither served nor passed over for another."""
+        wanted = {member for choice in self.unmet_choices(served) for member in choice.members}
+        wanted |= {self.partner[member] for member in wanted if member in self.partner}
+        return [
+            site
+            for site, stop in enumerate(self.stops)
+            if stop.id not in served and (site in wanted or site not in self.alternatives)
+        ]
+
+    def required_left_out(self, served: Container[Id]) -> int:
+        """How many required stops, and required choices, are not served."""
+        stops = sum(self.penalties[site] is None for site in self.left_out(served))
+        return stops + sum(choice.penalty is None for choice in self.unmet_choices(served))
 
     def boarded(self, underway: Underway) -> Boarded:
         return boarded(underway, self.stops, self.site_of, self.partner, self.cancelled)
@@ -162,16 +223,20 @@ class Snapshot:
 
     def _resolve(self, vehicle: VehicleType, legs: Legs) -> Vehicle:
         depots = {depot.id: depot for depot in self.statement.depots}
-        start = self.statement.depots[0] if vehicle.start is None else depots[vehicle.start]
+        home = home_of(vehicle)
+        start = self.statement.depots[0] if home is None else depots[home]
         end = start if vehicle.end is None else depots[vehicle.end]
         begins, finishes = vehicle.shift
+        opens, closes = (0.0, math.inf) if vehicle.open_start else start.window
+        leave_by = math.inf if vehicle.leave_by is None else vehicle.leave_by
         end_hours = (0.0, math.inf) if vehicle.open_route else end.window
         reload_at = dict.fromkeys(vehicle.reload_at or [start.id]) if vehicle.reloads else ()
         return Vehicle(
             type=vehicle,
             start=self.site_of[start.id],
+            open_start=vehicle.open_start,
             end=None if vehicle.open_route else self.site_of[end.id],
-            leaving=(max(begins, start.window[0], self.now or 0.0), min(finishes, start.window[1])),
+            leaving=(max(begins, opens, self.now or 0.0), min(finishes, closes, leave_by)),
             ending=(end_hours[0], min(finishes, end_hours[1])),
             capacity=in_dimensions(vehicle.capacity, self.dimensions, math.inf),
             legs=legs,

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from itertools import chain
 from typing import Final, Literal, TypeAlias
 
 import attrs
@@ -12,10 +13,12 @@ from vrpbtw.basics.checks import Id
 from vrpbtw.basics.errors import ModelError, all_of, did_you_mean, listed, shown
 from vrpbtw.basics.limits import MAX_LOAD_DIMENSIONS
 from vrpbtw.basics.times import TimeUnit
-from vrpbtw.model.fleet import Lock, VehicleType
+from vrpbtw.model.fleet import Lock, VehicleType, home_of, needs_home
+from vrpbtw.model.own_rules import OwnRule
 from vrpbtw.model.plan_record import AsOf
+from vrpbtw.model.relations import RELATIONS, Balance, Relation, described
 from vrpbtw.model.shipments import Shipment, check_shipments
-from vrpbtw.model.sites import Depot, Stop
+from vrpbtw.model.sites import BY_VEHICLE, Depot, Stop
 from vrpbtw.model.travel.base import Travel
 from vrpbtw.model.travel.euclidean import Euclidean
 from vrpbtw.model.travel.traffic import Traffic
@@ -37,6 +40,12 @@ class Statement:
     shipments: tuple[Shipment, ...] = ()
     travel: Travel | None = None
     as_of: AsOf | None = None
+    keep_together: tuple[Relation, ...] = ()
+    keep_order: tuple[Relation, ...] = ()
+    keep_apart: tuple[Relation, ...] = ()
+    serve_one_of: tuple[Relation, ...] = ()
+    balances: tuple[Balance, ...] = ()
+    rules: tuple[OwnRule, ...] = ()
 
 
 _DESCRIPTIONS: Final = ("x", "y", "lat", "lon", "node", "info", "time_unit", "day")
@@ -81,6 +90,14 @@ def check_references(statement: Statement) -> None:
                     f"lock on {shown(lock.vehicle)}: {shown(id)} is not a stop"
                     f"{did_you_mean(id, stop_ids)}; list stops only, without depots"
                 )
+    for kind in RELATIONS:
+        for relation in getattr(statement, kind):
+            if unknown := [id for id in relation.stops + relation.others if id not in stop_ids]:
+                also = f" (nor {listed(unknown[1:])})" * (len(unknown) > 1)
+                raise ModelError(
+                    f"{described(kind, relation)}: {shown(unknown[0])} is not a stop"
+                    f"{did_you_mean(unknown[0], stop_ids)}{also}; list stops only, without depots"
+                )
     for name, locks in Counter(lock.vehicle for lock in statement.locks).items():
         count = types[name].count
         if count is not None and locks > count:
@@ -97,7 +114,8 @@ def _unknown_vehicles(statement: Statement) -> Iterator[str]:
     types = dict.fromkeys(vehicle.name for vehicle in statement.vehicles)
     users: dict[Id, list[Stop]] = {lock.vehicle: [] for lock in statement.locks}
     for stop in statement.stops:
-        for name in stop.vehicles or ():
+        named = (getattr(stop, term) or () for term in ("vehicles", *BY_VEHICLE))
+        for name in dict.fromkeys(chain.from_iterable(named)):
             users.setdefault(name, []).append(stop)
     for name, stops in users.items():
         if name not in types:
@@ -112,7 +130,7 @@ def _unknown_vehicles(statement: Statement) -> Iterator[str]:
 def _unknown_depots(statement: Statement) -> Iterator[str]:
     depots = dict.fromkeys(depot.id for depot in statement.depots)
     for vehicle in statement.vehicles:
-        if vehicle.start is None and len(depots) > 1:
+        if home_of(vehicle) is None and needs_home(vehicle) and len(depots) > 1:
             yield f"{vehicle}: there are several depots; give start= {listed(depots)}"
         reloading = [("reload_at", id) for id in vehicle.reload_at or ()]
         for role, id in (("start", vehicle.start), ("end", vehicle.end), *reloading):

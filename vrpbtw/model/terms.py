@@ -11,7 +11,9 @@ from typing import Any, Final, NamedTuple, TypeAlias
 
 import attrs
 
-from vrpbtw.basics.checks import as_count, as_flag, as_names, as_number, limit
+from vrpbtw.basics.checks import Id, as_count, as_flag, as_id, as_names, as_number, limit
+from vrpbtw.basics.errors import ModelError, shown
+from vrpbtw.basics.frozen_mapping import FrozenMapping
 from vrpbtw.basics.time_scale import TimeScale
 
 Check: TypeAlias = Callable[..., Any]
@@ -61,6 +63,21 @@ class Term(NamedTuple):
     headers: str
     flag: str
     is_for_backhauls: bool
+
+
+def by_vehicle(measure: Measure) -> Check:
+    """For a mapping from vehicle types to values of this measure."""
+
+    def check(scale: TimeScale, value: object, what: str) -> Mapping[Id, float] | None:
+        if not isinstance(value, Mapping):
+            raise ModelError(f"{what} is {shown(value)}; give a mapping such as {{'van': 10}}")
+        checked = {
+            as_id(name, f"{what}: the type"): _CHECKS[measure](scale, one, f"{what}[{shown(name)}]")
+            for name, one in value.items()
+        }
+        return FrozenMapping(checked) if checked else None
+
+    return check
 
 
 def term(

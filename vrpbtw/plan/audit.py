@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 from vrpbtw.basics.checks import Id
 from vrpbtw.basics.errors import did_you_mean, listed, shown
+from vrpbtw.model.relations import Choice
 from vrpbtw.model.routes import Route
 from vrpbtw.model.snapshot import Snapshot, Vehicle
+from vrpbtw.plan.costs import plan_costs
 from vrpbtw.plan.draft import Draft, DraftRoute
 from vrpbtw.plan.report import Report, Violation, ViolationKind
 from vrpbtw.plan.rules.assignment import Fit, assign_vehicles
 from vrpbtw.plan.rules.each_route import Fault, route_faults
+from vrpbtw.plan.rules.relations import across_routes
 from vrpbtw.plan.rules.resuming import Resumption, changes_to_the_past, resumptions, with_names
 from vrpbtw.plan.stated import StatedTimes
 from vrpbtw.plan.timing.schedule import schedule_route
@@ -45,19 +48,21 @@ def audit(snapshot: Snapshot, draft: Draft) -> Audit:
     for index, (_, faults) in chosen.items():
         violations += [on_route(index, routes[index], fault) for fault in faults]
     violations += _visits(snapshot, routes)
+    violations += (on_route(at, routes[at], fault) for at, fault in across_routes(snapshot, routes))
     violations += _fleet(snapshot, routes)
     violations += _locks(snapshot, routes)
 
     served = {id for route in routes.values() for id in route.stops}
-    skipped = [index for index, stop in enumerate(snapshot.stops) if stop.id not in served]
-    for stop in (snapshot.stops[index] for index in skipped if snapshot.penalties[index] is None):
-        message = f"{stop} is on no route"
-        violations.append(Violation(kind=ViolationKind.MISSING, stop=stop.id, message=message))
+    needs = [Choice((site,), snapshot.penalties[site]) for site in snapshot.left_out(served)]
+    needs += snapshot.unmet_choices(served)
+    violations += (_missing(snapshot, need) for need in needs if need.penalty is None)
     violations.sort(key=lambda violation: math.inf if violation.route is None else violation.route)
-    penalties = [snapshot.penalties[index] or 0.0 for index in skipped]
+    costs = plan_costs(snapshot, routes.values(), [need.penalty or 0.0 for need in needs])
+    beyond_routes = (costs.get(part, 0.0) for part in ("penalties", "balance"))
     report = Report(
         violations=tuple(violations),
-        cost=math.fsum([*(route.cost for route in routes.values()), *penalties]),
+        cost=math.fsum([*(route.cost for route in routes.values()), *beyond_routes]),
+        costs=costs,
         distance=math.fsum(route.distance for route in routes.values()),
         duration=math.fsum(route.duration for route in routes.values()),
         units=snapshot.say.units,
@@ -76,6 +81,14 @@ def on_route(index: int, route: Route, fault: Fault) -> Violation:
         amount=float(fault.amount),
         message=f"route {shown(route.name)}: {fault.text}",
     )
+
+
+def _missing(snapshot: Snapshot, need: Choice) -> Violation:
+    stops = [snapshot.stops[member] for member in need.members]
+    message = f"{stops[0]} is on no route"
+    if len(stops) > 1:
+        message = f"one of {listed(stop.id for stop in stops)} must be served, but none is"
+    return Violation(kind=ViolationKind.MISSING, stop=stops[0].id, message=message)
 
 
 def _try_vehicles(

@@ -1,6 +1,7 @@
 """The outcome of validation."""
 
 import enum
+from collections.abc import Mapping
 from typing import overload
 
 import attrs
@@ -8,6 +9,7 @@ import attrs
 from vrpbtw.basics.amounts import format_number
 from vrpbtw.basics.checks import Id
 from vrpbtw.basics.files import PathLike, deliver
+from vrpbtw.basics.frozen_mapping import FrozenMapping
 from vrpbtw.basics.json_values import plain, to_text
 from vrpbtw.model.notebook import excerpt, notebook_view
 from vrpbtw.model.units import Units, counted
@@ -17,7 +19,7 @@ class ViolationKind(enum.StrEnum):
     """The rule that a plan breaks, and what `Violation.amount` then holds."""
 
     MISSING = "missing"
-    """A required stop is on no route. Amount: 1."""
+    """A required stop, or each stop of a required `serve_one_of`, is on no route. Amount: 1."""
     DUPLICATE = "duplicate"
     """A stop is visited again. Amount: 1 for each visit after the first."""
     UNKNOWN = "unknown"
@@ -60,6 +62,19 @@ class ViolationKind(enum.StrEnum):
     """With `as_of`: a route's fixed part, or the goods on board, are changed. Amount: 1."""
     RIDE = "ride"
     """Goods are on board for longer than their `max_ride`. Amount: the excess."""
+    TOGETHER = "together"
+    """Stops of a `keep_together` or `keep_order` are parted. Amount: the stops on this route, or
+    with `direct` the calls between them."""
+    ORDER = "order"
+    """A stop comes after one that its `keep_order` lists later. Amount: 1."""
+    APART = "apart"
+    """A trip serves both sides of a `keep_apart`. Amount: its stops of the smaller side."""
+    ONE_OF = "one_of"
+    """A further stop of a `serve_one_of` is served. Amount: 1."""
+    POSITION = "position"
+    """A stop follows one that `position` puts after it. Amount: how many of those it follows."""
+    RULE = "rule"
+    """A rule of your own forbids the route. Amount: 1."""
 
 
 @attrs.frozen(kw_only=True)
@@ -91,10 +106,11 @@ class Report:
 
     Attributes:
         violations: Route by route, then those of the plan as a whole.
-        cost: The routes' costs plus the penalties of skipped stops.
+        cost: The routes' costs plus the penalties of skipped stops and the cost of balance.
         distance: The routes' total distance.
         duration: The routes' total duration.
         notes: Sentences on what was assumed or not checked. They are no violations.
+        costs: The parts of `cost`, as in `Solution.costs`.
     """
 
     violations: tuple[Violation, ...]
@@ -102,6 +118,7 @@ class Report:
     distance: float
     duration: float
     notes: tuple[str, ...] = ()
+    costs: Mapping[str, float] = attrs.field(default=FrozenMapping({}), repr=False)
     _units: Units = attrs.field(factory=Units, eq=False, repr=False)
 
     @property

@@ -34,8 +34,7 @@ def outcome_of(
     unserved = tuple(
         (reasons or {}).get(stop.id)
         or Unserved(stop.id, Reason.NOT_IN_PLAN, f"{stop} is on no route of the plan")
-        for stop in snapshot.stops
-        if stop.id not in served
+        for stop in (snapshot.stops[site] for site in snapshot.left_out(served))
     )
     return Outcome(
         status=status,

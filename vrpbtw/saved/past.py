@@ -96,9 +96,11 @@ def _or_none(check: _Check) -> _Check:
 
 _number: Final = checks.as_number
 _CHECKS: Final[Mapping[str, _Check]] = {
-    **dict.fromkeys(("name", "vehicle", "stop", "depot", "start_depot", "route"), checks.as_id),
+    **dict.fromkeys(("name", "vehicle", "stop", "depot", "route"), checks.as_id),
     **dict.fromkeys(("after", "collect_at", "deliver_at"), checks.as_id),
-    **dict.fromkeys(("end_depot", "before", "at", "moved_from"), _or_none(checks.as_id)),
+    **dict.fromkeys(
+        ("start_depot", "end_depot", "before", "at", "moved_from"), _or_none(checks.as_id)
+    ),
     **dict.fromkeys(("load", "start_load"), as_amount),
     **dict.fromkeys(("position", "trip"), checks.as_count),
     "window": _or_none(_NUMBERS_ONLY.window),

@@ -14,7 +14,7 @@ from vrpbtw.basics.errors import InputWarning, ModelError, shown
 from vrpbtw.basics.tolerance import exceeds
 from vrpbtw.model.activity import stretches
 from vrpbtw.model.breaks import TimedBreak, rest_rule, timed_breaks
-from vrpbtw.model.fleet import VehicleType
+from vrpbtw.model.fleet import VehicleType, home_of
 from vrpbtw.model.past.fixed import Fixed, fixed_parts, with_state
 from vrpbtw.model.past.underway import Underway
 from vrpbtw.model.plan_record import AsOf, Cargo
@@ -154,7 +154,8 @@ class Standing:
             )
 
     def _may_reload(self, part: Fixed, vehicle: VehicleType) -> bool:
-        start = self._statement.depots[0].id if vehicle.start is None else vehicle.start
+        home = home_of(vehicle)
+        start = self._statement.depots[0].id if home is None else home
         is_allowed = part.site not in self._depots or part.site in (vehicle.reload_at or [start])
         return is_allowed and len(part.past.reloads) < vehicle.reloads
 

@@ -138,6 +138,9 @@ class Candidate:
         elif snapshot.now is not None and exceeds(snapshot.now, vehicle.leaving[1]):
             text = f"{terms} must leave by {self._say.time(vehicle.leaving[1])}, which is past"
             yield Obstacle(Hurdle.AVAILABLE, 0, Reason.WINDOW, text)
+        elif terms.leave_by is not None and exceeds(vehicle.leaving[0], terms.leave_by):
+            text = f"{terms} must leave by {self._say.time(terms.leave_by)}, before its depot opens"
+            yield Obstacle(Hurdle.AVAILABLE, 0, Reason.WINDOW, text)
         elif exceeds(*vehicle.leaving) or exceeds(*vehicle.ending):
             begin, end = map(self._say.time, terms.shift)
             text = f"the shift of {terms}, {begin} to {end}, lies outside its depot's hours"
@@ -178,7 +181,7 @@ class Candidate:
         arrivals = [release + way.there.time if may_leave else math.inf]
         for depot in vehicle.reload_sites:
             opens, closes = self._snapshot.depot_at(depot).window
-            there = self._reach.passage(vehicle.start, depot, by_detour=by_detour)
+            there = self._reach.from_start(depot, by_detour=by_detour)
             start = max(vehicle.leaving[0] + there.time, opens, release)
             if not exceeds(start, closes):
                 onward = self._reach.passage(depot, site, by_detour=by_detour)
@@ -254,7 +257,7 @@ class Candidate:
         """Any route through the stop stays legal if all else that it does is turned into rest."""
         if not self.vehicle.type.breaks:
             return
-        there = stop_call(stop, way.there.driving, self._least_work(stop) - stop.service)
+        there = stop_call(stop, way.there.driving, self._least_work(stop))
         day = day_of(self.vehicle, [there, Call(way.back.driving, [self.vehicle.ending], 0.0)])
         if exact_timing(with_countable_rests(day)) is None:
             text = (
@@ -269,10 +272,10 @@ class Candidate:
         return done + (way.homeward.driving(done) if way.homeward else way.back.time)
 
     def _least_work(self, stop: Stop) -> float:
-        snapshot = self._snapshot
-        if stop.setup and snapshot.places[snapshot.site_of[stop.id]] not in self._shared_places:
-            return stop.setup + stop.service
-        return stop.service
+        snapshot, setup = self._snapshot, self.vehicle.setup_at(stop)
+        if setup and snapshot.places[snapshot.site_of[stop.id]] in self._shared_places:
+            setup = 0.0
+        return setup + self.vehicle.service_at(stop)
 
     def _needs_loading(self, stop: Stop) -> bool:
         return self._snapshot.needs_loading(self._snapshot.site_of[stop.id])

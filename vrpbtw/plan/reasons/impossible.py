@@ -19,8 +19,11 @@ class Obstacles:
     def __init__(self, snapshot: Snapshot, is_hurried: Callable[[], bool]) -> None:
         """Once `is_hurried`, detours are judged by weaker bounds that take no time."""
         self._snapshot = snapshot
-        is_choosy = any(stop.skills or stop.vehicles is not None for stop in snapshot.stops)
-        has_setups = any(stop.setup for stop in snapshot.stops)
+        is_choosy = any(
+            stop.skills or stop.vehicles is not None or stop.vehicle_service
+            for stop in snapshot.stops
+        )
+        has_setups = any(stop.setup or stop.vehicle_setup for stop in snapshot.stops)
         places = Counter(snapshot.places if has_setups else ())
         shared_places = {place for place, sites in places.items() if sites > 1}
         reaches: dict[Hashable, Reach] = {}
@@ -61,7 +64,9 @@ class Obstacles:
 
     def _from_there(self, underway: Underway) -> Vehicle:
         vehicle, free = self._snapshot.vehicles[underway.vehicle], underway.free
-        return attrs.evolve(vehicle, start=underway.site, leaving=(free, free), timed_breaks=())
+        return attrs.evolve(
+            vehicle, start=underway.site, open_start=False, leaving=(free, free), timed_breaks=()
+        )
 
     def _candidates_for(self, stop: Stop) -> list[Candidate]:
         carrier = self._snapshot.carriers.get(self._snapshot.site_of[stop.id])

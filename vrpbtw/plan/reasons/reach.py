@@ -41,9 +41,9 @@ class Reach:
 
     @staticmethod
     def key(vehicle: Vehicle, is_choosy: bool) -> Hashable:
-        """`is_choosy` says whether any stop restricts its vehicles."""
+        """`is_choosy` says whether any stop restricts its vehicles, or has times by vehicle."""
         return (
-            (id(vehicle.legs), vehicle.start, vehicle.end, vehicle.leaving[0]),
+            (id(vehicle.legs), vehicle.start, vehicle.open_start, vehicle.end, vehicle.leaving[0]),
             (vehicle.reload_sites, vehicle.type.reload_time, _limited(vehicle)),
             is_choosy and vehicle,
         )
@@ -56,11 +56,13 @@ class Reach:
 
     def way(self, stop: int, *, by_detour: bool) -> Way:
         vehicle = self._vehicle
-        there, back = self.passage(vehicle.start, stop, by_detour=by_detour), Passage()
+        there, back = self.from_start(stop, by_detour=by_detour), Passage()
         if vehicle.end is not None:
             back = self.passage(stop, vehicle.end, by_detour=by_detour, is_outward=False)
         arrival, homeward, legs = math.inf, None, vehicle.legs
-        if by_detour and self._detours_save_time:
+        if vehicle.open_start:
+            arrival = vehicle.leaving[0]
+        elif by_detour and self._detours_save_time:
             arrival = float(self._shortest("arrival", vehicle.start, True)[stop])
         elif isinstance(legs, TrafficLegs):
             arrival = vehicle.leaving[0] + legs.pace(vehicle.start, stop).driving(
@@ -70,6 +72,11 @@ class Reach:
         # Where every way there misses some window, the bound that ignores windows is still true.
         arrival = arrival if arrival < math.inf else vehicle.leaving[0] + there.time
         return Way(arrival, there, back, homeward)
+
+    def from_start(self, site: int, *, by_detour: bool) -> Passage:
+        if self._vehicle.open_start:
+            return Passage()
+        return self.passage(self._vehicle.start, site, by_detour=by_detour)
 
     def passage(
         self, origin: int, site: int, *, by_detour: bool, is_outward: bool = True
@@ -95,7 +102,7 @@ class Reach:
     def _detours_save_time(self) -> bool:
         if isinstance(self._vehicle.legs, TrafficLegs):
             return self._vehicle.legs.shortcut[1] > 0  # A jam magnifies any saving.
-        least_work = min(stop.service for stop in self._snapshot.stops)
+        least_work = min(map(self._vehicle.service_at, self._snapshot.stops))
         if self._vehicle.reload_sites:
             least_work = min(least_work, self._vehicle.type.reload_time)
         return self._vehicle.legs.shortcut[1] > least_work
@@ -107,10 +114,10 @@ class Reach:
             return so_far + self._vehicle.type.reload_time
         stop = self._snapshot.stops[site]
         if measure == "time":
-            return so_far + stop.service
+            return so_far + self._vehicle.service_at(stop)
         for opens, closes in (*stop.windows[:-1], (stop.windows[-1][0], stop.latest_start)):
             if so_far <= closes * (1 + 2 * TOLERANCE):
-                return max(so_far, opens) + stop.service
+                return max(so_far, opens) + self._vehicle.service_at(stop)
         return math.inf
 
     def _dijkstra(self, measure: _Measure, root: int, is_outward: bool) -> Floats:

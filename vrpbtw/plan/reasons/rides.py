@@ -25,10 +25,14 @@ def least_ride(
         if collection is None:
             return 0.0
         origins = [
-            (snapshot.site_of[collection.id], collection.latest_start + _most_work(collection))
+            (
+                snapshot.site_of[collection.id],
+                collection.latest_start + _most_work(vehicle, collection),
+            )
         ]
     elif stop.kind == "linehaul":
-        origins = [] if underway else [(vehicle.start, vehicle.leaving[1])]
+        first = site if vehicle.open_start else vehicle.start
+        origins = [] if underway else [(first, vehicle.leaving[1])]
         origins += [
             (depot, snapshot.depot_at(depot).window[1] + vehicle.type.reload_time)
             for depot in vehicle.reload_sites
@@ -36,9 +40,12 @@ def least_ride(
     else:
         ends = [] if vehicle.end is None else [vehicle.end, *vehicle.reload_sites]
         return min((passage(site, end, is_outward=False).time for end in ends), default=0.0)
-    rides = (max(passage(origin, site).time, start - latest) for origin, latest in origins)
+    rides = (
+        max(0.0 if origin == site else passage(origin, site).time, start - latest)
+        for origin, latest in origins
+    )
     return min(rides, default=0.0)
 
 
-def _most_work(stop: Stop) -> float:
-    return stop.setup + stop.service
+def _most_work(vehicle: Vehicle, stop: Stop) -> float:
+    return vehicle.setup_at(stop) + vehicle.service_at(stop)

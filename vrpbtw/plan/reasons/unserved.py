@@ -40,11 +40,16 @@ class Reason(enum.StrEnum):
     """Impossible: no vehicle can serve both stops of its shipment."""
     RIDE = "ride"
     """Impossible: on every route its goods are on board for longer than `max_ride`."""
+    RELATION = "relation"
+    """Its relations to other stops, or its position, left it no place in this plan."""
+    RULE = "rule"
+    """A rule of your own forbids every place that was tried for it."""
 
     @property
     def impossible(self) -> bool:
         """Whether it is proved that no plan can serve the stop."""
-        return self not in (Reason.NO_ROOM, Reason.CHEAPER_TO_SKIP, Reason.NOT_IN_PLAN)
+        chosen = (Reason.CHEAPER_TO_SKIP, Reason.NOT_IN_PLAN)
+        return self not in (*chosen, Reason.NO_ROOM, Reason.RELATION, Reason.RULE)
 
 
 @attrs.frozen

@@ -13,6 +13,8 @@ from vrpbtw.plan.rules.capacity import capacity
 from vrpbtw.plan.rules.goods_on_board import end_of_trip, goods_on_board
 from vrpbtw.plan.rules.limits import limits
 from vrpbtw.plan.rules.order import backhaul_only, precedence
+from vrpbtw.plan.rules.own import own_rules
+from vrpbtw.plan.rules.relations import apart, in_order, nothing_between, positions
 from vrpbtw.plan.rules.reloads import reloads
 from vrpbtw.plan.rules.rides import rides
 from vrpbtw.plan.rules.scheduled import Fault, ScheduledRoute
@@ -36,6 +38,11 @@ _RULES: Final[tuple[Callable[[ScheduledRoute], Iterator[Fault]], ...]] = (
     rides,
     goods_on_board,
     end_of_trip,
+    nothing_between,
+    in_order,
+    apart,
+    positions,
+    own_rules,
 )
 
 

@@ -39,6 +39,9 @@ def resolve_route(
     stops, terms = snapshot.stops, vehicle.type
     sites = [site for site in map(snapshot.site_of.get, ids) if site is not None]
     path = [vehicle.start if underway is None else underway.site, *sites]
+    starts_open = vehicle.open_start and underway is None and bool(sites)
+    if starts_open:
+        path[0] = sites[0]
     legs = [vehicle.legs.leg(*pair) for pair in pairwise(path)]
     legs.append((0.0, 0.0) if vehicle.end is None else vehicle.legs.leg(path[-1], vehicle.end))
     travels = [duration if duration < math.inf else 0.0 for _, duration in legs]
@@ -48,11 +51,12 @@ def resolve_route(
     for at in reversed(range(len(sites))):
         if sites[at] < len(stops):
             stop = stops[sites[at]]
-            if stop.setup and snapshot.places[path[at]] != snapshot.places[sites[at]]:
-                setups[at] = stop.setup
+            setup, is_first = vehicle.setup_at(stop), starts_open and at == 0
+            if setup and (is_first or snapshot.places[path[at]] != snapshot.places[sites[at]]):
+                setups[at] = setup
             if stop.release and with_releases:
                 released = max(released, stop.release)
-            calls.append(stop_call(stop, travels[at], setups[at]))
+            calls.append(stop_call(stop, travels[at], setups[at] + vehicle.service_at(stop)))
         else:
             opens, closes = snapshot.depot_at(sites[at]).window
             calls.append(Call(travels[at], [(max(opens, released), closes)], terms.reload_time))
@@ -106,12 +110,12 @@ def _under_traffic(day: Day, vehicle: Vehicle, path: list[int], underway: Underw
     return day._replace(max_driving=most - driven, driving_cost=terms.driving_cost)
 
 
-def stop_call(stop: Stop, travel: float, setup: float) -> Call:
+def stop_call(stop: Stop, travel: float, work: float) -> Call:
     if stop.late_cost is None:
-        return Call(travel, stop.windows, setup + stop.service)
+        return Call(travel, stop.windows, work)
     *earlier, (opens, closes) = stop.windows
     windows = [*earlier, (opens, stop.latest_start)]
-    return Call(travel, windows, setup + stop.service, closes, stop.late_cost)
+    return Call(travel, windows, work, closes, stop.late_cost)
 
 
 def day_of(vehicle: Vehicle, calls: Sequence[Call], released: float = 0.0) -> Day:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Final, NamedTuple
+from typing import Final
 
 import attrs
 
@@ -10,8 +10,9 @@ from vrpbtw.basics.checks import Id
 from vrpbtw.basics.tolerance import exceeds
 from vrpbtw.model.past.underway import Underway
 from vrpbtw.model.routes import Reload, Rest, Route, Visit
-from vrpbtw.model.sites import lateness_cost, service_start
+from vrpbtw.model.sites import service_start
 from vrpbtw.model.snapshot import Snapshot, Vehicle
+from vrpbtw.plan.costs import price_of, with_own_costs
 from vrpbtw.plan.stated import StatedTimes
 from vrpbtw.plan.timing.choose import choose_timing
 from vrpbtw.plan.timing.day import Pause
@@ -39,10 +40,11 @@ def schedule_route(
     """
     stops = tuple(id for id in ids if not snapshot.is_depot(id))
     if underway is not None and not stops:
-        return _going_home(snapshot, vehicle, underway)
+        return with_own_costs(snapshot, _going_home(snapshot, vehicle, underway))
     resolved = resolve_route(snapshot, vehicle, ids, underway)
     timetable = _timetable(snapshot, resolved, stated) if stated else None
-    return _Driver(snapshot, vehicle, resolved, underway, timetable).route(name, stops)
+    route = _Driver(snapshot, vehicle, resolved, underway, timetable).route(name, stops)
+    return with_own_costs(snapshot, route)
 
 
 def _timetable(snapshot: Snapshot, resolved: ResolvedRoute, stated: StatedTimes) -> Timetable:
@@ -85,6 +87,8 @@ class _Driver:
         self._reloads: list[Reload] = []
         self._breaks: list[Rest] = []
         self._site, self._clock = vehicle.start, self._timing.departure
+        if vehicle.open_start and resolved.sites:
+            self._site = resolved.sites[0]
         self._distance = self._driving = 0.0
         # Summed from its parts: as a difference of two epoch times it would lose digits.
         self._durations: list[float] = []
@@ -140,12 +144,13 @@ class _Driver:
         past = underway and underway.past
         duration = math.fsum(self._durations)
         price = price_of(snapshot, vehicle, self._visits, self._distance, self._driving, duration)
+        start_depot = None if vehicle.open_start else snapshot.sites[vehicle.start].id
         return Route(
             name=name,
             vehicle=vehicle.type.name,
             stops=past.stops + stops if past else stops,
             visits=tuple(self._visits),
-            start_depot=past.start_depot if past else snapshot.sites[vehicle.start].id,
+            start_depot=past.start_depot if past else start_depot,
             end_depot=None if vehicle.end is None else snapshot.sites[vehicle.end].id,
             start_time=self._timing.departure,
             end_time=self._clock,
@@ -199,33 +204,3 @@ class _Driver:
                     window=window,
                 )
             )
-
-
-class Price(NamedTuple):
-    cost: float
-    overtime: float
-
-
-def price_of(
-    snapshot: Snapshot,
-    vehicle: Vehicle,
-    visits: Sequence[Visit],
-    distance: float,
-    driving: float,
-    duration: float,
-) -> Price:
-    terms, overtime = vehicle.type, 0.0
-    after = terms.overtime_after
-    if after is not None and exceeds(duration, after, scale=visits[-1].start if visits else 0.0):
-        overtime = duration - after
-    cost = (
-        terms.fixed_cost
-        + (terms.distance_cost * distance if distance < math.inf else math.inf)
-        + terms.time_cost * duration
-        + terms.driving_cost * driving
-        + terms.overtime_cost * overtime
-    )
-    for visit in visits:
-        if visit.late:
-            cost += lateness_cost(snapshot.stops[snapshot.site_of[visit.stop]], visit.late)
-    return Price(cost, overtime)

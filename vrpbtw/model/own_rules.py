@@ -1,0 +1,137 @@
+"""Rules that users write as plain functions, and asking them about a route."""
+
+import math
+import numbers
+import pickle
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from typing import Any, Final, NamedTuple, SupportsFloat
+
+import attrs
+
+from vrpbtw.basics.amounts import format_number
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import ModelError, listed, shown
+from vrpbtw.basics.limits import MAX_MAGNITUDE
+
+COST_PARTS: Final = (
+    *("fixed", "distance", "time", "driving", "work", "overtime", "lateness", "vehicle"),
+    *("penalties", "balance"),
+)
+"""The keys of `Solution.costs`, beside the rules' names."""
+
+_MOST_STOPS_SHOWN: Final = 30
+
+
+class RouteView(NamedTuple):
+    """What the function of `Problem.add_rule` is told of a route.
+
+    Attributes:
+        vehicle: The name of the vehicle's type.
+        stops: The stops' ids in order, without depots. There is at least one.
+        trips: The same, trip by trip.
+        distance: The distance driven.
+        duration: The time from leaving to the end.
+    """
+
+    vehicle: Id
+    stops: tuple[Id, ...]
+    trips: tuple[tuple[Id, ...], ...]
+    distance: float
+    duration: float
+
+
+@attrs.frozen
+class OwnRule:
+    """The arguments of `Problem.add_rule`."""
+
+    name: str
+    function: Callable[[RouteView], SupportsFloat]
+
+    def __str__(self) -> str:
+        return f"rule {shown(self.name)}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        import cloudpickle  # Plain pickle knows no lambda or closure.
+
+        try:
+            return _unpickled, (self.name, cloudpickle.dumps(self.function))
+        except Exception as error:
+            raise ModelError(
+                f"{self} cannot be pickled or sent to a worker: {error}; let its function use "
+                "only plain data, or solve on threads"
+            ) from error
+
+    def __deepcopy__(self, memo: object) -> "OwnRule":
+        return self
+
+
+def _unpickled(name: str, function: bytes) -> OwnRule:
+    try:
+        return OwnRule(name, pickle.loads(function))
+    except Exception as error:
+        raise ModelError(
+            f"rule {shown(name)} cannot be unpickled here: {error}; install the modules that its "
+            "function uses on every worker"
+        ) from error
+
+
+def as_own_rule(name: object, function: object, others: Iterable[OwnRule]) -> OwnRule:
+    if not isinstance(name, str) or not name.strip():
+        raise ModelError(f"add_rule: the name is {shown(name)}; give some text, then the function")
+    if not callable(function):
+        raise ModelError(
+            f"rule {shown(name)}: the function is {shown(function)}; give one that takes a route"
+        )
+    rule = OwnRule(str(name), function)
+    if name in COST_PARTS:
+        raise ModelError(f"{rule}: solution.costs has a part of that name; choose another")
+    if any(other.name == name for other in others):
+        raise ModelError(f"{rule}: the name is taken; give each rule its own")
+    return rule
+
+
+def own_costs(rules: Iterable[OwnRule], route: RouteView) -> list[float]:
+    """Each rule's checked answer, which is infinite where it forbids the route."""
+    costs = []
+    for rule in rules:
+        answer: Any
+        try:
+            answer = rule.function(route)
+        except Exception as error:
+            where = f"{rule}, asked about {_described(route)}"
+            if not _survives_pickling(error):
+                raise ModelError(f"{where}, raised {type(error).__name__}: {error}") from error
+            error.add_note(f"raised by {where}")
+            raise
+        kind = type(answer)
+        is_usual = (kind is int or kind is float) and 0 <= answer <= MAX_MAGNITUDE
+        costs.append(float(answer) if is_usual else _checked(rule, route, answer))
+    return costs
+
+
+def _checked(rule: OwnRule, route: RouteView, answer: Any) -> float:
+    is_number = isinstance(answer, numbers.Real | Decimal) and not isinstance(answer, bool)
+    if is_number and answer == answer and (answer == math.inf or 0 <= answer <= MAX_MAGNITUDE):
+        return float(answer)
+    raise ModelError(
+        f"{rule} returned {shown(answer)} for {_described(route)}; return 0 to allow a route, "
+        f"math.inf to forbid it, or an extra cost from 0 to {MAX_MAGNITUDE:g}"
+    )
+
+
+def _described(route: RouteView) -> str:
+    return (
+        f"the route [{listed(route.stops, _MOST_STOPS_SHOWN)}] of vehicle type "
+        f"{shown(route.vehicle)}, with distance {format_number(route.distance)} and duration "
+        f"{format_number(route.duration)}"
+    )
+
+
+def _survives_pickling(error: Exception) -> bool:
+    """One that does not would break a pool of processes on its way back."""
+    try:
+        pickle.loads(pickle.dumps(error))
+    except Exception:
+        return False
+    return True

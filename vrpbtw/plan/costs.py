@@ -1,0 +1,110 @@
+"""What a route and a plan cost, part by part."""
+
+import functools
+import math
+import operator
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
+
+import attrs
+
+from vrpbtw.basics.frozen_mapping import FrozenMapping
+from vrpbtw.basics.tolerance import exceeds
+from vrpbtw.model.own_rules import COST_PARTS, RouteView, own_costs
+from vrpbtw.model.relations import largest
+from vrpbtw.model.routes import Route, Visit
+from vrpbtw.model.sites import lateness_cost
+from vrpbtw.model.snapshot import Snapshot, Vehicle
+
+
+class Price(NamedTuple):
+    """Without what the user's own rules add."""
+
+    parts: dict[str, float]
+    overtime: float
+
+    @property
+    def cost(self) -> float:
+        return functools.reduce(operator.add, self.parts.values())
+
+
+def price_of(
+    snapshot: Snapshot,
+    vehicle: Vehicle,
+    visits: Sequence[Visit],
+    distance: float,
+    driving: float,
+    duration: float,
+) -> Price:
+    terms, overtime = vehicle.type, 0.0
+    after = terms.overtime_after
+    if after is not None and exceeds(duration, after, scale=visits[-1].start if visits else 0.0):
+        overtime = duration - after
+    work = lateness = extras = 0.0
+    for visit in visits:
+        stop = snapshot.stops[snapshot.site_of[visit.stop]]
+        work += visit.setup + vehicle.service_at(stop)
+        lateness += lateness_cost(stop, visit.late)
+        extras += vehicle.cost_at(stop)
+    parts = {
+        "fixed": terms.fixed_cost,
+        "distance": terms.distance_cost * distance if distance < math.inf else math.inf,
+        "time": terms.time_cost * duration,
+        "driving": terms.driving_cost * driving,
+        "work": terms.work_cost * work,
+        "overtime": terms.overtime_cost * overtime,
+        "lateness": lateness,
+        "vehicle": extras,
+    }
+    return Price(parts, overtime)
+
+
+def with_own_costs(snapshot: Snapshot, route: Route) -> Route:
+    extra = math.fsum(_paid(snapshot, route).values())
+    return attrs.evolve(route, cost=route.cost + extra) if extra else route
+
+
+def own_answers(snapshot: Snapshot, route: Route) -> dict[str, float]:
+    """By name. No rule is asked about a route that its function could not expect."""
+    rules = snapshot.statement.rules
+    if not rules or not _is_well_formed(snapshot, route):
+        return {}
+    trips = tuple(filter(None, route.trips))
+    view = RouteView(route.vehicle, route.stops, trips, route.distance, route.duration)
+    return {rule.name: cost for rule, cost in zip(rules, own_costs(rules, view), strict=True)}
+
+
+def _paid(snapshot: Snapshot, route: Route) -> dict[str, float]:
+    return {name: cost for name, cost in own_answers(snapshot, route).items() if cost < math.inf}
+
+
+def _is_well_formed(snapshot: Snapshot, route: Route) -> bool:
+    """Whether it has roads, known stops, each once, and whole shipments. If not, it has faults."""
+    place_of = {visit.stop: (visit.trip, at) for at, visit in enumerate(route.visits)}
+    if not 0 < len(place_of) == len(route.stops) or route.distance == math.inf:
+        return False
+    for visit in route.visits if snapshot.partner else ():
+        other = snapshot.partner.get(snapshot.site_of[visit.stop])
+        if other is not None and visit.state == "planned":
+            partner = snapshot.stops[other]
+            there, here = place_of.get(partner.id), place_of[visit.stop]
+            if not there or there[0] != here[0] or (there < here) != (partner.kind == "backhaul"):
+                return False
+    return True
+
+
+def plan_costs(
+    snapshot: Snapshot, routes: Collection[Route], penalties: Sequence[float]
+) -> Mapping[str, float]:
+    """The parts that are not 0."""
+    names = (*COST_PARTS, *(rule.name for rule in snapshot.statement.rules))
+    parts: dict[str, list[float]] = {name: [] for name in names}
+    for route in routes:
+        vehicle, totals = snapshot.vehicles[route.vehicle], (route.distance, route.driving)
+        price = price_of(snapshot, vehicle, route.visits, *totals, route.duration)
+        for name, cost in (price.parts | _paid(snapshot, route)).items():
+            parts[name].append(cost)
+    parts["penalties"] += penalties
+    balances = snapshot.statement.balances
+    parts["balance"] += (one.cost * largest(one, routes) for one in balances if one.cost)
+    return FrozenMapping({name: math.fsum(costs) for name, costs in parts.items() if any(costs)})
