@@ -1,19 +1,22 @@
 import pytest
 
 from tests.oracle.brute_force import all_routes, optimum
-from tests.oracle.tiny import FEATURES, build, tiny_spec
+from tests.oracle.tiny import FEATURES, build, is_contradictory, tiny_spec
 from tests.problems import solve
-from vrpbtw import ModelError, Reason
+from vrpbtw import ModelError, Reason, prove
 
 
-def assert_matches(spec):
+def assert_matches(spec, *, with_proof=False, **params):
     routes = all_routes(spec)
     best = optimum(spec, routes)
+    if is_contradictory(spec):
+        assert best is None or best[0] > 0
+        return
     if best is None:
         with pytest.raises(ModelError, match="lock"):
             solve(build(spec))
         return
-    solution = solve(build(spec), workers=1)
+    solution = solve(build(spec), **{"workers": 1, **params})
     violations = solution.validate().violations
     assert {violation.kind for violation in violations} <= {"missing"}
     assert (len(violations), solution.cost) == pytest.approx(best)
@@ -26,6 +29,8 @@ def assert_matches(spec):
             entry.reason is not Reason.CHEAPER_TO_SKIP
             or spec["stops"][entry.stop]["penalty"] is not None
         )
+    if with_proof and not best[0]:
+        assert (prove(solution).lower_bound or 0) <= best[1] + 1e-6
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -1,4 +1,4 @@
-"""The slow, obvious answer for a `tiny_spec` or a `day_spec`.
+"""The slow, obvious answer for a `tiny_spec`, or any of the specs that build on it.
 
 It imports nothing from the package. In an order, a depot's id is a reload.
 """
@@ -7,7 +7,7 @@ import functools
 import math
 from itertools import combinations, pairwise, permutations, product
 
-from tests.oracle import schedules
+from tests.oracle import relations, schedules
 
 
 def route_facts(spec, name, order):
@@ -15,10 +15,7 @@ def route_facts(spec, name, order):
     vehicle = spec["vehicles"][name]
     stops = [spec["stops"][id] for id in order if id in spec["stops"]]
     travel = vehicle["travel"] or spec["travel"]
-    path = [vehicle["start"], *order] + ([] if vehicle["open_route"] else [vehicle["end"]])
-    distance, driving = (
-        sum(travel[table][leg] for leg in pairwise(path)) for table in ("distance", "duration")
-    )
+    distance, driving = (_driven(spec, name, order, table) for table in ("distance", "duration"))
     trips = _trips(spec, order)
     if not (
         distance < math.inf
@@ -30,8 +27,10 @@ def route_facts(spec, name, order):
         and all(set(stop["skills"]) <= set(vehicle["skills"]) for stop in stops)
         and all(stop["vehicles"] is None or name in stop["vehicles"] for stop in stops)
         and all(_is_in_order(spec, trip) and _load_fits(spec, vehicle, trip) for trip in trips)
+        and relations.keeps_relations(spec, order, trips)
     ):
         return None
+    works = _works(spec, name, order)
     timings = [
         (
             late
@@ -41,14 +40,64 @@ def route_facts(spec, name, order):
             end - departure,
             departure,
         )
-        for departure, end, late in _schedules(spec, vehicle, travel, order, trips)
+        for departure, end, late in _schedules(spec, vehicle, travel, order, trips, works)
         if end - departure <= _or_infinite(vehicle["max_duration"])
     ]
     if not timings:
         return None
     cost, duration, departure = min(timings)
     cost += vehicle["fixed_cost"] + vehicle["distance_cost"] * distance
-    return cost + vehicle.get("driving_cost", 0) * driving, departure, duration
+    cost += vehicle.get("driving_cost", 0) * driving
+    cost += vehicle.get("work_cost", 0) * sum(works.values())
+    cost += sum(stop.get("vehicle_costs", {}).get(name, 0) for stop in stops)
+    cost += relations.own_cost(spec, name, trips, distance, duration)
+    return (cost, departure, duration) if cost < math.inf else None
+
+
+def plan_facts(spec, plan):
+    """`(required stops left out, cost)` of `(vehicle type, order)` pairs; None if a rule is broken.
+
+    Locks are not looked at.
+    """
+    facts = [route_facts(spec, name, order) for name, order in plan]
+    served = [set(order) & set(spec["stops"]) for _, order in plan]
+    names = [name for name, _ in plan]
+    if None in facts or not relations.may_coexist(spec, served):
+        return None
+    if any(names.count(name) > _or_infinite(spec["vehicles"][name]["count"]) for name in names):
+        return None
+    missing, cost = relations.left_out(spec, set().union(*served))
+    sizes = [_sizes(spec, name, order) for name, order in plan]
+    for at, rate in enumerate(spec.get("balances", {}).values()):
+        cost += rate * max((size[at] for size in sizes), default=0)
+    return missing, cost + sum(fact[0] for fact in facts)
+
+
+def _sizes(spec, name, order):
+    measures = {
+        "duration": lambda: route_facts(spec, name, order)[2],
+        "distance": lambda: _driven(spec, name, order, "distance"),
+        "stops": lambda: sum(id in spec["stops"] for id in order),
+    }
+    return tuple(measures[by]() for by in spec.get("balances", ()))
+
+
+def _driven(spec, name, order, table):
+    vehicle = spec["vehicles"][name]
+    path = [vehicle["start"]] * (not vehicle.get("open_start")) + list(order)
+    path += [] if vehicle["open_route"] else [vehicle["end"]]
+    return sum((vehicle["travel"] or spec["travel"])[table][leg] for leg in pairwise(path))
+
+
+def _works(spec, name, order):
+    """Setup and service, by stop."""
+    vehicle, places, works = spec["vehicles"][name], spec.get("places", {}), {}
+    for here, id in pairwise([None if vehicle.get("open_start") else vehicle["start"], *order]):
+        if stop := spec["stops"].get(id):
+            setup = stop.get("vehicle_setup", {}).get(name, stop.get("setup", 0))
+            works[id] = stop.get("vehicle_service", {}).get(name, stop["service"])
+            works[id] += setup if setup and places.get(here) != places[id] else 0
+    return works
 
 
 def all_orders(spec, name):
@@ -75,7 +124,7 @@ def all_routes(spec):
 def optimum(spec, routes=None):
     """`(required stops left out, cost)` of the best plan; None if the locks cannot be kept."""
     locked = {id for _, stops in spec["locks"] for id in stops}
-    cheapest = {}
+    options = {}
     for (name, calls), cost in (all_routes(spec) if routes is None else routes).items():
         order = [id for id in calls if id in spec["stops"]]
         keeps_lock = any(
@@ -85,8 +134,11 @@ def optimum(spec, routes=None):
             for lock_name, stops in spec["locks"]
         )
         if keeps_lock or not locked & set(order):
-            key = name, frozenset(order)
-            cheapest[key] = min(cost, cheapest.get(key, math.inf))
+            row = cost, *_sizes(spec, name, calls)
+            options.setdefault((name, frozenset(order)), []).append(row)
+    if spec.get("relations") or spec.get("balances"):
+        return relations.best_plan(spec, options, locked)
+    cheapest = {key: min(rows)[0] for key, rows in options.items()}
     names = list(spec["vehicles"])
 
     @functools.cache
@@ -170,15 +222,18 @@ def _load_fits(spec, vehicle, trip):
     return True
 
 
-def _schedules(spec, vehicle, travel, order, trips):
-    always, places = (0, math.inf), spec.get("places", {})
+def _schedules(spec, vehicle, travel, order, trips, works):
+    always = (0, math.inf)
     releases = [max(spec["stops"][id].get("release", 0) for id in trip) for trip in trips]
     shift, hours = vehicle["shift"] or always, spec["depots"][vehicle["start"]] or always
+    origin, hours = (order[0], always) if vehicle.get("open_start") else (vehicle["start"], hours)
     all_open = _all_open(spec, vehicle)
     first = max(shift[0], hours[0], releases.pop(0))
-    departures = range(first, min(shift[1], hours[1], all_open) + 1)
+    departures = range(
+        first, min(shift[1], hours[1], vehicle.get("leave_by", math.inf), all_open) + 1
+    )
     calls = []
-    for here, id in pairwise([vehicle["start"], *order]):
+    for here, id in pairwise([origin, *order]):
         drive = travel["duration"][here, id]
         if id in spec["depots"]:
             opens, closes = spec["depots"][id] or always
@@ -188,10 +243,7 @@ def _schedules(spec, vehicle, travel, order, trips):
         stop = spec["stops"][id]
         *earlier, (opens, due) = stop["window"] or [always]
         closes = due + _or_infinite(stop["max_late"]) if "late_cost" in stop else due
-        work = stop["service"] + (
-            stop["setup"] if "setup" in stop and places[here] != places[id] else 0
-        )
-        calls.append((drive, (*earlier, (opens, closes)), work, due, stop.get("late_cost", 0)))
+        calls.append((drive, (*earlier, (opens, closes)), works[id], due, stop.get("late_cost", 0)))
     if not vehicle["open_route"]:
         hours = spec["depots"][vehicle["end"]] or always
         calls.append((travel["duration"][order[-1], vehicle["end"]], (hours,), 0, 0, 0))

@@ -6,7 +6,7 @@ All times are whole numbers, so that brute force can try every departure.
 import math
 import random
 
-from vrpbtw import Break, Callback, Matrix, Problem
+from vrpbtw import Break, Callback, Matrix, ModelError, Problem, validate
 
 FEATURES = (
     *("windows", "breaks", "gaps", "mixed", "needs_linehaul", "dimensions", "types", "counts"),
@@ -98,6 +98,17 @@ def tiny_spec(seed, most_stops=6, features=None):
     }
 
 
+def is_contradictory(spec):
+    """Whether the package refuses its relations."""
+    if not spec.get("relations") and not any("position" in s for s in spec["stops"].values()):
+        return False
+    try:
+        validate(build(spec), [])
+    except ModelError:
+        return True
+    return False
+
+
 def build(spec):
     ids = [*spec["depots"], *spec["stops"]]
 
@@ -127,4 +138,10 @@ def build(spec):
         problem.add_shipment(*pair)
     for name, stops in spec["locks"]:
         problem.lock(name, stops)
+    for kind, terms in spec.get("relations", ()):
+        getattr(problem, kind)(**terms)
+    for by, cost in spec.get("balances", {}).items():
+        problem.balance(by, cost=cost)
+    for name, function in spec.get("rules", {}).items():
+        problem.add_rule(name, function)
     return problem.set_travel(model(spec["travel"]))

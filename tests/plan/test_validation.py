@@ -88,6 +88,15 @@ DAMAGE = [
     ("shipment", with_shipment(), [["a", "b", "e", "c"], ["d"]], 0, "e", 1),
     ("shipment", with_shipment(reloads=1), [["a", "b", "c", "hub", "e", "d"]], 0, "e", 1),
     ("past", half_way(), [["a", "c", "d"], ["b"]], 1, "b", 1),
+    ("ride", with_stop(max_ride=3), [*WHOLE, ["e"]], 1, "e", 2),
+    ("together", line_problem().keep_together([*"abd"]), [["d"], [*"abc"]], 0, "d", 1),
+    ("together", line_problem().keep_order([*"ad"], direct=True), WHOLE, 0, "d", 2),
+    ("order", line_problem().keep_order([*"ba"]), WHOLE, 0, "b", 1),
+    ("apart", line_problem().keep_apart([*"ab"], [*"cd"]), WHOLE, 0, "c", 2),
+    ("one_of", line_problem().serve_one_of([*"ac"]), WHOLE, 0, "c", 1),
+    ("missing", line_problem().serve_one_of([*"cd"]), [["a", "b"]], None, "c", 1),
+    ("position", with_stop(position="first"), [[*"abe"], [*"cd"]], 0, "e", 2),
+    ("rule", line_problem().add_rule("never", lambda route: math.inf), WHOLE, 0, None, 1),
 ]
 
 

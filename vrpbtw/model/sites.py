@@ -17,6 +17,7 @@ from vrpbtw.model.terms import Measure, by_vehicle, checked_terms, term, terms_o
 
 Kind: TypeAlias = Literal["linehaul", "backhaul"]
 Position: TypeAlias = Literal["first", "last"]
+RANKS: Final = {"first": 0, None: 1, "last": 2}
 BY_VEHICLE: Final = ("vehicle_costs", "vehicle_service", "vehicle_setup")
 
 

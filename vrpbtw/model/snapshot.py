@@ -11,6 +11,7 @@ from vrpbtw.basics.checks import Id
 from vrpbtw.basics.time_scale import TimeScale
 from vrpbtw.basics.times import Window
 from vrpbtw.model.breaks import RestRule, TimedBreak, rest_rule, timed_breaks
+from vrpbtw.model.contradictions import check_relations
 from vrpbtw.model.fleet import Lock, VehicleType, home_of
 from vrpbtw.model.past.cancelled import with_cancelled
 from vrpbtw.model.past.locks import resumed_locks
@@ -131,6 +132,8 @@ class Snapshot:
         """
         for stop in self.alternatives:
             self.penalties[stop] = 0.0
+        required = (site for site, penalty in enumerate(self.penalties) if penalty is None)
+        check_relations(statement, (self.stops[site] for site in required if site not in self.done))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Snapshot) and self.statement == other.statement

@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import groupby, pairwise
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
 from vrpbtw.basics.checks import Id
 from vrpbtw.basics.errors import listed, shown
 from vrpbtw.model.relations import Relation, described
 from vrpbtw.model.routes import Route, Visit, calls_in_order
+from vrpbtw.model.sites import RANKS
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.report import ViolationKind
 from vrpbtw.plan.rules.scheduled import Fault, ScheduledRoute
-
-_RANKS: Final = {"first": 0, None: 1, "last": 2}
 
 
 class _Met(NamedTuple):
@@ -91,7 +90,7 @@ def positions(scheduled: ScheduledRoute) -> Iterator[Fault]:
     for _, trip in groupby(scheduled.route.visits, lambda visit: visit.trip):
         earlier: tuple[list[Id], ...] = ([], [], [])
         for visit in trip:
-            rank = _RANKS[snapshot.stops[snapshot.site_of[visit.stop]].position]
+            rank = RANKS[snapshot.stops[snapshot.site_of[visit.stop]].position]
             ahead = [id for ids in earlier[rank + 1 :] for id in ids]
             earlier[rank].append(visit.stop)
             if ahead and _is_planned(visit):
