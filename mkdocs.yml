@@ -39,6 +39,7 @@ nav:
   - Guides:
       - guides/fleet.md
       - guides/working-day.md
+      - guides/traffic.md
       - guides/spreadsheets.md
       - guides/roads.md
       - guides/validate.md

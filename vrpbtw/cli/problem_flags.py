@@ -8,6 +8,7 @@ import click
 from vrpbtw.basics.errors import FormatError, ModelError
 from vrpbtw.basics.times import SECONDS_IN
 from vrpbtw.cli.fleet_flags import FLEET_FLAGS, completed, pairs_in, vehicle_flags
+from vrpbtw.cli.traffic_flag import TRAFFIC_FLAG, traffic_files, with_traffic_flags
 from vrpbtw.cli.travel_flags import TRAVEL_FLAGS, named_travel, with_travel_flags
 from vrpbtw.model.travel.euclidean import ROUNDINGS, Euclidean
 from vrpbtw.plan.foreign.plan_columns import PLAN_COLUMNS
@@ -25,6 +26,7 @@ _FLAGS: Final = (
         "--depot", metavar="ID", help="Stop lists: the depot's row, if no kind column says so."
     ),
     *TRAVEL_FLAGS,
+    TRAFFIC_FLAG,
     click.option(
         "--time-unit",
         type=click.Choice(list(SECONDS_IN)),
@@ -118,12 +120,13 @@ def problem_from(path: str, flags: dict[str, Any]) -> Problem:
         )
     if problem.vehicles and (given := vehicle_flags(flags)):
         raise ModelError(f"{flags['fleet'] or path} describes the fleet already; drop {given[0]}")
-    return completed(with_travel_flags(problem, travel, path, flags), path, flags)
+    problem = completed(with_travel_flags(problem, travel, path, flags), path, flags)
+    return with_traffic_flags(problem, path, flags)
 
 
 def input_files(flags: dict[str, Any]) -> list[str | None]:
     """Those that the flags name, which no output may replace."""
-    return [flags["fleet"], flags["roads"], *flags["matrix"]]
+    return [flags["fleet"], flags["roads"], *flags["matrix"], *traffic_files(flags)]
 
 
 def plan_columns(flags: dict[str, Any]) -> dict[str, str]:

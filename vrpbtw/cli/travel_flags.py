@@ -7,6 +7,7 @@ import click
 
 from vrpbtw.basics.errors import ModelError
 from vrpbtw.basics.times import SECONDS_IN
+from vrpbtw.cli.traffic_flag import traffic_files
 from vrpbtw.model.travel.base import Travel
 from vrpbtw.model.travel.euclidean import Euclidean
 from vrpbtw.model.travel.great_circle import GreatCircle
@@ -108,6 +109,7 @@ def with_travel_flags(
         used = ("speed", "distance_unit")
         if speed is not None:
             problem.set_travel(attrs.evolve(travel or Euclidean(), speed=speed))
+    used += ("duration_unit",) * bool(traffic_files(flags))
     for name in (
         "speed",
         "detour",

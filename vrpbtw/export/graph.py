@@ -35,6 +35,7 @@ def plan_graph(outcome: Outcome) -> nx.MultiDiGraph[Any]:
         legs = snapshot.vehicles[route.vehicle].legs
         of_rules = _rules_by_leg(route, has_past=snapshot.now is not None)
         driven = [0.0, *(call.driving for call in calls_in_order(route)), route.driving]
+        driven = driven[route.start_depot is None :]
         for at, (here, there) in enumerate(pairwise(route_ids(route))):
             distance, duration = legs.leg(snapshot.site_of[here], snapshot.site_of[there])
             if isinstance(legs, TrafficLegs):

@@ -38,12 +38,14 @@ def boarded(
     site_of: Mapping[Id, int],
     partner: Mapping[int, int],
     cancelled: Collection[Id],
+    joining: Iterable[int],
 ) -> Boarded:
+    """`joining` are linehauls that need no loading. Their rides count from the depot too."""
     past = underway.past
     if underway.must_reload:
         return Boarded({}, {})
     left = past.reloads[-1].departure if past.reloads else past.start_time
-    found = Boarded(dict.fromkeys(sorted(underway.on_board), left), {})
+    found = Boarded(dict.fromkeys(sorted({*underway.on_board, *joining}), left), {})
     for visit in (visit for visit in past.visits if visit.trip == len(past.reloads)):
         site = site_of[visit.stop]
         if site in partner:

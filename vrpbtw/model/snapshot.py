@@ -187,7 +187,14 @@ class Snapshot:
         return stops + sum(choice.penalty is None for choice in self.unmet_choices(served))
 
     def boarded(self, underway: Underway) -> Boarded:
-        return boarded(underway, self.stops, self.site_of, self.partner, self.cancelled)
+        joining = (
+            site
+            for site in self.max_rides
+            if self.stops[site].kind == "linehaul"
+            and site not in self.partner
+            and not self.needs_loading(site)
+        )
+        return boarded(underway, self.stops, self.site_of, self.partner, self.cancelled, joining)
 
     def needs_loading(self, stop: int) -> bool:
         """Whether it has goods that are still at a depot."""

@@ -13,7 +13,9 @@ from vrpbtw.model.travel.base import Travel, as_travel
 from vrpbtw.model.travel.euclidean import Euclidean, Rounding, as_rounding
 from vrpbtw.model.travel.units import DistanceUnit
 from vrpbtw.problem import Problem, Settings
+from vrpbtw.readers.benchmarks.cordeau import CORDEAU, read_cordeau
 from vrpbtw.readers.benchmarks.li_lim import LI_LIM, read_li_lim
+from vrpbtw.readers.benchmarks.mamut import is_mamut_problem, read_mamut_problem
 from vrpbtw.readers.benchmarks.options import BenchmarkOptions
 from vrpbtw.readers.benchmarks.solomon import read_solomon
 from vrpbtw.readers.benchmarks.vrplib import read_vrplib
@@ -49,9 +51,13 @@ TEXT_FORMATS: Final[tuple[ProblemFormat, ...]] = (
     ProblemFormat("VRPLIB", _VRPLIB.search, read_vrplib),
     ProblemFormat("Solomon", _SOLOMON.search, read_solomon),
     ProblemFormat("Li and Lim", LI_LIM.match, read_li_lim, ("rounding", "unlimited_fleet")),
+    ProblemFormat(
+        "Cordeau dial-a-ride", CORDEAU.match, read_cordeau, ("rounding", "unlimited_fleet")
+    ),
 )
 JSON_FORMATS: Final[tuple[ProblemFormat, ...]] = (
     ProblemFormat("VROOM input", is_vroom_problem, read_vroom_problem, ()),
+    ProblemFormat("MAMUT-routing", is_mamut_problem, read_mamut_problem, ("unlimited_fleet",)),
 )
 """Those of other programs."""
 

@@ -13,6 +13,7 @@ from vrpbtw.plan.claims.figures import Finding, false_claim
 from vrpbtw.plan.claims.own import own_claims
 from vrpbtw.plan.claims.scaled import pyvrp_claims, vrplib_claims
 from vrpbtw.plan.claims.sheet import sheet_claims
+from vrpbtw.plan.claims.varying import late_by_stated_departure
 from vrpbtw.plan.claims.vroom import vroom_claims
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.report import Report, Violation, ViolationKind
@@ -34,6 +35,7 @@ def check_claims(snapshot: Snapshot, draft: Draft, found: Audit) -> Report:
         *map(false_claim, draft.stated.contradictions),
         *_unserved(snapshot, draft, found),
         *_second_trips(snapshot, draft, found),
+        *late_by_stated_departure(snapshot, draft, found),
         *_CHECK_OF[draft.stated.convention](snapshot, draft, found),
     ]
     report = found.report

@@ -39,7 +39,8 @@ def report_on(snapshot: Snapshot, draft: Draft, found: Audit) -> Report:
     if (guess := _guess(snapshot)) and is_vrooms:
         return _on_any_roads(snapshot, draft, found, guess)
     reports = [check_claims(snapshot, draft, found)]
-    if found.report.violations:
+    # Changed legs have no time of day, so they would excuse what the traffic causes.
+    if found.report.violations and "traffic" not in snapshot.terms_beyond(()):
         if guess and all(_is_timed(route.stated.sheet) for route in draft.routes if route.stops):
             reports.append(_on_any_roads(snapshot, draft, found, guess))
         elif is_vrooms and snapshot.time_unit and not has_vrooms_matrices(snapshot):

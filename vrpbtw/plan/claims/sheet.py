@@ -4,16 +4,20 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+import attrs
+
 from vrpbtw.basics.checks import Id
 from vrpbtw.basics.errors import listed, shown
 from vrpbtw.basics.times import Window
 from vrpbtw.model.routes import Reload, Route, Visit, calls_in_order, id_of
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.travel.great_circle import GreatCircle
+from vrpbtw.model.travel.pace import Pace
 from vrpbtw.plan.audit import Audit, on_route
-from vrpbtw.plan.claims.figures import Finding, legs_of
+from vrpbtw.plan.claims.figures import Finding
 from vrpbtw.plan.claims.rests import Interval, missed_rests
 from vrpbtw.plan.claims.times import false_time, outside
+from vrpbtw.plan.claims.varying import long_rides, paces_of, soonest_arrival
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.report import ViolationKind
 from vrpbtw.plan.rules.each_route import Fault
@@ -42,14 +46,14 @@ def _findings(
         return [], "were not checked, as it cannot be driven"
     if snapshot.now is not None:
         return [], "were not checked, as the day has begun"
-    travels = [leg.duration for leg in legs_of(snapshot, route)]
+    travels = paces_of(snapshot, route)
     day = _Day(snapshot, route, sheet, travels)
     faults, doubt = day.faults, sheet.doubt
     travel = snapshot.vehicles[route.vehicle].type.travel or snapshot.statement.travel
     if faults and not doubt:
         if not isinstance(travel, GreatCircle):
             return faults, ""
-        if sure := _Day(snapshot, route, sheet, [0.0] * len(travels)).faults:
+        if sure := _Day(snapshot, route, sheet, [Pace.of(0.0)] * len(travels)).faults:
             return sure, ""
         doubt = "our travel times are only estimated from straight lines"
     if not (faults := faults or day.hints(can_rest)):
@@ -76,7 +80,7 @@ class _Day:
     """One route, driven by its stated times. What our own schedule breaks is not found again."""
 
     def __init__(
-        self, snapshot: Snapshot, route: Route, sheet: SheetTimes, travels: Sequence[float]
+        self, snapshot: Snapshot, route: Route, sheet: SheetTimes, travels: Sequence[Pace]
     ) -> None:
         self._snapshot, self._route, self._sheet = snapshot, route, sheet
         self._vehicle = snapshot.vehicles[route.vehicle]
@@ -88,7 +92,8 @@ class _Day:
         self._intervals: list[Interval] = []
         self._lingering: list[Fault] = []
         self.faults: list[Fault] = []
-        clock, latest_departure = self._leave(travels[0])
+        self._calls: list[Visit | Reload] = []
+        clock, latest_departure = self._leave(min(travels[0].durations))
         self._free_since = clock
         calls, stated = calls_in_order(route), list(sheet.calls[1:-1])
         for at, (one, other) in enumerate(pairwise(calls)):
@@ -99,7 +104,10 @@ class _Day:
                 stated[at + 1] = SheetCall(departure=stated[at + 1].departure)
         for call, times, travel in zip(calls, stated, travels, strict=False):
             clock = self._call(call, times, clock, travel)
-        self._end(clock, sum(travels[len(calls) :]), latest_departure)
+        home = soonest_arrival(travels[-1], clock, self._slack)
+        self._end(clock, home - clock, latest_departure)
+        by_sheet = latest_departure, self._calls, home
+        self._lingering += long_rides(snapshot, route, by_sheet, self._slack)
 
     def hints(self, can_rest: bool) -> list[Fault]:
         """What is wrong only if the times that are left out are the likely ones."""
@@ -118,7 +126,7 @@ class _Day:
         self._check(route.start_depot, "it leaves", stated.departure, (ready, last))
         return stated.departure, stated.departure
 
-    def _call(self, call: Visit | Reload, stated: SheetCall, clock: float, travel: float) -> float:
+    def _call(self, call: Visit | Reload, stated: SheetCall, clock: float, pace: Pace) -> float:
         """When the vehicle leaves it."""
         id, site = id_of(call), self._snapshot.site_of[id_of(call)]
         windows: list[Window]
@@ -133,7 +141,7 @@ class _Day:
         if call.start > windows[-1][1] + self._slack:
             windows[-1] = (windows[-1][0], math.inf)
         reaches, serves = f"it reaches {shown(id)}", f"it serves {shown(id)}"
-        arrival = clock + travel
+        arrival, travel = soonest_arrival(pace, clock, self._slack), min(pace.durations)
         if stated.arrival is not None:
             self._check(id, reaches, stated.arrival, (arrival, math.inf))
             arrival = stated.arrival
@@ -148,6 +156,8 @@ class _Day:
             start = max(arrival, opens)
         self._intervals.append(Interval(self._free_since, start, travel, 0.0))
         self._free_since = start + work
+        departure = stated.departure or start + work
+        self._calls.append(attrs.evolve(call, arrival=arrival, start=start, departure=departure))
         if stated.departure is None:
             return start + work
         leaves, unit = f"it leaves {shown(id)}", self._snapshot.time_unit

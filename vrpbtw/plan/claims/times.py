@@ -4,15 +4,17 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+import attrs
+
 from vrpbtw.basics.checks import Id
 from vrpbtw.basics.errors import shown
 from vrpbtw.basics.times import TimeUnit, format_duration, format_time
-from vrpbtw.model.routes import Route, Visit
+from vrpbtw.model.routes import Reload, Route, Visit
 from vrpbtw.model.sites import Stop
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.audit import Audit, on_route
-from vrpbtw.plan.claims.figures import legs_of
 from vrpbtw.plan.claims.rests import Interval, missed_rests
+from vrpbtw.plan.claims.varying import long_rides, paces_of, soonest_arrival
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.report import Violation, ViolationKind
 from vrpbtw.plan.rules.each_route import Fault
@@ -46,7 +48,8 @@ class _Timetable:
         self._vehicle = snapshot.vehicles[route.vehicle]
         self._stops = [snapshot.stops[snapshot.site_of[visit.stop]] for visit in route.visits]
         self._slack = (stated.last_digit + 1e-11 * route.end_time) * (1 - 1e-9)
-        self._travels = iter([leg.duration for leg in legs_of(snapshot, route)])
+        self._paces = iter(paces_of(snapshot, route))
+        self._calls: list[Visit | Reload] = []
         starts = [0, *(reload.position for reload in route.reloads), len(self._stops)]
         self._releases = {
             first: max((stop.release or 0.0 for stop in self._stops[first:last]), default=0.0)
@@ -72,6 +75,11 @@ class _Timetable:
             yield from self._visit(stop, visit, times, soonest)
             is_fixed = visit.state != "planned"
             clock = visit.departure if is_fixed else times.start + visit.setup + stop.service
+            self._calls.append(attrs.evolve(visit, start=times.start, departure=clock))
+        if route.state == "planned":
+            home = soonest_arrival(paces_of(self._snapshot, route)[-1], clock, self._slack)
+            by_file = stated.departure, self._calls, home
+            yield from long_rides(self._snapshot, route, by_file, self._slack)
         if stated.end is not None:
             yield from self._end(stated.end, self._drive(len(self._stops), clock, stated.end))
             if can_rest and route.state == "planned":
@@ -83,19 +91,25 @@ class _Timetable:
     def _drive(self, position: int, clock: float, until: float) -> float:
         """The soonest arrival at a visit or the end, by way of any reload and stated rest."""
         reloads = [reload for reload in self._route.reloads if reload.position == position]
-        travels = [next(self._travels, 0.0) for _ in range(len(reloads) + 1)]
+        paces = [next(self._paces) for _ in range(len(reloads) + 1)]
+        travels = [min(pace.durations) for pace in paces]
         reloading = self._vehicle.type.reload_time
         self._intervals.append(Interval(clock, until, sum(travels), reloading * len(reloads)))
         busy = clock + sum(travels) + reloading * len(reloads)
-        for reload, travel in zip(reloads, travels, strict=False):
+        for reload, pace in zip(reloads, paces, strict=False):
             depot = self._snapshot.depot_at(self._snapshot.site_of[reload.depot])
-            clock = max(clock + travel, depot.window[0], self._releases[position]) + reloading
+            arrival = soonest_arrival(pace, clock, self._slack)
+            clock = max(arrival, depot.window[0], self._releases[position]) + reloading
+            # The times that make the rides on both sides shortest.
+            latest = paces[-1].setting_off(until)
+            self._calls.append(attrs.evolve(reload, arrival=arrival, departure=latest))
         rests = [rest for rest in self._stated.rests if rest.position == position]
         rested = [rest.start + rest.duration for rest in rests]
         if position < len(self._stops):
             # With as_of, a vehicle sets off for a stop that is not yet fixed no sooner than now.
             clock = max(clock, self._snapshot.now or 0.0)
-        soonest = max(clock + travels[-1], busy + sum(rest.duration for rest in rests), *rested)
+        arrival = soonest_arrival(paces[-1], clock, self._slack)
+        soonest = max(arrival, busy + sum(rest.duration for rest in rests), *rested)
         visits = self._route.visits
         if position and visits[position - 1].state != "planned":
             # Part of this leg may be fixed, at times that today's problem would not give.

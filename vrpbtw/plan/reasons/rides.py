@@ -19,7 +19,7 @@ def least_ride(
 ) -> float:
     """`start` is the soonest that the visit can. A shipment counts only with its `collection`."""
     site = snapshot.site_of[stop.id]
-    if underway is not None and site in underway.on_board:
+    if underway is not None and site in snapshot.carriers:
         return start - snapshot.boarded(underway).deliveries.get(site, start)
     if site in snapshot.partner:
         if collection is None:
@@ -31,6 +31,8 @@ def least_ride(
             )
         ]
     elif stop.kind == "linehaul":
+        if underway is not None and not snapshot.needs_loading(site):
+            return 0.0  # It may join the present trip, wherever that began.
         first = site if vehicle.open_start else vehicle.start
         origins = [] if underway else [(first, vehicle.leaving[1])]
         origins += [

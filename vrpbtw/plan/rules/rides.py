@@ -1,16 +1,19 @@
 """No goods are on board for too long. This is read off the route's times."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeAlias
 
 from vrpbtw.basics.tolerance import exceeds
 from vrpbtw.model.past.fixed import end_arrival
-from vrpbtw.model.routes import Reload, Route, calls_in_order
+from vrpbtw.model.routes import Reload, Route, Visit, calls_in_order
 from vrpbtw.model.shipments import Shipment
 from vrpbtw.model.sites import Stop
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.report import ViolationKind
 from vrpbtw.plan.rules.scheduled import Fault, ScheduledRoute
+
+RideTimes: TypeAlias = tuple[float, Sequence[Visit | Reload], float]
+"""A route's departure, its calls and its last arrival."""
 
 
 class OnBoard(NamedTuple):
@@ -52,9 +55,18 @@ def too_long(snapshot: Snapshot, ride: OnBoard) -> str:
     )
 
 
-def limited_rides(snapshot: Snapshot, route: Route) -> Iterator[OnBoard]:
-    """The rides that have a limit. Half of a shipment has none."""
-    left, limits = route.start_time, snapshot.max_rides
+def limited_rides(
+    snapshot: Snapshot, route: Route, times: RideTimes | None = None
+) -> Iterator[OnBoard]:
+    """The rides that have a limit. Half of a shipment has none.
+
+    `times` take the place of the route's own.
+    """
+    limits = snapshot.max_rides
+    if not limits or not route.visits:
+        return
+    last = route.visits[-1].departure if route.end_depot is None else end_arrival(route)
+    left, calls, last = times or (route.start_time, calls_in_order(route), last)
     collected: dict[int, float] = {}
 
     def unloaded(arrival: float) -> Iterator[OnBoard]:
@@ -62,7 +74,7 @@ def limited_rides(snapshot: Snapshot, route: Route) -> Iterator[OnBoard]:
             if site in limits:
                 yield OnBoard(snapshot.stops[site], since, arrival, limits[site])
 
-    for call in calls_in_order(route) if limits else ():
+    for call in calls:
         if isinstance(call, Reload):
             yield from unloaded(call.arrival)
             left, collected = call.departure, {}
@@ -74,6 +86,4 @@ def limited_rides(snapshot: Snapshot, route: Route) -> Iterator[OnBoard]:
         elif site in limits and (other is None or other in collected):
             begins = left if other is None else collected[other]
             yield OnBoard(stop, begins, call.start, limits[site])
-    if collected:
-        is_open = route.end_depot is None
-        yield from unloaded(route.visits[-1].departure if is_open else end_arrival(route))
+    yield from unloaded(last)

@@ -13,6 +13,7 @@ from vrpbtw.plan.foreign import draft_of_plan
 from vrpbtw.plan.foreign.route_list import read_route_list
 from vrpbtw.plan.foreign.vroom import is_vroom_plan
 from vrpbtw.problem import Problem, snapshot_of
+from vrpbtw.readers.benchmarks.mamut import is_mamut_plan, read_mamut_plan
 from vrpbtw.readers.files.json_file import is_json, read_json
 from vrpbtw.readers.files.sources import OpenedInput, SourceLike, open_source
 from vrpbtw.readers.files.text import UnknownFormatError
@@ -82,7 +83,9 @@ def _from_json(
     try:
         if isinstance(document, dict) and document.get("format") == json_file.FORMAT:
             return read_saved_solution(document, snapshot)
-        if isinstance(document, list) and document and all(type(r) is dict for r in document):
+        if is_mamut_plan(document):
+            draft = read_mamut_plan(document, snapshot)
+        elif isinstance(document, list) and document and all(type(r) is dict for r in document):
             draft = _from_table(OpenedInput(name, frame=document), snapshot, columns, None)
         elif isinstance(document, list) or (isinstance(document, dict) and _is_plan(document)):
             draft = draft_of_plan(snapshot, document)

@@ -189,7 +189,6 @@ class _Search:
                 yield time, end - clock - time, True
                 if leg.pauses:
                     return
-                break
         lengths = [0.0] if block.breaks else []
         if leg.way.driven > -math.inf and block.length < long:
             lengths.append(long)

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from vrpbtw.basics.checks import Id
 from vrpbtw.basics.times import SECONDS_IN, Window
 from vrpbtw.basics.tolerance import exceeds
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft, DraftRoute
-from vrpbtw.plan.stated import Convention, StatedTimes, StatedVisit
+from vrpbtw.plan.stated import Convention, SheetTimes, StatedTimes, StatedVisit
 from vrpbtw.plan.timing.day import Day
 from vrpbtw.plan.timing.varying.holding import held, not_before
 from vrpbtw.plan.timing.varying.runs import Run
@@ -32,8 +33,23 @@ class Timetable(NamedTuple):
 def stated_times(snapshot: Snapshot, draft: Draft, route: DraftRoute) -> StatedTimes | None:
     """In the problem's unit."""
     times, unit = route.stated.times, snapshot.time_unit
+    if times is None:
+        return route.stated.sheet and _from_sheet(snapshot, route.stops, route.stated.sheet)
     is_in_seconds = draft.stated.convention is Convention.VROOM
-    return times.scaled(SECONDS_IN[unit]) if times and unit and is_in_seconds else times
+    return times.scaled(SECONDS_IN[unit]) if unit and is_in_seconds else times
+
+
+def _from_sheet(snapshot: Snapshot, ids: Sequence[Id], sheet: SheetTimes) -> StatedTimes | None:
+    """A time that the table leaves out is 0, which holds nothing back."""
+    if len(sheet.calls) != len(ids) + 2:
+        return None
+    start, *calls, end = sheet.calls
+    visits = tuple(
+        StatedVisit(call.arrival or 0.0, call.start or call.arrival or 0.0)
+        for id, call in zip(ids, calls, strict=True)
+        if not snapshot.is_depot(id)
+    )
+    return StatedTimes(start.departure or 0.0, visits, end.time, sheet.last_digit)
 
 
 def runs_by(day: Day, timetable: Timetable) -> Iterator[Run | None]:
@@ -50,15 +66,18 @@ def runs_by(day: Day, timetable: Timetable) -> Iterator[Run | None]:
 
 def _jams_waited_out(day: Day, timetable: Timetable) -> Iterator[Window]:
     """A late arrival may mean that the vehicle set off later, and so drove for less."""
-    arrivals: dict[int, float | None] = {at: one.arrival for at, one in timetable.visits.items()}
-    arrivals[len(day.calls) - 1] = timetable.end
-    free = {at + 1: one.start + day.calls[at].work for at, one in timetable.visits.items()}
-    free[0] = timetable.departure if day.resumed is None else day.sets_off
-    for at, arrival in arrivals.items():
-        pace = day.calls[at].pace
-        if pace and arrival is not None and at in free:
+    free = timetable.departure if day.resumed is None else day.sets_off
+    for at, call in enumerate(day.calls):
+        visit, pace = timetable.visits.get(at), call.pace
+        arrival = visit.arrival if visit else timetable.end if at + 1 == len(day.calls) else None
+        if pace and arrival is None:  # A reload's times are not stated.
+            later = (one.arrival for place, one in timetable.visits.items() if place > at)
+            until = min(later, default=0.0)
+            ends = {*pace.changes, *map(pace.setting_off, pace.changes)}
+            yield from ((free, end) for end in ends if free < end < until)
+        elif pace and arrival is not None:
             sets_off = pace.setting_off(arrival)
-            is_later = exceeds(sets_off, free[at] + timetable.last_digit)
-            is_listed = any(free[at] < end and start < arrival for start, end in timetable.rests)
-            if is_later and not is_listed and pace.driving(sets_off) < pace.driving(free[at]):
-                yield free[at], sets_off
+            is_listed = any(free < end and start < arrival for start, end in timetable.rests)
+            if exceeds(sets_off, free + timetable.last_digit) and not is_listed:
+                yield free, sets_off
+        free = visit.start + call.work if visit else free

@@ -1,0 +1,132 @@
+"""MAMUT-routing's instances with speed profiles, and their solutions. Ids count from 0."""
+
+import zlib
+from pathlib import Path
+from typing import Any, Final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrpbtw.basics import checks
+from vrpbtw.basics.errors import FormatError, ModelError, shown
+from vrpbtw.basics.json_values import Json, fields_of, list_of
+from vrpbtw.basics.limits import MAX_FILE_BYTES, check_matrix_size
+from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.model.travel.matrix import Matrix
+from vrpbtw.model.travel.traffic import Traffic
+from vrpbtw.plan.draft import Draft, as_draft
+from vrpbtw.problem import Problem
+from vrpbtw.readers.benchmarks.options import BenchmarkOptions
+from vrpbtw.readers.files.json_file import read_json
+from vrpbtw.readers.files.text import decode, read_content
+from vrpbtw.readers.plans.figures import stated_total
+
+_BY_NODE: Final = ("coordinates", "demands", "service_times", "time_windows")
+_OPTIONAL: Final = (
+    *("instance_name", "instance_origin", "benchmark_name", "metadata"),
+    *("num_customers", "num_vehicles", "depot", "horizon"),
+)
+
+
+def is_mamut_problem(document: Any) -> bool:
+    return isinstance(document, dict) and {"td", "coordinates"} <= document.keys()
+
+
+def is_mamut_plan(document: Any) -> bool:
+    return isinstance(document, dict) and {"instance_name", "routes"} <= document.keys()
+
+
+def read_mamut_plan(document: Json, snapshot: Snapshot) -> Draft:
+    cost = document.get("cost")
+    routes = as_draft(snapshot, list_of(document["routes"], "routes")).routes
+    return Draft(routes, stated_total("cost", None if cost is None else str(cost)))
+
+
+def read_mamut_problem(document: Json, source: str, options: BenchmarkOptions) -> Problem:
+    """A route costs its duration."""
+    required = (*_BY_NODE, "vehicle_capacity", "td")
+    fields_of(document, "the instance", required, (*_OPTIONAL, *options.ignored))
+    columns = [list_of(document[name], name) for name in _BY_NODE]
+    nodes = len(columns[0])
+    stated = checks.as_count(document.get("num_customers", nodes - 1), "num_customers") + 1
+    for name, column in zip(_BY_NODE, columns, strict=True):
+        if len(column) != stated:
+            raise ModelError(f"{name} has {len(column)} entries; give {stated}, with the depot's")
+    check_matrix_size(nodes, source)
+    depot = checks.as_count(document.get("depot", 0), "depot")
+    problem = Problem(**{"name": document.get("instance_name", ""), **options.settings})
+    points = []
+    for id, (point, demand, service, window) in enumerate(zip(*columns, strict=True)):
+        points.append(_numbers(point, f"coordinates[{id}]", 2))
+        x, y = points[-1]
+        if id == depot:
+            problem.add_depot(id, x=x, y=y, window=window)
+        else:
+            problem.add_linehaul(id, x=x, y=y, demand=demand, service=service, window=window)
+    problem.add_vehicles(
+        "vehicle",
+        count=None if options.unlimited_fleet else document.get("num_vehicles"),
+        capacity=document["vehicle_capacity"],
+        distance_cost=0,
+        time_cost=1,
+    )
+    return problem.set_travel(_traffic(document["td"], source, points))
+
+
+def _traffic(profile: Any, source: str, points: list[list[float]]) -> Traffic:
+    given = profile if isinstance(profile, dict) else {}
+    checks.as_choice(given.get("model"), ["igp-profile"], "td.model")
+    fields_of(profile, "td", ("time_periods", "speeds", "categories_path"), given)
+    periods = list_of(profile["time_periods"], "td.time_periods")
+    starts = [_numbers(one, "td.time_periods", 2)[0] for one in periods]
+    speeds = [
+        _numbers(row, "td.speeds", len(starts)) for row in list_of(profile["speeds"], "td.speeds")
+    ]
+    if not starts or not speeds or min(map(min, speeds)) <= 0 or len(set(starts)) < len(starts):
+        raise ModelError("td needs distinct time_periods, and for each category speeds above 0")
+    categories = _categories(profile["categories_path"], source, len(points), len(speeds))
+    x, y = np.array(points).T
+    distance, ids = np.hypot(x[:, None] - x, y[:, None] - y), range(len(points))
+    first, *others = by_period = list(zip(*speeds, strict=True))
+    models = {first: Matrix(ids, distance, distance / np.array(first)[categories])}
+    for column in set(others) - {first}:
+        models[column] = Matrix(ids, duration=distance / np.array(column)[categories])
+    return Traffic(
+        models[first], dict(zip(starts, map(models.__getitem__, by_period), strict=True))
+    )
+
+
+def _categories(name: Any, source: str, nodes: int, kinds: int) -> NDArray[np.uint8]:
+    """Each leg's, from a file in the instance's own folder."""
+    if not isinstance(name, str) or Path(name).name != name:
+        raise ModelError(f"td.categories_path is {shown(name)}; give a file's name, with no folder")
+    path = str(Path(source).with_name(name))
+    content = read_content(path, path)
+    assert isinstance(content, bytes)
+    if content.startswith(b"\x1f\x8b"):
+        try:
+            content = zlib.decompressobj(wbits=31).decompress(content, MAX_FILE_BYTES)
+        except zlib.error:
+            raise FormatError(f"{path} is damaged; copy it again") from None
+    document = read_json(decode(content, path, None), path)
+    rows = document.get("categories") if isinstance(document, dict) else None
+    digits = set("0123456789"[:kinds])
+    is_whole = isinstance(rows, list) and len(rows) == nodes
+    if (
+        not rows
+        or not is_whole
+        or not all(
+            isinstance(row, str) and len(row) == nodes and set(row) <= digits for row in rows
+        )
+    ):
+        raise FormatError(
+            f"{path} needs {nodes} categories rows of {nodes} digits below {kinds}; give the file "
+            "that belongs to this instance"
+        )
+    return (np.frombuffer("".join(rows).encode(), np.uint8) - ord("0")).reshape(nodes, nodes)
+
+
+def _numbers(values: Any, where: str, count: int) -> list[float]:
+    if len(list_of(values, where)) != count:
+        raise ModelError(f"{where} has {shown(values)}; give {count} numbers")
+    return [checks.as_number(value, where, signed=True) for value in values]
