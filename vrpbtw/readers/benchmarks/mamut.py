@@ -1,4 +1,4 @@
-"""MAMUT-routing's instances with speed profiles, and their solutions. Ids count from 0."""
+"""MAMUT-routing's instances with speed profiles. Ids count from 0."""
 
 import zlib
 from pathlib import Path
@@ -11,15 +11,12 @@ from vrpbtw.basics import checks
 from vrpbtw.basics.errors import FormatError, ModelError, shown
 from vrpbtw.basics.json_values import Json, fields_of, list_of
 from vrpbtw.basics.limits import MAX_FILE_BYTES, check_matrix_size
-from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.travel.matrix import Matrix
 from vrpbtw.model.travel.traffic import Traffic
-from vrpbtw.plan.draft import Draft, as_draft
 from vrpbtw.problem import Problem
 from vrpbtw.readers.benchmarks.options import BenchmarkOptions
 from vrpbtw.readers.files.json_file import read_json
 from vrpbtw.readers.files.text import decode, read_content
-from vrpbtw.readers.plans.figures import stated_total
 
 _BY_NODE: Final = ("coordinates", "demands", "service_times", "time_windows")
 _OPTIONAL: Final = (
@@ -30,16 +27,6 @@ _OPTIONAL: Final = (
 
 def is_mamut_problem(document: Any) -> bool:
     return isinstance(document, dict) and {"td", "coordinates"} <= document.keys()
-
-
-def is_mamut_plan(document: Any) -> bool:
-    return isinstance(document, dict) and {"instance_name", "routes"} <= document.keys()
-
-
-def read_mamut_plan(document: Json, snapshot: Snapshot) -> Draft:
-    cost = document.get("cost")
-    routes = as_draft(snapshot, list_of(document["routes"], "routes")).routes
-    return Draft(routes, stated_total("cost", None if cost is None else str(cost)))
 
 
 def read_mamut_problem(document: Json, source: str, options: BenchmarkOptions) -> Problem:

@@ -13,11 +13,11 @@ from vrpbtw.plan.foreign import draft_of_plan
 from vrpbtw.plan.foreign.route_list import read_route_list
 from vrpbtw.plan.foreign.vroom import is_vroom_plan
 from vrpbtw.problem import Problem, snapshot_of
-from vrpbtw.readers.benchmarks.mamut import is_mamut_plan, read_mamut_plan
 from vrpbtw.readers.files.json_file import is_json, read_json
 from vrpbtw.readers.files.sources import OpenedInput, SourceLike, open_source
 from vrpbtw.readers.files.text import UnknownFormatError
 from vrpbtw.readers.plans import sol
+from vrpbtw.readers.plans.mamut import is_mamut_plan, read_mamut_plan
 from vrpbtw.readers.plans.saved_solution import read_saved_solution
 from vrpbtw.readers.plans.sheets import plan_tables
 from vrpbtw.readers.plans.tour import TOUR, read_tour
