@@ -64,17 +64,15 @@ def judged(
     reasons = {
         stop.id: prepared.impossible.get(stop.id)
         or why_left_out(snapshot, stop, added_costs.get(stop.id, math.inf))
-        for stop in snapshot.stops
-        if stop.id not in served
+        for stop in (snapshot.stops[site] for site in snapshot.left_out(served))
     }
     return solution_from_draft(snapshot, as_draft(snapshot, routes), reasons)
 
 
 def shortfall(solution: Solution) -> tuple[int, float]:
     """The required stops left out, and the cost: the lower, the better the plan."""
-    snapshot = solution._snapshot
-    left_out = (snapshot.site_of[entry.stop] for entry in solution.unserved)
-    return sum(snapshot.penalties[site] is None for site in left_out), solution.cost
+    served = {id for route in solution.routes for id in route.stops}
+    return solution._snapshot.required_left_out(served), solution.cost
 
 
 def tried_once_more(prepared: Prepared, tours: Tours) -> tuple[Plan, dict[Id, float]]:

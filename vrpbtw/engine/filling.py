@@ -84,7 +84,9 @@ def complete(instance: Instance, region: Region, keys: Floats | None = None) -> 
 
 def kept_plan(bee: Bee) -> Plan:
     state = bee.move.state[0]
-    return Plan(_tours(bee, bee.kept), int(state["missing"]), float(state["cost"]))
+    return Plan(
+        _tours(bee, bee.kept), int(state["missing"]), float(state["cost"] + state["balance_cost"])
+    )
 
 
 def best_plan(bee: Bee) -> Plan:

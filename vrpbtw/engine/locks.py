@@ -14,6 +14,7 @@ from vrpbtw.plan.report import ViolationKind
 from vrpbtw.plan.rules.each_route import Fault, route_faults
 from vrpbtw.plan.timing.schedule import schedule_route
 
+_FURTHER_STOPS_MEND: Final = (ViolationKind.SHIPMENT, ViolationKind.RULE)
 _NO_RELOAD_MENDS: Final = (ViolationKind.VEHICLE, ViolationKind.STOPS)
 
 
@@ -40,12 +41,12 @@ def _beyond_mending(
         # Reloads between the locked stops change their loads, their order and their times.
         yield from (fault for fault in faults if fault.kind in _NO_RELOAD_MENDS)
         return
-    mendable = {ViolationKind.SHIPMENT, ViolationKind.BACKHAUL_ONLY}
+    mendable = {*_FURTHER_STOPS_MEND, ViolationKind.BACKHAUL_ONLY}
     is_mixed = snapshot.statement.precedence == "mixed"
     # No further stop changes what comes before the way home.
     outbound = attrs.evolve(vehicle, end=None, ending=(0.0, vehicle.ending[1]))
     for fault in _faults(snapshot, outbound, lock, underway):
-        if fault.kind not in (mendable if is_mixed else {ViolationKind.SHIPMENT}):
+        if fault.kind not in (mendable if is_mixed else _FURTHER_STOPS_MEND):
             yield fault
     if vehicle.ending[0] > vehicle.ending[1] or vehicle.legs.shortcut == (0, 0):
         yield from (fault for fault in faults if fault.kind not in mendable)

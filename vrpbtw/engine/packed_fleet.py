@@ -36,7 +36,7 @@ def vehicle_records(fleet: Sequence[Vehicle], stop_count: int, open_end: int) ->
         for name in _LIMITS:
             record[name] = upper(getattr(terms, name))
         record["overtime_after"] = NEVER if terms.overtime_after is None else terms.overtime_after
-        record["start"] = vehicle.start
+        record["start"] = open_end if vehicle.open_start else vehicle.start
         record["end"] = open_end if vehicle.end is None else vehicle.end
         counts = {"max_stops": terms.max_stops, "count": terms.count, "max_reloads": terms.reloads}
         for name, limit in counts.items():
@@ -107,13 +107,18 @@ def allowed_vehicles(stops: Sequence[Stop], fleet: Sequence[Vehicle]) -> NDArray
 
 
 def vehicle_upgrades(
-    vehicles: Records, capacities: Floats, depots: Indices, allowed: NDArray[np.bool_]
+    vehicles: Records,
+    capacities: Floats,
+    depots: Indices,
+    allowed: NDArray[np.bool_],
+    on_vehicle: Records,
 ) -> NDArray[np.bool_]:
     is_at_home = ~vehicles["is_underway"]
     upgrades = ~np.eye(len(vehicles), dtype=np.bool_)
     upgrades &= np.outer(is_at_home, is_at_home)
     others = set(VEHICLE.names or ()) - {*_FREE_TO_DIFFER, *_MAY_BE_ROOMIER}
-    for same in (*(vehicles[name] for name in others), *depots.T):
+    work = np.vstack([on_vehicle["setup"], on_vehicle["further_service"]])
+    for same in (*(vehicles[name] for name in others), *depots.T, *np.unique(work, axis=0)):
         upgrades &= same[:, np.newaxis] == same
     for limit in (*(vehicles[name] for name in _MAY_BE_ROOMIER), *capacities.T):
         upgrades &= limit[:, np.newaxis] <= limit

@@ -5,7 +5,7 @@ from typing import Final
 
 import numpy as np
 
-from vrpbtw.kernels.instance import NEVER, Floats, Instance, Record
+from vrpbtw.kernels.instance import BALANCED, NEVER, Floats, Instance, Record
 from vrpbtw.kernels.rules.limits import LIMIT_FIELDS
 
 # So few stops can afford to price their places by trial.
@@ -27,7 +27,7 @@ def note_features(instance: Instance) -> None:
     rules["has_windows"] = sites["has_window"].any() or (vehicles["ends_by"] < NEVER).any()
     rules["has_several_windows"] = len(instance.windows) > len(sites)
     rules["has_windows"] |= rules["has_several_windows"]
-    rules["has_optional_stops"] = (sites["penalty"] < math.inf).any()
+    rules["has_optional_stops"] = ((sites["penalty"] < math.inf) | terms["is_alternative"]).any()
     rules["has_missing_roads"] = np.isinf(instance.travel.distance).any()
     rules["restricts_vehicles"] = not instance.allowed.all()
     rules["has_upgrades"] = instance.upgrades.any()
@@ -37,6 +37,11 @@ def note_features(instance: Instance) -> None:
     rules["has_lateness"] = (terms["late_from"] < NEVER).any()
     rules["has_shipments"] = (terms["partner"] != np.arange(len(terms))).any()
     rules["has_vehicles_underway"] = vehicles["is_underway"].any()
+    rules["has_positions"] = terms["position"].any()
+    rules["has_relations"] = len(instance.relations.records) > 0
+    rules["has_choices"] = terms["is_alternative"].any()
+    rules["has_stop_costs"] = instance.on_vehicle["cost"].any() or vehicles["work_cost"].any()
+    rules["has_balance"], rules["has_own_rules"] = len(instance.balances), len(instance.own_rules)
     _note_consequences(rules, instance)
 
 
@@ -46,6 +51,8 @@ def _note_consequences(rules: Record, instance: Instance) -> None:
         vehicles["time_cost"].any()
         or vehicles["overtime_cost"].any()
         or (vehicles["max_duration"] < NEVER).any()
+        or BALANCED.index("duration") in instance.balances["figure"]
+        or rules["has_own_rules"]
     )
     has_limits = (
         vehicles["driving_cost"].any()
@@ -53,12 +60,23 @@ def _note_consequences(rules: Record, instance: Instance) -> None:
         or (vehicles["max_stops"] < len(sites)).any()
         or rules["restricts_vehicles"]
         or rules["has_upgrades"]
+        or rules["has_stop_costs"]
+        or rules["has_balance"]
         or rules["has_missing_roads"]
         or vehicles["bridge_mark"].any()
     )
     has_trips = rules["has_reloads"] or rules["has_vehicles_underway"]
     moves_others = (
-        has_trips or rules["has_releases"] or rules["has_lateness"] or terms["setup"].any()
+        has_trips
+        or rules["has_releases"]
+        or rules["has_lateness"]
+        or any(
+            work.any()
+            for work in (
+                terms["setup"],
+                *(instance.on_vehicle[name] for name in ("setup", "further_service")),
+            )
+        )
     )
     hands_back = (instance.demands[terms["needs_loading"], 1] > 0).any()
     is_mixed = (sites["is_backhaul"] & (sites["rank"] == 0)).any() and terms["needs_loading"].any()
@@ -76,8 +94,12 @@ def _note_consequences(rules: Record, instance: Instance) -> None:
     is_unloaded_whole = (instance.demands[:, 1] == -instance.demands[terms["partner"], 1]).all(
         axis=1
     )
+    rules["vets_places"] = (
+        rules["has_positions"] or rules["has_relations"] or rules["has_own_rules"]
+    )
     rules["trials_pairs"] = (
-        rules["has_missing_roads"]
+        rules["vets_places"]
+        or rules["has_missing_roads"]
         or moves_others
         or rules["needs_schedule"]
         or not is_unloaded_whole[terms["is_free"]].all()

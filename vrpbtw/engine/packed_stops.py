@@ -1,14 +1,16 @@
 """The stops as arrays."""
 
 import math
+from collections.abc import Sequence
 from typing import Final
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vrpbtw.basics.tolerance import TOLERANCE
-from vrpbtw.kernels.instance import NEVER, SITE, TERMS, Floats, Records
-from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.kernels.instance import NEVER, ON_VEHICLE, SITE, TERMS, Floats, Records
+from vrpbtw.model.sites import Stop
+from vrpbtw.model.snapshot import Snapshot, Vehicle
 
 # The search takes under half of the tolerance, so that the validator, which adds the same numbers
 # in another order, accepts whatever the search does.
@@ -83,3 +85,21 @@ def dimension_scales(demands: Floats) -> Floats:
     means = np.where(means > 0, means, 1.0)
     scales: Floats = np.exp2(np.round(np.log2(means[0]) - np.log2(means)))
     return scales
+
+
+def on_vehicle_records(stops: Sequence[Stop], fleet: Sequence[Vehicle], sites: Records) -> Records:
+    """`Instance.on_vehicle`. Each stop's own service becomes the least of any type."""
+    special = [
+        (index, stop)
+        for index, stop in enumerate(stops)
+        if stop.vehicle_costs or stop.vehicle_service or stop.vehicle_setup
+    ]
+    records = np.zeros((len(stops) * bool(special), len(fleet)), ON_VEHICLE)
+    records["setup"] = np.array([stop.setup for stop in stops])[: len(records), np.newaxis]
+    for index, stop in special:
+        least = sites["service"][index] = min(vehicle.service_at(stop) for vehicle in fleet)
+        records[index] = [
+            (vehicle.cost_at(stop), vehicle.setup_at(stop), vehicle.service_at(stop) - least)
+            for vehicle in fleet
+        ]
+    return records

@@ -11,12 +11,15 @@ from vrpbtw.basics.checks import Id
 from vrpbtw.basics.errors import ModelError
 from vrpbtw.engine import packed_fleet, packed_stops
 from vrpbtw.engine.neighbours import embed, local_order, neighbourhoods
+from vrpbtw.engine.own_rules import bound_rules
+from vrpbtw.engine.packed_relations import balance_records, bar_by_the_past, pack_relations
 from vrpbtw.engine.packed_rules import near_leg_cost, note_rules
 from vrpbtw.engine.packed_stops import SLACK, upper
 from vrpbtw.engine.tours import Tours
 from vrpbtw.engine.travel_arrays import pack_travel
 from vrpbtw.engine.underway import fleet_of, further_ids, note_underway
 from vrpbtw.kernels.instance import NEVER, RULES, VEHICLE, Floats, Instance
+from vrpbtw.model.relations import RELATIONS
 from vrpbtw.model.sites import Stop
 from vrpbtw.model.snapshot import Snapshot, Vehicle
 from vrpbtw.model.travel.coordinates import CoordinateLegs
@@ -27,6 +30,15 @@ _PACKED: Final = frozenset(
         *("release", "setup", "late_cost", "max_late", "shipments", "locks", "as_of", "travel"),
         *("count", "capacity", "start", "end", "open_route", "shift", "breaks"),
         *("reloads", "reload_at", "precedence", "backhaul_only_routes"),
+        *(
+            "position",
+            "vehicle_costs",
+            "vehicle_service",
+            "vehicle_setup",
+            "leave_by",
+            "open_start",
+        ),
+        *(*RELATIONS, "balances", "rules"),
         *(VEHICLE.names or ()),
     }
 )
@@ -45,8 +57,13 @@ class Packed:
     """For the stops, and then the depots."""
     points: Floats
     """[stop, axis]: near points for near stops."""
-    spacing: float
-    """What it typically costs to drive from a stop to its fifth nearest."""
+    near_leg: Floats
+    """The typical distance and duration from a stop to its fifth nearest."""
+
+    @property
+    def spacing(self) -> float:
+        """What it costs to drive that."""
+        return near_leg_cost(self.instance, self.near_leg)
 
     def tours(self, routes: Iterable[tuple[Id, Sequence[Id]]]) -> Tours:
         """From vehicle types and ids, with a depot's id for each reload; without fixed parts."""
@@ -90,8 +107,11 @@ def pack(snapshot: Snapshot, must_tabulate: bool = False, threads: int = 1) -> P
     site_order = np.concatenate([order, np.arange(stop_count, site_count)])
     stops = [snapshot.stops[index] for index in order]
 
+    index_of = {snapshot.sites[site].id: index for index, site in enumerate(site_order.tolist())}
+
     terms = packed_stops.term_records(snapshot, order)
     sites, windows = packed_stops.site_records(snapshot, order, terms)
+    on_vehicle = packed_stops.on_vehicle_records(stops, fleet, sites)
     vehicles = packed_fleet.vehicle_records(fleet, stop_count, open_end=site_count)
     keys = np.random.default_rng(0).integers(2**64, size=stop_count + len(fleet), dtype=np.uint64)
     sites["key"], vehicles["key"] = keys[:stop_count], keys[stop_count:]
@@ -102,13 +122,15 @@ def pack(snapshot: Snapshot, must_tabulate: bool = False, threads: int = 1) -> P
 
     allowed = packed_fleet.allowed_vehicles(stops, fleet)
     start_loads = note_underway(snapshot, np.argsort(site_order), vehicles, terms, allowed)
+    relations = pack_relations(snapshot, index_of, sites, terms, vehicles)
+    bar_by_the_past(snapshot, index_of, allowed)
     demands = packed_stops.stop_demands(snapshot, order, sites, terms)
     capacities = np.array([vehicle.capacity for vehicle in fleet]) * SLACK
     demands, capacities, start_loads = _binding(demands, capacities, start_loads)
     own_side = demands[np.arange(stop_count), sites["is_backhaul"].astype(np.intp), 0]
     sites["demand"] = np.where(terms["is_free"] | terms["is_aboard"], 0.0, own_side)
     rests, depots = packed_fleet.rest_records(fleet, vehicles), packed_fleet.reload_sites(fleet)
-    upgrades = packed_fleet.vehicle_upgrades(vehicles, capacities, depots, allowed)
+    upgrades = packed_fleet.vehicle_upgrades(vehicles, capacities, depots, allowed, on_vehicle)
     vehicles["capacity"] = capacities[:, 0]
     for top, own in (("top_capacity", "capacity"), ("top_duration", "max_duration")):
         vehicles[top] = np.maximum(vehicles[own], np.where(upgrades, vehicles[own], 0).max(axis=1))
@@ -118,7 +140,8 @@ def pack(snapshot: Snapshot, must_tabulate: bool = False, threads: int = 1) -> P
     depot_hours[stop_count:] = [
         (d.window[0], upper(d.window[1])) for d in snapshot.statement.depots
     ]
-    places = np.array(snapshot.places)[site_order] if terms["setup"].any() else site_order
+    has_setups = terms["setup"].any() or on_vehicle["setup"].any()
+    places = np.array(snapshot.places)[site_order] if has_setups else site_order
     instance = Instance(
         rules=np.zeros(1, RULES),
         sites=sites,
@@ -133,16 +156,18 @@ def pack(snapshot: Snapshot, must_tabulate: bool = False, threads: int = 1) -> P
         allowed=allowed,
         upgrades=upgrades,
         terms=terms,
-        places=places.astype(np.uint32),
+        places=np.append(places, site_count).astype(np.uint32),
         depot_hours=depot_hours,
         reload_sites=depots,
         rests=rests,
         start_loads=start_loads,
+        on_vehicle=on_vehicle,
+        relations=relations,
+        balances=balance_records(snapshot),
+        own_rules=bound_rules(snapshot, index_of),
     )
     note_rules(instance, near_leg, needs_linehaul=not snapshot.statement.backhaul_only_routes)
-    index_of = {snapshot.sites[site].id: index for index, site in enumerate(site_order.tolist())}
-    spacing = near_leg_cost(instance, near_leg)
-    return Packed(snapshot, instance, stops, index_of, points[order], spacing)
+    return Packed(snapshot, instance, stops, index_of, points[order], near_leg)
 
 
 def _binding(demands: Floats, capacities: Floats, start_loads: Floats) -> list[Floats]:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from vrpbtw.basics.checks import Id
 from vrpbtw.engine.filling import Region, complete
 from vrpbtw.engine.locks import checked_locks
+from vrpbtw.engine.packed_relations import passed_over
 from vrpbtw.engine.packing import Packed, pack
 from vrpbtw.engine.tours import Plan, Tours
 from vrpbtw.engine.underway import cost_if_idle
@@ -47,6 +48,8 @@ class Prepared:
         """What no plan can change: the required stops that are impossible, and a cost."""
         snapshot = self.packed.snapshot
         penalties = [snapshot.penalties[snapshot.site_of[id]] for id in self.impossible]
+        lost = {snapshot.site_of[id] for id in self.impossible} | passed_over(snapshot)
+        penalties += [penalty for members, penalty in snapshot.choices if lost.issuperset(members)]
         costs = [penalty for penalty in penalties if penalty is not None]
         idle = [cost_if_idle(snapshot, underway) for underway in snapshot.underway]
         return len(penalties) - len(costs), math.fsum(costs + idle)
@@ -73,14 +76,15 @@ def prepare(
     obstacles = Obstacles(snapshot, is_hurried)
     impossible: dict[Id, Unserved] = {}
     needs_company = any(lock_faults.values())
-    is_open = np.array([snapshot.site_of[stop.id] not in snapshot.done for stop in packed.stops])
+    settled = snapshot.done | passed_over(snapshot)
+    is_open = np.array([snapshot.site_of[stop.id] not in settled for stop in packed.stops])
     for index in np.flatnonzero(
         np.isinf(sites["cheapest_alone"]) & ~sites["locked"] & is_open
     ).tolist():
         stop = packed.stops[index]
         if (verdict := obstacles.verdict(stop)) is not None:
             impossible[stop.id] = verdict
-        elif not obstacles.fits_alone(stop):
+        elif snapshot.statement.rules or not obstacles.fits_alone(stop):
             needs_company = True
     instance.rules["is_irregular"] |= needs_company
     is_open[[packed.index_of[id] for id in impossible]] = False

@@ -5,9 +5,12 @@ import math
 from vrpbtw.basics.amounts import format_amount, format_number
 from vrpbtw.basics.errors import shown
 from vrpbtw.basics.times import ALWAYS
+from vrpbtw.model.own_rules import OwnRule, RouteView, own_costs
+from vrpbtw.model.relations import described
 from vrpbtw.model.sites import Stop
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.reasons.unserved import Reason, Unserved
+from vrpbtw.plan.timing.schedule import schedule_route
 
 
 def why_left_out(snapshot: Snapshot, stop: Stop, added_cost: float) -> Unserved:
@@ -15,9 +18,13 @@ def why_left_out(snapshot: Snapshot, stop: Stop, added_cost: float) -> Unserved:
     site = snapshot.site_of[stop.id]
     partner = snapshot.partner.get(site) if site not in snapshot.carriers else None
     penalty = snapshot.penalties[site]
+    subject = "its penalty"
+    if site in snapshot.alternatives:
+        own = [one.penalty for one in snapshot.choices if {site, partner} & {*one.members}]
+        penalty = None if None in own else math.fsum(one or 0.0 for one in own)
+        subject = "the penalty for serving none of its serve_one_of"
     if penalty is not None and added_cost < math.inf:
-        subject = "its penalty"
-        if partner is not None:
+        if partner is not None and site not in snapshot.alternatives:
             subject = f"with {snapshot.stops[partner]} of its shipment, its penalty"
             penalty += snapshot.penalties[partner] or 0.0
         text = (
@@ -30,7 +37,41 @@ def why_left_out(snapshot: Snapshot, stop: Stop, added_cost: float) -> Unserved:
         needs.append(f"in a shipment with {shown(snapshot.stops[partner].id)}")
     terms = f" ({', '.join(needs)})" if needs else ""
     text = f"{stop}{terms} is left out: {_outlook(snapshot, stop)}"
-    return Unserved(stop.id, Reason.NO_ROOM, text)
+    reason, bonds = _bonds(snapshot, stop)
+    return Unserved(
+        stop.id, reason, text + (f"; it is bound by {', '.join(bonds)}" if bonds else "")
+    )
+
+
+def _bonds(snapshot: Snapshot, stop: Stop) -> tuple[Reason, list[str]]:
+    """The relations and own rules that may be what keeps it out."""
+    statement = snapshot.statement
+    relations = [
+        described(kind, getattr(statement, kind)[number])
+        for kind in ("keep_together", "keep_order", "keep_apart")
+        for number, _ in snapshot.related[kind].get(stop.id, ())
+    ]
+    relations += [f"position={stop.position!r}"] * (stop.position is not None)
+    if refusing := _refusing_rules(snapshot, stop):
+        return Reason.RULE, [f"{rule}, which forbids it a route of its own" for rule in refusing]
+    rules = [str(rule) for rule in statement.rules]
+    return Reason.RELATION if relations else Reason.NO_ROOM, relations + rules
+
+
+def _refusing_rules(snapshot: Snapshot, stop: Stop) -> list[OwnRule]:
+    """Those that forbid the stop, or its shipment, to be served alone by any type."""
+    rules, site = snapshot.statement.rules, snapshot.site_of[stop.id]
+    if not rules or site in snapshot.carriers:
+        return []
+    stops = [snapshot.stops[one] for one in {site, snapshot.partner.get(site, site)}]
+    ids = tuple(one.id for one in sorted(stops, key=lambda one: one.kind))
+    answers = []
+    for vehicle in filter(lambda one: one.may_serve(stop), snapshot.vehicles.values()):
+        route = schedule_route(snapshot, vehicle, ids, 1)
+        view = RouteView(route.vehicle, ids, (ids,), route.distance, route.duration)
+        answers.append(own_costs(rules, view))
+    least = map(min, zip(*answers, strict=True))
+    return [rule for rule, cost in zip(rules, least, strict=False) if cost == math.inf]
 
 
 def _needs(snapshot: Snapshot, stop: Stop) -> list[str]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from vrpbtw.engine import filling
 from vrpbtw.engine.neighbours import neighbourhoods
-from vrpbtw.engine.packed_rules import near_leg_cost, note_rules
+from vrpbtw.engine.packed_rules import note_rules
 from vrpbtw.engine.prepared import Prepared, price_alone
 from vrpbtw.engine.tours import Plan
 from vrpbtw.kernels import entry
@@ -41,12 +41,17 @@ def squeezed(prepared: Prepared) -> Prepared:
         sites["remoteness"].clip(
             max=tables[..., 0][~is_huge[..., 0]].max(), out=sites["remoteness"]
         )
-        packed = attrs.evolve(packed, spacing=near_leg_cost(own, near_leg))
+        packed = attrs.evolve(packed, near_leg=near_leg)
     is_optional = sites["penalty"] < np.inf
     routes = vehicles["count"].clip(max=len(sites))
     lumps = np.append(sites["penalty"][is_optional], vehicles["fixed_cost"].repeat(routes))
+    lumps = np.append(lumps, instance.on_vehicle["cost"].max(axis=1))
     if not (is_huge.any() or lumps.sum() > _BLINDING * packed.spacing > 0):
         return prepared
+    relations = own.relations._replace(records=own.relations.records.copy())
+    own = own._replace(
+        terms=own.terms.copy(), on_vehicle=own.on_vehicle.copy(), relations=relations
+    )
     rates = sum(vehicles[name] for name in ("distance_cost", "time_cost", "driving_cost"))
     cells = tables[is_huge] * np.mean(rates)
     steps, factors = _tiers(np.append(lumps, np.unique(cells)), _running_cost(own))
@@ -54,7 +59,9 @@ def squeezed(prepared: Prepared) -> Prepared:
     def factor_of(costs: Floats) -> Floats:
         return factors[np.searchsorted(steps, costs, side="right")]
 
-    sites["penalty"] *= factor_of(sites["penalty"])
+    for costs in (sites["penalty"], own.terms["choice_penalty"], own.on_vehicle["cost"]):
+        costs *= factor_of(costs)
+    own.relations.records["penalty"] *= factor_of(own.relations.records["penalty"])
     vehicles["fixed_cost"] *= factor_of(vehicles["fixed_cost"])
     if is_huge.any():
         huge, tables = tables[is_huge], tables.copy()
@@ -69,7 +76,7 @@ def true_cost(prepared: Prepared, plan: Plan) -> float:
     """Of a plan that was found for `squeezed(prepared)`."""
     bee = filling.load(prepared.instance, prepared.whole(plan.tours))
     entry.begin(prepared.instance, bee)
-    return float(bee.move.state["cost"][0])
+    return filling.kept_plan(bee).cost
 
 
 def _huge_cells(tables: Floats) -> NDArray[np.bool_]:
@@ -93,6 +100,9 @@ def _running_cost(instance: Instance) -> float:
     rate = (vehicles["time_cost"] + vehicles["overtime_cost"]).max()
     remotest = sites["remoteness"].max(initial=0.0, where=sites["remoteness"] < NEVER)
     driving = 4 * remotest * instance.rules["travel_cost"][0]
+    driving += (vehicles["work_cost"].max() + instance.balances["cost"].sum()) * (
+        day + 4 * remotest
+    )
     return float(len(sites) * (driving + (rate + instance.terms["late_cost"].max()) * day)) or 1.0
 
 

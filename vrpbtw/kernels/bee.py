@@ -66,6 +66,11 @@ ROUTE: Final = record_type(
     latest_start=np.float64,
     duration=np.float64,
     lateness=np.float64,  # its cost
+    stop_costs=np.float64,
+    own_cost=np.float64,  # by the user's own rules, when they were last asked
+    strain=np.float64,  # what the search charges it for the sake of balance
+    distance_strain=np.float64,  # and for a further unit of distance, and of time
+    time_strain=np.float64,
     cost=np.float64,
     surcharge=np.float64,  # on each of its stops, while the search tries to do without it
     rebate=np.float64,  # the part of its fixed cost that the surcharge stands for
@@ -83,7 +88,8 @@ ROUTE: Final = record_type(
     cut=np.uint32,  # the node before the string that this move removed
     has_peaks=np.bool_,  # `WorkingPlan.peaks` is up to date for it
     is_sound=np.bool_,  # it kept every rule when it was last worked out in full
-    is_sound_so_far=np.bool_,  # it would be sound but for what is `lacking`
+    is_sound_so_far=np.bool_,  # it would be sound but for what is `lacking`, or a refusal
+    is_refused=np.bool_,  # by an own rule
     is_touched=np.bool_,  # by this move
     is_ruined=np.bool_,  # this move has cut a string from it
     is_outdated=np.bool_,  # in the best plan: the kept plan has changed it since
@@ -94,6 +100,7 @@ STATE: Final = record_type(
     cost=np.float64,  # of the kept plan, with penalties
     missing=np.int64,  # required stops that it leaves out
     overloaded=np.int64,  # its routes with an overload
+    balance_cost=np.float64,  # of the kept plan, on top of that
     best_cost=np.float64,
     best_missing=np.int64,
     search=np.uint32,  # counts the searches for a place
@@ -118,7 +125,26 @@ OVERLOADING: Final = record_type(
 EFFORT: Final = record_type(
     is_careful=np.bool_,  # places are priced by trial, and every change is scheduled exactly
     sees_every_route=np.bool_,  # however large the problem is
-    mark=np.int64,  # counts the checks of shipments
+    mark=np.int64,  # counts the checks of shipments and relations
+    host=np.int64,  # if it is not NO_ROUTE, the only route on which to look for a place
+    consults=np.bool_,  # own rules are asked about every change, and not only in the end
+    fills_refused=np.bool_,  # a route that they refuse gets more stops, and not fewer
+    has_given_up=np.bool_,  # on asking them, as one has failed or the time is over
+    answers=np.int64,  # that they have given
+    objections=np.int64,  # those that were not 0
+    reorderings=np.int64,  # those for the stops of an earlier one, in another order
+    reversals=np.int64,  # those of the reorderings that differed
+)
+
+# Where a check of a route last met a relation.
+SIGHTING: Final = record_type(mark=np.int64, step=np.int64, trip=np.int64, rank=np.int64)
+ANSWER: Final = record_type(key=np.uint64, cost=np.float64)
+_REMEMBERED_ANSWERS: Final = 2**16
+
+# The strain on a route is `floor` times its figure, and rises more steeply above `cap`, until it
+# takes the whole of the balance's cost at `width` above it.
+STRAINING: Final = record_type(
+    floor=np.float64, cap=np.float64, width=np.float64, is_pinned=np.bool_
 )
 
 # A leg by the node that it leaves, and how far its nearer end is from the stop; 0 if unknown.
@@ -187,6 +213,14 @@ class WorkingPlan(NamedTuple):
     """[node, part, dimension]; see `route/loads.py`."""
     marks: NDArray[np.int64]
     """[stop]: the last check of shipments that passed it."""
+    sightings: Records
+    """[relation]"""
+    straining: Records
+    """[balance]"""
+    answers: Records
+    """[0 by a route's order | 1 by its set of stops, slot]: what own rules have said."""
+    question: Indices
+    """The route that they are being asked about."""
     timetables: Timetables
     spare: PlanCopy
     """Holds a route during a trial."""
@@ -270,9 +304,16 @@ def new_bee(
         free=np.append(free, route_count - SPARE_SLOTS).astype(np.int64),
         peaks=np.zeros((node_count * rules["tracks_peaks"], 4, dimensions)),
         marks=np.zeros(stops, np.int64),
+        sightings=np.zeros(len(instance.relations.records), SIGHTING),
+        straining=np.zeros(len(instance.balances), STRAINING),
+        answers=np.zeros((2, _REMEMBERED_ANSWERS * rules["has_own_rules"]), ANSWER),
+        question=indices(2 * stops * rules["has_own_rules"]),
         timetables=new_timetables(bool(rules["needs_schedule"]), node_count),
         spare=plan(),
     )
+    working.effort["consults"] = rules["has_own_rules"]
+    # Where balance is the only cost, this still prefers the shorter of two ways.
+    working.straining["floor"] = 1e-9
     nodes = working.nodes
     nodes["site"][:stops] = np.arange(stops)
     nodes["rank"][:stops] = nodes["rank_in"][:stops] = instance.sites["rank"]

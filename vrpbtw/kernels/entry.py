@@ -1,11 +1,13 @@
 """What Python asks of a bee. It is all one kernel, so the routines below are compiled once."""
 
+from collections.abc import Callable
 from typing import Final
 
 import numpy as np
 
 from vrpbtw.kernels import loading
 from vrpbtw.kernels.bee import TOUR, Bee
+from vrpbtw.kernels.compiling.callback import caller, raise_any_failure
 from vrpbtw.kernels.compiling.jit import kernel
 from vrpbtw.kernels.compiling.references import by_reference
 from vrpbtw.kernels.instance import Floats, Indices, Instance, Records
@@ -38,8 +40,20 @@ def begin(instance: Instance, bee: Bee) -> None:
     _call(_BEGIN, instance, bee)
 
 
-def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, factor: float) -> None:
-    _call(_ANNEAL, instance, bee, cooling=(int(moves), float(temperature), float(factor)))
+def anneal(
+    instance: Instance,
+    bee: Bee,
+    moves: int,
+    temperature: float,
+    factor: float,
+    is_over: Callable[[], bool],
+) -> None:
+    """`is_over` is asked before each call of an own rule, which may be slow."""
+    caller.is_over = is_over
+    try:
+        _call(_ANNEAL, instance, bee, cooling=(int(moves), float(temperature), float(factor)))
+    finally:
+        caller.is_over = bool
 
 
 def price_alone(instance: Instance, bee: Bee) -> None:
@@ -64,6 +78,7 @@ def _call(
     cooling: tuple[int, float, float] = (0, 0.0, 0.0),
 ) -> None:
     _run(job, instance, bee, tours, stops, reloads, costs, care, cooling)
+    raise_any_failure()
 
 
 @kernel

@@ -1,7 +1,7 @@
 """A problem as arrays. The kernels only read it, so all bees share one.
 
 Sites are numbered with the stops first, then the depots, then one open end, which is at no
-distance from anywhere. Every limit here already includes the tolerance.
+distance from or to anywhere. Every limit here already includes the tolerance.
 """
 
 from typing import Any, Final, NamedTuple, TypeAlias
@@ -42,16 +42,50 @@ SITE: Final = record_type(
     locked=np.bool_,
 )
 
-# What only a stop of a problem with `has_details` can have.
+# What only some rules ask of a stop.
 TERMS: Final = record_type(
     setup=np.float64,
     release=np.float64,
     late_from=np.float64,
     late_cost=np.float64,
     partner=np.uint32,  # the other stop of its shipment, or itself
+    choice_penalty=np.float64,  # the sum of the penalties of its optional choices
+    required_choices=np.int32,  # how many of its choices are required
+    first_link=np.uint32,  # its rows of `Relations.links`
+    link_count=np.uint32,
+    cluster=np.uint32,  # the first of the stops that its shipment and its relations tie it to
+    position=np.int8,  # on its trip: -1 for first, 1 for last, and else 0
+    is_alternative=np.bool_,  # it is needed only as one of a choice
     is_free=np.bool_,  # of precedence, as a shipment's stops are
     is_aboard=np.bool_,  # its goods are on a vehicle that is under way
     needs_loading=np.bool_,  # its goods are at the depot
+)
+
+# What differs for a stop from one vehicle type to another.
+ON_VEHICLE: Final = record_type(
+    cost=np.float64,
+    setup=np.float64,
+    further_service=np.float64,  # beyond the stop's own, which is the least of any type
+)
+
+TOGETHER, APART, CHOICE = range(3)
+RELATION: Final = record_type(
+    penalty=np.float64,  # of a choice, if none of it is served; infinite if it is required
+    first=np.uint32,  # its rows of `Relations.stops`; none for stops that are kept apart
+    size=np.uint32,
+    kind=np.int8,
+    is_direct=np.bool_,
+)
+LINK: Final = record_type(
+    relation=np.uint32,
+    rank=np.uint32,  # the stop's place in an order; 1 or 2 for the two sides that are kept apart
+)
+
+BALANCED: Final = ("distance", "duration", "stops")
+BALANCE: Final = record_type(
+    cost=np.float64,
+    least=np.float64,  # that the largest route can be, as some are under way
+    figure=np.int64,  # its place in `BALANCED`
 )
 
 # One way to rest: it begins by `closes`, and lasts until `not_over_before` at least.
@@ -78,6 +112,7 @@ VEHICLE: Final = record_type(
     distance_cost=np.float64,
     time_cost=np.float64,
     driving_cost=np.float64,
+    work_cost=np.float64,
     overtime_after=np.float64,
     overtime_cost=np.float64,
     reload_time=np.float64,
@@ -87,6 +122,11 @@ VEHICLE: Final = record_type(
     driving_between_rests=np.float64,  # the most
     work_between_rests=np.float64,  # the most, driving included
     # A vehicle that is under way starts from where it is, and its limits are what it has left.
+    past_distance=np.float64,
+    past_duration=np.float64,
+    past_stops=np.float64,
+    first_fixed=np.int64,  # its rows of `Relations.fixed`
+    fixed_count=np.int64,
     driven=np.float64,  # since its last long rest
     worked=np.float64,
     rested=np.float64,  # in the rest that it is taking
@@ -111,6 +151,7 @@ VEHICLE: Final = record_type(
     must_reload=np.bool_,  # before any further stop
     has_delivered=np.bool_,  # on its present trip
     start_rank=np.int8,
+    start_position=np.int8,  # the latest `position` on its present trip
 )
 
 RULES: Final = record_type(
@@ -138,6 +179,13 @@ RULES: Final = record_type(
     has_lateness=np.bool_,
     has_shipments=np.bool_,
     has_vehicles_underway=np.bool_,
+    has_positions=np.bool_,
+    has_relations=np.bool_,
+    has_choices=np.bool_,
+    has_stop_costs=np.bool_,  # by vehicle type, or for the work
+    has_balance=np.bool_,
+    has_own_rules=np.bool_,
+    vets_places=np.bool_,  # some rule looks at a place only once it is the cheapest so far
     stops_interact=np.bool_,  # a stop can change other stops' setups, trips or lateness
     needs_schedule=np.bool_,  # only `cheapest_schedule` knows a route's true times
     has_details=np.bool_,  # nodes have `DETAIL` records
@@ -177,6 +225,15 @@ class TravelArrays(NamedTuple):
         return self.tables[..., -1]
 
 
+class Relations(NamedTuple):
+    records: Records
+    stops: Indices
+    links: Records
+    """For each stop in turn, the relations that it is in."""
+    fixed: Indices
+    """What the routes under way have done: their stops, and a depot for each reload."""
+
+
 class Instance(NamedTuple):
     rules: Records
     """One record."""
@@ -214,3 +271,9 @@ class Instance(NamedTuple):
     rests: Records
     start_loads: Floats
     """[vehicle, dimension]: on board of one that is under way."""
+    on_vehicle: Records
+    """[stop, vehicle]; empty if no stop's terms depend on the vehicle."""
+    relations: Relations
+    balances: Records
+    own_rules: NDArray[np.int64]
+    """The address, in this process, of the `Callback` that asks them; empty if there are none."""

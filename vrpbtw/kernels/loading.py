@@ -14,15 +14,23 @@ from vrpbtw.kernels.editing.links import (
     open_route,
     remeasure,
     use_vehicle,
+    vacate,
 )
 from vrpbtw.kernels.editing.refresh import confirm
 from vrpbtw.kernels.editing.trial import is_mended, serve_alone
-from vrpbtw.kernels.instance import NO_RELOAD, Floats, Indices, Instance, Record, Records
+from vrpbtw.kernels.instance import CHOICE, NO_RELOAD, Floats, Indices, Instance, Record, Records
 from vrpbtw.kernels.moves.candidates import samples_routes
-from vrpbtw.kernels.moves.commit import keep, note_left_out
-from vrpbtw.kernels.moves.insertion import cheapest_place, force_in, insert, unplaced_partner
+from vrpbtw.kernels.moves.commit import is_alternative, keep, note_left_out
+from vrpbtw.kernels.moves.insertion import (
+    cheapest_place,
+    force_in,
+    insert,
+    penalty_with_partner,
+    unplaced_partner,
+)
 from vrpbtw.kernels.moves.ruin import shed
 from vrpbtw.kernels.pool import write_tour
+from vrpbtw.kernels.rules.balance import rebalance
 
 
 @routine
@@ -39,6 +47,11 @@ def load_tours(
         _lay_out(instance, working, route, stops[span], reloads[span])
         if not route.is_sound and route.size > route.locked_size:
             _trim(instance, bee, route, stops[span], reloads[span])
+    # A locked stop may have come after one that belongs with it.
+    for index in range(bee.move.state[0].route_limit if instance.rules[0].has_relations else 0):
+        if working.routes[index].size:
+            confirm(instance, working, working.routes[index])
+            _shed_exactly(instance, bee, working.routes[index])
 
 
 @routine
@@ -58,6 +71,8 @@ def _lay_out(
             route.locked_size += 1
     nodes[last].next = route.end
     remeasure(instance, working, route)
+    if instance.rules[0].has_own_rules:
+        confirm(instance, working, route)
 
 
 @inlined
@@ -78,11 +93,20 @@ def _trim(instance: Instance, bee: Bee, route: Record, stops: Indices, reloads: 
         else:
             cut_out(instance, working, move, route, stops[index], 1)
             confirm(instance, working, route)
-    # What is left may hold halves of shipments.
+    _shed_exactly(instance, bee, route)
+
+
+@routine
+def _shed_exactly(instance: Instance, bee: Bee, route: Record) -> None:
+    """A route may hold halves of shipments, or stops that an own rule refuses."""
+    working, size = bee.working, -1
     working.effort[0].is_careful = True
-    shed(instance, working, move, route)
+    while not route.is_sound and route.size != size:
+        size = route.size + 0
+        shed(instance, working, bee.move, route)
+        confirm(instance, working, route)
     working.effort[0].is_careful = False
-    clear_pending(move.state[0])
+    clear_pending(bee.move.state[0])
 
 
 @routine
@@ -100,12 +124,14 @@ def place_stops(
     """
     working, move, sites = bee.working, bee.move, instance.sites
     effort = working.effort[0]
+    if instance.rules[0].has_balance:
+        move.state[0].balance_cost = rebalance(instance, working, move.state[0].route_limit)
     for stop in stops:
         partner = unplaced_partner(instance, working, stop)
         is_delivery = partner != NO_NODE and not sites[stop].is_backhaul
         if working.nodes[stop].route != NO_ROUTE or is_delivery:
             continue
-        penalty = sites[stop].penalty + (0.0 if partner == NO_NODE else sites[partner].penalty)
+        penalty = penalty_with_partner(instance, working, stop)
         effort.is_careful, effort.sees_every_route = is_careful, is_thorough
         while True:
             move.state[0].touched_count = 0
@@ -114,10 +140,9 @@ def place_stops(
             if cost == math.inf and samples_routes(instance, working):
                 effort.sees_every_route = True
                 continue
-            if not cost < penalty or _insert_if_sound(instance, bee, stop, place):
-                break
-            cost = math.inf
-            if effort.is_careful:
+            if cost < penalty:
+                cost = _insert_if_it_pays(instance, bee, stop, place, penalty)
+            if cost < math.inf or not place.cost < penalty or effort.is_careful:
                 break
             effort.is_careful = True
         added_costs[stop] = added_costs[stop if partner == NO_NODE else partner] = cost
@@ -125,24 +150,40 @@ def place_stops(
 
 
 @inlined
-def _insert_if_sound(instance: Instance, bee: Bee, stop: int, place: Record) -> bool:
-    """A place's price may be an estimate, so the route has to bear it out."""
-    working, nodes = bee.working, bee.working.nodes
+def _insert_if_it_pays(
+    instance: Instance, bee: Bee, stop: int, place: Record, penalty: float
+) -> float:
+    """A place's price may be an estimate, so the route has to bear it out. Gives the true one."""
+    working, nodes, state = bee.working, bee.working.nodes, bee.move.state[0]
     is_new_route, has_partner = place.after == NO_NODE, place.partner_after != NO_NODE
+    before, lacked = 0.0, 0
     if not is_new_route:
-        copy_route(working, working.spare, nodes[place.after].route)
+        route = working.routes[nodes[place.after].route]
+        before, lacked = route.cost, route.lacking
+        copy_route(working, working.spare, route.index)
     insert(instance, working, bee.move, stop, place)
     route = working.routes[nodes[stop].route]
     confirm(instance, working, route)
-    if is_new_route or is_mended(route, working.spare.routes[route.index].lacking):
-        return True
-    use_vehicle(working, route, -1)
-    copy_route(working.spare, working, route.index)
-    use_vehicle(working, route, 1)
-    nodes[stop].route = nodes[instance.terms[stop].partner if has_partner else stop].route = (
-        NO_ROUTE
-    )
-    return False
+    has_balance = instance.rules[0].has_balance
+    balance_cost = rebalance(instance, working, state.route_limit) if has_balance else 0.0
+    added = route.cost - before + balance_cost - state.balance_cost
+    added = (added if before < math.inf else place.cost) if is_mended(route, lacked) else math.inf
+    if added < penalty:
+        state.balance_cost = balance_cost
+        return float(added)
+    if is_new_route:
+        route.size = 0
+        vacate(working, state, route)
+    else:
+        use_vehicle(working, route, -1)
+        copy_route(working.spare, working, route.index)
+        use_vehicle(working, route, 1)
+    nodes[stop].route = NO_ROUTE
+    if has_partner:
+        nodes[instance.terms[stop].partner].route = NO_ROUTE
+    if has_balance:
+        rebalance(instance, working, state.route_limit)
+    return float(added)
 
 
 @routine
@@ -156,15 +197,31 @@ def begin(instance: Instance, bee: Bee) -> None:
         move.touched[state.touched_count] = index
         state.touched_count += 1
     for stop in bee.members:
-        if working.nodes[stop].route != NO_ROUTE:
+        if working.nodes[stop].route != NO_ROUTE or is_alternative(instance, stop):
             continue
         if instance.sites[stop].penalty < math.inf:
             state.cost += instance.sites[stop].penalty
         else:
             note_left_out(bee, stop)
     state.missing = state.left_out_count
+    for index in range(len(instance.relations.records)):
+        relation = instance.relations.records[index]
+        if relation.kind == CHOICE and _is_left_out(instance, working, relation):
+            state.missing += relation.penalty == math.inf
+            state.cost += relation.penalty if relation.penalty < math.inf else 0.0
     state.best_missing = np.iinfo(np.int64).max
     keep(instance, bee)
+
+
+@inlined
+def _is_left_out(instance: Instance, working: WorkingPlan, choice: Record) -> bool:
+    """Whether the choice is this bee's to serve, and it does not."""
+    is_own = False
+    for stop in instance.relations.stops[choice.first : choice.first + choice.size]:
+        if working.nodes[stop].route != NO_ROUTE:
+            return False
+        is_own |= working.nodes[stop].is_member
+    return is_own
 
 
 @kernel
@@ -194,6 +251,7 @@ def price_alone(instance: Instance, bee: Bee) -> None:
             if instance.vehicles[vehicle].count and instance.allowed[stop, vehicle]:
                 route = empty_route(instance, working, 1, vehicle)
                 serve_alone(instance, working, route, stop, partner != stop)
+                working.nodes[stop].route = working.nodes[partner].route = NO_ROUTE
                 if route.is_sound:
                     instance.alone[stop, vehicle] = instance.alone[partner, vehicle] = route.cost
 
@@ -209,3 +267,5 @@ def price_exactly(
         route = empty_route(instance, working, 1, tour.vehicle)
         _lay_out(instance, working, route, stops[span], reloads[span])
         tour.cost, tour.key = route.cost if route.is_sound else math.inf, route.key
+        for stop in stops[span]:
+            working.nodes[stop].route = NO_ROUTE

@@ -135,3 +135,8 @@ def _survives_pickling(error: Exception) -> bool:
     except Exception:
         return False
     return True
+
+
+def is_from_a_rule(error: BaseException) -> bool:
+    notes = getattr(error, "__notes__", ())
+    return isinstance(error, ModelError) or any(note.startswith("raised by rule") for note in notes)

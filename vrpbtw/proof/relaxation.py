@@ -12,7 +12,8 @@ from vrpbtw.engine.prepared import Prepared
 from vrpbtw.kernels.instance import NEVER, Floats, Indices, Instance, Records
 from vrpbtw.kernels.proof.network import LIMITS, VERTEX, Network
 from vrpbtw.kernels.rules.limits import LIMIT_FIELDS
-from vrpbtw.proof.coverage import IN_THE_NETWORKS, ONLY_FORBID
+from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.proof.coverage import BEYOND_A_ROUTE, COVERED, IN_THE_NETWORKS, ONLY_FORBID
 
 _NG_SIZE: Final = 10
 _LARGEST_ELEMENTARY: Final = 14
@@ -55,7 +56,7 @@ def relax(prepared: Prepared, may_skip_required: bool) -> Relaxation:
             or rules["has_several_windows"]
             or rules["has_load_rules"]
         ),
-        obstacle_to_listing=_obstacle_to_listing(instance.vehicles),
+        obstacle_to_listing=_obstacle_to_listing(snapshot, instance.vehicles),
     )
 
 
@@ -65,7 +66,9 @@ def route_capacities(instance: Instance) -> Floats:
     return capacities
 
 
-def _obstacle_to_listing(vehicles: Records) -> str | None:
+def _obstacle_to_listing(snapshot: Snapshot, vehicles: Records) -> str | None:
+    for name in snapshot.terms_beyond(set(COVERED) - set(BEYOND_A_ROUTE)):
+        return f"with {name} the proof stops at this bound"
     if vehicles["reload_site_count"].any():
         return "with reloads the proof stops at this bound"
     if ((vehicles["timed_break_count"] > 1) & (vehicles["long_rest"] > 0)).any():

@@ -33,6 +33,8 @@ class Allotment(NamedTuple):
     coolings: int
     search_moves: float
     """The moves of one search, over all its regions; infinite where the clock rules."""
+    polishes: bool
+    """Whether any iterations after the coolings polish."""
     is_one_cooling: bool
     """Whether the budget allows each source just one long cooling."""
 
@@ -47,9 +49,9 @@ class _Means(NamedTuple):
     is_remote: bool
 
 
-def slowness_of(rules: Record) -> float:
+def _slowness_of(rules: Record) -> float:
     """Roughly how much longer a move takes than under windows and one capacity alone."""
-    if rules["always_refreshes"]:
+    if rules["always_refreshes"] or rules["has_own_rules"]:
         return 3
     return 2 if rules["tracks_duration"] or rules["has_load_rules"] else 1
 
@@ -57,18 +59,21 @@ def slowness_of(rules: Record) -> float:
 def allot(
     params: EABCAParams,
     stops: int,
-    slowness: float,
+    rules: Record,
     seconds: float,
     workers: int,
     is_remote: bool,
 ) -> Allotment:
     """`workers` and `is_remote` count only under a time limit, or else seeds would not repeat."""
-    is_timed = seconds < math.inf
+    is_timed, slowness = seconds < math.inf, _slowness_of(rules)
     means = (
         _timed_means(stops, seconds / slowness, workers, is_remote)
         if is_timed
         else _untimed_means(stops, slowness)
     )
+    # A balance ties all routes together, so no part of a plan can be improved by itself.
+    is_divisible = not rules["has_balance"]
+    means = means if is_divisible else means._replace(regions=1)
     task_moves = max(_REMOTE_TASK_MOVES if means.is_remote else _LOCAL_TASK_MOVES, 5 * stops)
     coolings = _coolings(means.moves, stops, shortest=task_moves if means.is_remote else 0)
     is_one_cooling = coolings == 1
@@ -80,7 +85,7 @@ def allot(
     cooling_moves = means.moves / coolings_per_bee / (sources + onlookers)
     fewest_iterations = 8 if is_one_cooling and not means.is_remote else 1
     length = max(round(cooling_moves / regions / task_moves), fewest_iterations)
-    is_large = stops > MOST_STOPS_FOR_SHORT_COOLINGS
+    is_large = stops > MOST_STOPS_FOR_SHORT_COOLINGS and is_divisible
     polishing = round(length * _polishing_share(cooling_moves / stops)) if is_large else 0
     lengths = (
         _with_quick_start(length - polishing) if is_one_cooling else [length] * coolings_per_bee
@@ -96,6 +101,7 @@ def allot(
         lengths=lengths + [polishing] * (polishing > 0),
         coolings=len(lengths),
         search_moves=math.inf if is_clocked else math.ceil(cooling_moves / length),
+        polishes=is_one_cooling and is_divisible,
         is_one_cooling=is_one_cooling,
     )
 

@@ -8,6 +8,7 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
+from vrpbtw.colony.annealing.balancing import steer_balance
 from vrpbtw.colony.annealing.shrinking import surcharge_smallest_routes, without_a_route
 from vrpbtw.colony.annealing.tasks import Memory, Task, TaskResult
 from vrpbtw.engine import filling
@@ -26,6 +27,10 @@ def anneal_region(instance: Instance, task: Task, is_over: Callable[[], bool]) -
     began = time.perf_counter()
     run = _Run(instance, task)
     moves_made, seconds_per_move = 0, math.inf
+
+    def is_due() -> bool:
+        return is_over() or time.perf_counter() > began + task.seconds + _STRIDE_SECONDS
+
     while not is_over():
         now = time.perf_counter()
         progress = max(moves_made / task.moves, (now - began) / task.seconds)
@@ -39,7 +44,7 @@ def anneal_region(instance: Instance, task: Task, is_over: Callable[[], bool]) -
             expected = min(task.moves, task.seconds / seconds_per_move + 400)
             stride = min(expected / _LEAST_STRIDES, _STRIDE_SECONDS / seconds_per_move + 20)
         moves = math.ceil(min(stride, expected * (1 - progress)))
-        run.advance(moves, progress, expected)
+        run.advance(moves, progress, expected, is_due)
         moves_made += moves
         seconds_per_move = (time.perf_counter() - now) / moves
     return run.result()
@@ -62,7 +67,9 @@ class _Run:
             task.region.tours, task.memory, task.cooling.leeway_at(task.stages[0])
         )
 
-    def advance(self, moves: int, progress: float, expected_moves: float) -> None:
+    def advance(
+        self, moves: int, progress: float, expected_moves: float, is_over: Callable[[], bool]
+    ) -> None:
         """Make `moves` of the task's `expected_moves`, from the share `progress` of it on."""
         cooling, (first, last) = self._task.cooling, self._task.stages
         stage = first + (last - first) * progress
@@ -71,8 +78,10 @@ class _Run:
         self._shrink_fleet(stage)
         self._bee.move.state["counts_absences"] = cooling.counts_absences_at(stage)
         self._steer_overloads(stage, moves, cooling_moves)
+        if len(self._instance.balances):
+            steer_balance(self._instance, self._bee, stage)
         temperature, factor = cooling.temperature_at(stage), cooling.factor_per_move(cooling_moves)
-        entry.anneal(self._instance, self._bee, moves, temperature, factor)
+        entry.anneal(self._instance, self._bee, moves, temperature, factor, is_over)
 
     def result(self) -> TaskResult:
         last, memory = filling.kept_plan(self._bee), self._memory()

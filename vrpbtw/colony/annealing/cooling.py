@@ -2,6 +2,8 @@
 
 from typing import Final, NamedTuple
 
+import numpy as np
+
 from vrpbtw.colony.annealing.shrinking import is_worth_shrinking
 from vrpbtw.engine.packing import Packed
 from vrpbtw.engine.tours import Plan
@@ -67,7 +69,9 @@ class Cooling(NamedTuple):
 def cooling_for(packed: Packed, plan: Plan) -> Cooling:
     """The unit is the cost of driving to a near stop. Longer routes need more heat to reshape."""
     # Where driving costs nothing, the plan's other costs must set the unit.
-    unit = packed.spacing or abs(plan.cost) / len(packed.stops) / 10 or 1.0
+    balances, routes = packed.instance.balances, max(len(plan.tours.records), 1)
+    strain = balances["cost"] @ np.append(packed.near_leg, 0.0)[balances["figure"]] / routes
+    unit = packed.spacing + float(strain) or abs(plan.cost) / len(packed.stops) / 10 or 1.0
     rules = packed.instance.rules[0]
     mean_demand = float(rules["mean_demand"])
     stops = len(packed.stops)
@@ -78,7 +82,7 @@ def cooling_for(packed: Packed, plan: Plan) -> Cooling:
         cold=unit * 0.075,
         leeway=0.8 * mean_demand if may_overload else 0.0,
         overload_price=4 * unit / mean_demand,
-        shrinks_fleet=is_worth_shrinking(packed.instance, plan.tours),
+        shrinks_fleet=not len(balances) and is_worth_shrinking(packed.instance, plan.tours),
         drains_routes=bool(packed.instance.vehicles["fixed_cost"].any()),
     )
 

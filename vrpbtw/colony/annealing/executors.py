@@ -1,8 +1,16 @@
 """Running tasks on the user's executor, such as a process pool or a Dask cluster."""
 
+import pickle
 import warnings
 from collections.abc import Sequence
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
 from typing import Any
 
 from vrpbtw.basics.errors import ModelError, shown
@@ -10,7 +18,9 @@ from vrpbtw.colony.annealing.links import DaskLink, PoolLink, writable
 from vrpbtw.colony.annealing.tasks import Task, TaskResult
 from vrpbtw.colony.annealing.threads import Threads
 from vrpbtw.engine.clock import Budget
+from vrpbtw.kernels.compiling.callback import question_at
 from vrpbtw.kernels.instance import Instance
+from vrpbtw.model.own_rules import is_from_a_rule
 
 
 def link_to(given: Any) -> DaskLink | PoolLink:
@@ -31,7 +41,10 @@ class ExecutorWorkers(Threads):
     latency = 0.05
 
     def __init__(self, workers: int | None, budget: Budget, executor: Any) -> None:
-        self._link = link_to(executor)
+        self._link, self._is_remote = (
+            link_to(executor),
+            not isinstance(executor, ThreadPoolExecutor),
+        )
         super().__init__(workers or self._link.size(), budget)
         self._has_run = self._has_failed = False
         # An empty task has each worker load the kernels while the problem is being prepared.
@@ -41,6 +54,9 @@ class ExecutorWorkers(Threads):
 
     def equip(self, instance: Instance) -> None:
         super().equip(instance)
+        if self._is_remote:
+            # An own rule that cannot be sent says so now, and not as a failure of the executor.
+            pickle.dumps(question_at(instance.own_rules))
         try:
             self._greetings = self._link.greet(instance, self.count)
         except Exception as error:
@@ -63,6 +79,8 @@ class ExecutorWorkers(Threads):
                 index = futures[future]
                 # `result` would raise a worker's own KeyboardInterrupt here, like a second Ctrl-C.
                 if error := CancelledError() if future.cancelled() else future.exception():
+                    if is_from_a_rule(error):
+                        raise error
                     self._give_up(error)
                 elif (result := future.result()) is not None:
                     results[index] = writable(result)

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from vrpbtw.colony.annealing import regions
-from vrpbtw.colony.annealing.allotment import MOST_STOPS_FOR_SHORT_COOLINGS, allot, slowness_of
+from vrpbtw.colony.annealing.allotment import MOST_STOPS_FOR_SHORT_COOLINGS, allot
 from vrpbtw.colony.annealing.annealer import anneal_region
 from vrpbtw.colony.annealing.cooling import Cooling, cooling_for
 from vrpbtw.colony.annealing.pacing import Pacing
@@ -70,16 +70,18 @@ class AnnealingForager:
             random,
         )
         stops = len(prepared.members)
-        slowness = slowness_of(prepared.instance.rules[0])
+        rules = prepared.instance.rules[0]
         self._allotment = allot(
-            params, stops, slowness, budget.remaining(), workers.count, workers.latency > 0
+            params, stops, rules, budget.remaining(), workers.count, workers.latency > 0
         )
         self._pacing = Pacing(self._allotment, budget, workers.latency)
         self.size = self._allotment.size
         self._is_large = stops > MOST_STOPS_FOR_SHORT_COOLINGS
-        self._pool = (
-            RoutePool() if params.route_pool and stops <= _MOST_STOPS_TO_RECOMBINE else None
+        # Set partitioning knows only of stops that are each served once, at a route's own cost.
+        may_recombine = stops <= _MOST_STOPS_TO_RECOMBINE and not (
+            rules["has_balance"] or rules["has_choices"]
         )
+        self._pool = RoutePool() if params.route_pool and may_recombine else None
         self._walks: weakref.WeakKeyDictionary[Source, _Walk] = weakref.WeakKeyDictionary()
         self._tallies = np.zeros((len(OPERATORS), 2), np.int64)
         self._cooling: Cooling

@@ -14,6 +14,7 @@ from vrpbtw.colony.annealing.tasks import Task, TaskResult, run_task
 from vrpbtw.colony.annealing.threads import usable_cores
 from vrpbtw.colony.annealing.warm_up import warm_up_annealing
 from vrpbtw.engine.clock import Budget
+from vrpbtw.kernels.compiling.callback import Question, bind, question_at
 from vrpbtw.kernels.instance import Instance
 
 _IDLE_SECONDS: Final = 20.0
@@ -27,11 +28,17 @@ _kept: "WeakValueDictionary[str, _Order]" = WeakValueDictionary()
 class _Order:
     """Not a tuple, so that Dask does not search it for tasks."""
 
-    def __init__(self, task: Task | None, instance: Instance | None) -> None:
+    def __init__(
+        self, task: Task | None, instance: Instance | None, question: Question | None = None
+    ) -> None:
+        """Own rules come as their `question`, since an address holds only in its own process."""
         self.task, self.instance = writable(task), writable(instance)
+        if question is not None:
+            self.instance = self.instance._replace(own_rules=bind(question))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Order, (self.task, self.instance)
+        question = self.instance and question_at(self.instance.own_rules)
+        return _Order, (self.task, self.instance, question)
 
 
 class PoolLink:

@@ -45,7 +45,7 @@ class Pacing:
 
     @property
     def is_polishing(self) -> bool:
-        return self._allotment.is_one_cooling and self.cooling_index >= self._allotment.coolings
+        return self._allotment.polishes and self.cooling_index >= self._allotment.coolings
 
     def share_done(self) -> float:
         if self._budget.is_timed:

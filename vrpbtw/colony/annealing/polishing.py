@@ -70,7 +70,9 @@ def _group(instance: Instance, region: Region, random: np.random.Generator) -> t
     own, rest = tours.take(is_chosen), tours.take(~is_chosen)
     unplaced = np.setdiff1d(region.members, tours.stops, assume_unique=True)
     near = np.intersect1d(unplaced, instance.neighbours[own.stops, : 2 * _NEIGHBOURS])
-    members = np.union1d(own.stops, np.append(near, instance.terms["partner"][near]))
+    clusters = instance.terms["cluster"]
+    tied = np.setdiff1d(clusters[np.append(own.stops, near)], clusters[rest.stops])
+    members = np.union1d(own.stops, unplaced[np.isin(clusters[unplaced], tied)])
     in_use = np.bincount(rest.records["vehicle"], minlength=len(region.free))
     return Region(own, np.intersect1d(members, region.members), region.free - in_use), rest
 

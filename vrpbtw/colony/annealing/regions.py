@@ -32,7 +32,7 @@ def _split(packed: Packed, region: Region, count: int, random: np.random.Generat
     tours, sizes = region.tours, region.tours.records["size"]
     if count < 2 or len(sizes) < 2:
         return [region]
-    points, partners = packed.points, packed.instance.terms["partner"]
+    points, clusters = packed.points, packed.instance.terms["cluster"]
     share = (count // 2) / count
     heights = (points * random.normal(size=points.shape[1])).sum(axis=1)
     centres = np.add.reduceat(heights[tours.stops], tours.records["first"]) / sizes
@@ -41,11 +41,11 @@ def _split(packed: Packed, region: Region, count: int, random: np.random.Generat
     low, high = tours.take(order[:cut]), tours.take(order[cut:])
 
     is_low = heights < (centres[order[cut - 1]] + centres[order[cut]]) / 2
-    # A shipment stays in one region: that of its route, or else of the first of its stops.
-    is_low = is_low[np.minimum(partners, np.arange(len(partners)))]
-    for side, stops in ((True, low.stops), (False, high.stops)):
-        is_low[partners[stops]] = side
-    is_low[low.stops], is_low[high.stops] = True, False
+    # Stops that are tied stay in one region: that of a route of theirs, or else of their first.
+    is_low[clusters[low.stops]], is_low[clusters[high.stops]] = True, False
+    is_low = is_low[clusters]
+    if not is_low[low.stops].all():
+        return [region]
     used_low, used_high = (
         np.bincount(side.records["vehicle"], minlength=len(region.free)) for side in (low, high)
     )

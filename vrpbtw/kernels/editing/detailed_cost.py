@@ -26,7 +26,8 @@ def detailed_cost(instance: Instance, working: WorkingPlan, stop: int, place: Re
     # Each way in two parts: up to its reload, and from the beginning of that reload on.
     head_in = leg.setup + to_reload_in
     tail_in = last_in + (vehicle.reload_time if place.reload_in else 0.0)
-    head_out = setup_after(instance, before.site, place.reload_in, stop) + to_reload_out
+    own_setup = setup_after(instance, route.vehicle, before.site, place.reload_in, stop)
+    head_out = own_setup + to_reload_out
     tail_out = last_out + (vehicle.reload_time if place.reload_out else 0.0)
     if leg.rest and rests_first(leg, site, before.earliest_departure + head_in + tail_in):
         head_in += leg.rest
@@ -34,7 +35,7 @@ def detailed_cost(instance: Instance, working: WorkingPlan, stop: int, place: Re
         head_out += leg.rest
     new_setup = 0.0
     if rules.stops_interact and before.next != route.end:
-        new_setup = setup_after(instance, stop, place.reload_out, before.next)
+        new_setup = setup_after(instance, route.vehicle, stop, place.reload_out, before.next)
         new_setup -= working.details[before.next].setup
 
     own_release, next_release = _releases(instance, working, route, stop, place)
@@ -69,8 +70,11 @@ def detailed_cost(instance: Instance, working: WorkingPlan, stop: int, place: Re
         duration = duration_with(route, before, added, arrival, latest - time_in)
     detour = way_in + way_out - before.distance
     driving = to_reload_in + last_in + to_reload_out + last_out - leg.driving
-    return lateness + cost_on_best_vehicle(
-        instance, working, stop, place, detour, driving, duration
+    setups = vehicle.work_cost * (own_setup + new_setup)
+    return (
+        float(setups)
+        + lateness
+        + cost_on_best_vehicle(instance, working, stop, place, detour, driving, duration)
     )
 
 

@@ -5,13 +5,15 @@ import math
 from vrpbtw.kernels.bee import NO_NODE, NO_VEHICLE, WorkingPlan
 from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import Instance, Record
-from vrpbtw.kernels.route.cost import overrun, priced, route_cost, surcharges
+from vrpbtw.kernels.route.cost import overrun, priced, route_cost, surcharges, unforeseen_costs
 from vrpbtw.kernels.route.legs import leg, leg_into
 from vrpbtw.kernels.route.loads import excess_added, excess_load, plain_excess_added
 from vrpbtw.kernels.route.times import duration_with
 from vrpbtw.kernels.route.windows import arrival_before, departure_after
+from vrpbtw.kernels.rules.balance import strain_of
 from vrpbtw.kernels.rules.checks import allows_vehicle
 from vrpbtw.kernels.rules.limits import Figures
+from vrpbtw.kernels.rules.stop_costs import cost_of_stop, stop_costs_on
 
 
 @inlined
@@ -72,7 +74,14 @@ def cost_on_best_vehicle(
     cost, overload = cost_on(instance, working, route, stop, place, figures, route.excess_load)
     if overload > 0 and instance.rules[0].has_upgrades and route.locked_size == 0:
         cost = _cost_if_upgraded(instance, working, route, stop, place, figures, cost)
-    return float(cost + surcharges(route, route.size + 1) - priced(working, route) + route.lateness)
+    return added_by(working, route, cost, 1)
+
+
+@inlined
+def added_by(working: WorkingPlan, route: Record, cost: float, stops: int) -> float:
+    """What so many more stops add, if `cost_on` then comes to `cost`."""
+    cost += surcharges(route, route.size + stops)
+    return float(cost - priced(working, route) + unforeseen_costs(route))
 
 
 @routine
@@ -120,4 +129,21 @@ def cost_on(
     overload += excess
     if overload > overloading.leeway:
         return math.inf, math.inf
-    return route_cost(vehicle, distance, driving, duration) + overloading.price * overload, overload
+    cost = route_cost(vehicle, distance, driving, duration) + overloading.price * overload
+    if rules.has_stop_costs:
+        cost += _stop_costs_with(instance, working, route, stop, place)
+    if rules.has_balance:
+        cost += strain_of(instance, working, vehicle, figures)[0]
+    return cost, overload
+
+
+@routine
+def _stop_costs_with(
+    instance: Instance, working: WorkingPlan, route: Record, stop: int, place: Record
+) -> float:
+    cost = cost_of_stop(instance, stop, place.vehicle)
+    if place.partner_after != NO_NODE:
+        cost += cost_of_stop(instance, instance.terms[stop].partner, place.vehicle)
+    if place.vehicle == route.vehicle:
+        return float(cost + route.stop_costs)
+    return cost + stop_costs_on(instance, working, route, place.vehicle)

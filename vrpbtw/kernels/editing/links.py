@@ -2,9 +2,8 @@
 
 from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, Move, PlanCopy, WorkingPlan
 from vrpbtw.kernels.compiling.jit import inlined, routine
-from vrpbtw.kernels.editing.refresh import confirm, refresh
+from vrpbtw.kernels.editing.refresh import refresh, reschedule, work_out_cost
 from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record, Records, TravelArrays
-from vrpbtw.kernels.route.cost import work_out_cost
 from vrpbtw.kernels.route.details import absorb_leg, driving_from, split_leg, work_out_legs
 from vrpbtw.kernels.route.legs import leg_distance, leg_duration
 from vrpbtw.kernels.route.loads import count_load
@@ -82,7 +81,8 @@ def open_route(instance: Instance, working: WorkingPlan, move: Move, vehicle: in
 def empty_route(instance: Instance, working: WorkingPlan, index: int, vehicle: int) -> Record:
     route = working.routes[index]
     route.index, route.vehicle = index, vehicle
-    route.surcharge = route.rebate = 0.0
+    route.surcharge = route.rebate = route.own_cost = 0.0
+    route.is_refused = False
     route.start = instance.rules[0].stop_count + 2 * index
     route.end = route.start + 1
     route.anchor = route.cut = route.start
@@ -115,7 +115,7 @@ def remeasure(instance: Instance, working: WorkingPlan, route: Record) -> None:
         following = nodes[position].next
         connect(instance.travel, nodes, vehicle, position, following)
         position = following
-    confirm(instance, working, route)
+    reschedule(instance, working, route)
 
 
 @routine
@@ -209,7 +209,7 @@ def settle(
 ) -> None:
     """Bring times and cost up to date after a change between two nodes."""
     rules = instance.rules[0]
-    if rules.always_refreshes or working.effort[0].is_careful:
+    if rules.always_refreshes or working.effort[0].is_careful or working.effort[0].consults:
         refresh(instance, working, route)
         return
     if rules.has_windows or rules.tracks_duration:

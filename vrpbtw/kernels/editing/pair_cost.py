@@ -2,9 +2,8 @@
 
 from vrpbtw.kernels.bee import WorkingPlan
 from vrpbtw.kernels.compiling.jit import inlined
-from vrpbtw.kernels.editing.insertion_cost import cost_on
+from vrpbtw.kernels.editing.insertion_cost import added_by, cost_on
 from vrpbtw.kernels.instance import Instance, Record
-from vrpbtw.kernels.route.cost import priced, surcharges
 
 
 @inlined
@@ -31,4 +30,4 @@ def pair_cost(
     route = working.routes[working.nodes[place.after].route]
     figures = (route.distance + detour, route.driving + driving, duration, route.size + 2)
     cost = cost_on(instance, working, route, stop, place, figures, route.excess_load)[0]
-    return float(cost + surcharges(route, route.size + 2) - priced(working, route) + route.lateness)
+    return added_by(working, route, cost, 2)

@@ -5,13 +5,16 @@ import math
 from vrpbtw.kernels.bee import WorkingPlan
 from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import Instance, Record
-from vrpbtw.kernels.route.cost import work_out_cost
+from vrpbtw.kernels.route.cost import overrun, route_cost, unforeseen_costs
 from vrpbtw.kernels.route.details import driving_from, work_out_legs
-from vrpbtw.kernels.route.loads import clear_loads, count_load
+from vrpbtw.kernels.route.loads import clear_loads, count_load, excess_load
 from vrpbtw.kernels.route.times import least_duration, work_out_times
+from vrpbtw.kernels.rules.balance import work_out_strain
 from vrpbtw.kernels.rules.checks import keeps_rules
 from vrpbtw.kernels.rules.lateness import work_out_lateness
+from vrpbtw.kernels.rules.own import consult
 from vrpbtw.kernels.rules.releases import work_out_releases
+from vrpbtw.kernels.rules.stop_costs import stop_costs_on
 from vrpbtw.kernels.timing.pinned_rests import note_hours_of_rests, pin_rests
 from vrpbtw.kernels.timing.schedule import cheapest_schedule
 
@@ -19,16 +22,25 @@ from vrpbtw.kernels.timing.schedule import cheapest_schedule
 @inlined
 def refresh(instance: Instance, working: WorkingPlan, route: Record) -> None:
     """Recompute all that follows from a route's links. Where it needs a schedule, estimate."""
-    _work_out(instance, working, route, working.effort[0].is_careful)
+    effort = working.effort[0]
+    _work_out(instance, working, route, effort.is_careful or effort.consults, False)
+
+
+@inlined
+def reschedule(instance: Instance, working: WorkingPlan, route: Record) -> None:
+    """The same with an exact schedule, after a change that leaves no rest where it was."""
+    _work_out(instance, working, route, True, False)
 
 
 @inlined
 def confirm(instance: Instance, working: WorkingPlan, route: Record) -> None:
-    _work_out(instance, working, route, True)
+    _work_out(instance, working, route, True, True)
 
 
 @routine
-def _work_out(instance: Instance, working: WorkingPlan, route: Record, is_exact: bool) -> None:
+def _work_out(
+    instance: Instance, working: WorkingPlan, route: Record, is_exact: bool, is_final: bool
+) -> None:
     rules = instance.rules[0]
     if rules.stops_interact:
         work_out_legs(instance, working, route)
@@ -41,7 +53,31 @@ def _work_out(instance: Instance, working: WorkingPlan, route: Record, is_exact:
     work_out_cost(instance, working, route)
     is_bearable = route.cost < math.inf and route.overload <= working.overloading[0].leeway
     route.is_sound_so_far = route.size == 0 or (is_sound and keeps_windows and is_bearable)
-    route.is_sound = route.is_sound_so_far and route.lacking == 0
+    if rules.has_own_rules and (is_final or working.effort[0].consults):
+        consult(instance, working, route, is_final)
+        work_out_cost(instance, working, route)
+    route.is_sound = route.is_sound_so_far and route.lacking == 0 and not route.is_refused
+
+
+@routine
+def work_out_cost(instance: Instance, working: WorkingPlan, route: Record) -> None:
+    """From the route's figures. One with a missing road or a missed window costs infinity."""
+    rules, vehicle = instance.rules[0], instance.vehicles[route.vehicle]
+    route.has_peaks = False
+    if route.size == 0:
+        route.cost = route.excess_load = route.overload = route.strain = 0.0
+        return
+    cost = route_cost(vehicle, route.distance, route.driving, route.duration)
+    cost += unforeseen_costs(route)
+    if rules.has_stop_costs:
+        route.stop_costs = stop_costs_on(instance, working, route, route.vehicle)
+        cost += route.stop_costs
+    route.cost = cost if cost < math.inf else math.inf
+    route.overload = route.excess_load = excess_load(instance, working, route, route.vehicle)
+    if cost < math.inf:
+        route.overload += overrun(rules, vehicle, route.distance, route.duration)
+        if rules.has_balance:
+            work_out_strain(instance, working, route)
 
 
 @inlined

@@ -3,11 +3,14 @@
 import math
 
 from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, WorkingPlan
+from vrpbtw.kernels.compiling.callback import NO_ANSWER
 from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.editing.links import copy_route, link, link_at
-from vrpbtw.kernels.editing.refresh import confirm, refresh
+from vrpbtw.kernels.editing.refresh import refresh, reschedule
 from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record
 from vrpbtw.kernels.route.cost import priced
+from vrpbtw.kernels.rules.checks import allows_cheapest
+from vrpbtw.kernels.rules.own import likely_answer
 
 
 @inlined
@@ -17,15 +20,36 @@ def is_mended(route: Record, lacked: int) -> bool:
 
 
 @routine
+def vetted_cost(
+    instance: Instance, working: WorkingPlan, stop: int, place: Record, estimate: float
+) -> float:
+    """An estimate, once the rules that are too slow for every place have had their say."""
+    if not allows_cheapest(instance, working, stop, place):
+        return math.inf
+    if not working.effort[0].consults:
+        return estimate
+    route = working.routes[working.nodes[place.after].route]
+    key = route.key - instance.vehicles[route.vehicle].key + instance.vehicles[place.vehicle].key
+    answer = likely_answer(working, key + instance.sites[stop].key)
+    if answer == NO_ANSWER:
+        place.vehicle = route.vehicle
+        return trial_cost(instance, working, stop, place)
+    is_as_refused = answer == math.inf and route.is_refused
+    return estimate if is_as_refused else float(estimate + answer - route.own_cost)
+
+
+@routine
 def trial_cost(instance: Instance, working: WorkingPlan, stop: int, place: Record) -> float:
     """What it adds; the route is left as it was. `place.vehicle` may become an upgrade."""
     route = working.routes[working.nodes[place.after].route]
     own, before, least = route.vehicle, priced(working, route), math.inf
-    lacked = route.lacking
+    lacked, was_refused = route.lacking, route.is_refused
     copy_route(working, working.spare, route.index)
     link_at(instance, working, stop, place)
     refresh(instance, working, route)
-    if is_mended(route, lacked):
+    # An own rule may refuse a route until it is long enough.
+    is_as_refused = was_refused and route.is_sound_so_far and route.lacking == 0
+    if is_mended(route, lacked) or is_as_refused:
         least = priced(working, route)
     if (
         instance.rules[0].has_upgrades
@@ -53,9 +77,9 @@ def serve_alone(
     link(instance, working, stop, route.start, NO_RELOAD, NO_RELOAD)
     if has_partner:
         link(instance, working, instance.terms[stop].partner, stop, NO_RELOAD, NO_RELOAD)
-    confirm(instance, working, route)
+    reschedule(instance, working, route)
     vehicle = instance.vehicles[route.vehicle]
     for choice in range(1, vehicle.reload_site_count + 1 if vehicle.is_underway else 1):
         if not route.is_sound:
             working.details[route.start].reload = instance.reload_sites[route.vehicle, choice]
-            confirm(instance, working, route)
+            reschedule(instance, working, route)

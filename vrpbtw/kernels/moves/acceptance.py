@@ -9,8 +9,9 @@ from vrpbtw.kernels.compiling.jit import inlined
 from vrpbtw.kernels.editing.refresh import confirm
 from vrpbtw.kernels.editing.trial import is_mended
 from vrpbtw.kernels.instance import Instance
-from vrpbtw.kernels.moves.commit import charge, is_broken, left_out_change
+from vrpbtw.kernels.moves.commit import charge, is_alternative, is_broken, left_out_change
 from vrpbtw.kernels.route.cost import steering
+from vrpbtw.kernels.rules.relations import is_passed_over
 
 _ABSENCES_PER_MOVE: Final = 8
 
@@ -20,8 +21,11 @@ def room_left(instance: Instance, bee: Bee, allowance: float) -> float:
     """What placing or skipping the pending stops may cost, if the move is to be accepted."""
     move, room = bee.move, allowance - _added_by_routes(bee)
     for index in range(move.state[0].pending_count):
-        if bee.kept.nodes[move.pending[index]].route == NO_ROUTE:
-            room += instance.sites[move.pending[index]].penalty
+        stop = move.pending[index]
+        if bee.kept.nodes[stop].route == NO_ROUTE and not (
+            instance.rules[0].has_choices and is_passed_over(instance, bee.kept.nodes, stop)
+        ):
+            room += instance.sites[stop].penalty
     return room
 
 
@@ -31,6 +35,8 @@ def _added_by_routes(bee: Bee) -> float:
     for turn in range(move.state[0].touched_count):
         now, before = working.routes[move.touched[turn]], bee.kept.routes[move.touched[turn]]
         added += now.cost - charge(before)
+        # What own rules have not been asked about may have become free.
+        added -= now.own_cost if now.size and not working.effort[0].consults else 0.0
         added += steering(working, now) - steering(working, before)
     return added
 
@@ -74,7 +80,10 @@ def is_accepted(instance: Instance, bee: Bee, allowance: float) -> bool:
     for index in range(state.pending_count):
         stop = move.pending[index]
         change = left_out_change(working.nodes, kept.nodes, stop)
-        if instance.sites[stop].penalty < math.inf:
+        if is_alternative(instance, stop):
+            more_cost += change * instance.terms[stop].choice_penalty
+            more_missing += change * instance.terms[stop].required_choices
+        elif instance.sites[stop].penalty < math.inf:
             more_cost += change * instance.sites[stop].penalty
         else:
             more_missing += change
@@ -85,7 +94,7 @@ def is_accepted(instance: Instance, bee: Bee, allowance: float) -> bool:
     if not (state.counts_absences and state.left_out_count):
         more_absence = 0.0
     # First by the move's own figures, which spares most bad moves the working out.
-    has_broken_locks = state.missing > state.left_out_count
+    has_broken_locks = state.missing - state.left_out_count >= instance.rules[0].stop_count
     estimate = more_cost + _added_by_routes(bee)
     if not (has_broken_locks or _is_good_enough(more_missing, more_absence, estimate, allowance)):
         return False

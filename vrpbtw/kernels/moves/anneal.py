@@ -24,12 +24,12 @@ from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.editing.links import add_pending
 from vrpbtw.kernels.instance import Instance, Record
 from vrpbtw.kernels.moves.acceptance import is_accepted, is_new, room_left
-from vrpbtw.kernels.moves.commit import keep, undo
+from vrpbtw.kernels.moves.commit import keep, note_balance, undo
+from vrpbtw.kernels.moves.groups import complete_groups
 from vrpbtw.kernels.moves.recreate import reinsert
 from vrpbtw.kernels.moves.reshape import graft, reverse_stretch
 from vrpbtw.kernels.moves.ruin import (
     MEAN_REMOVED,
-    complete_shipments,
     gather_unplaced,
     remove_route,
     remove_strings,
@@ -38,6 +38,7 @@ from vrpbtw.kernels.moves.tails import split_route, swap_tails
 from vrpbtw.kernels.moves.trips import change_reload, exchange_trips
 from vrpbtw.kernels.moves.vehicles import choose_cheapest_vehicle, try_other_vehicle
 from vrpbtw.kernels.pool import remember
+from vrpbtw.kernels.rules.relations import choice_of
 
 # Shares of all moves.
 _TAIL_SWAPS: Final = 0.2
@@ -53,6 +54,10 @@ _AROUND_A_MISSING_STOP: Final = 0.3
 # Moves that go on however dear they seem, as a change of vehicle or a new road may yet save them.
 _SEEN_THROUGH: Final = 0.15
 _SEEN_THROUGH_IF_IRREGULAR: Final = 0.5
+# Moves that ask own rules at every step: at most, and for each share of answers that object.
+_CONSULTING: Final = 0.9
+_CONSULTING_PER_OBJECTION: Final = 10.0
+_FILLING: Final = 0.3
 # Of the moves around an optional stop that is left out.
 _GROUP_INSERTIONS: Final = 0.03
 # Moves dwell on one area for a while, so that its legs stay in the processor's cache.
@@ -64,6 +69,8 @@ _STOPS_PER_AREA: Final = 32
 def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, factor: float) -> None:
     """Try `moves` moves, multiplying the temperature by `factor` after each."""
     rules, working, move, state = instance.rules[0], bee.working, bee.move, bee.move.state[0]
+    if rules.has_balance:
+        note_balance(instance, bee)
     routes = placed = area = 0
     for index in range(state.route_limit):
         routes += working.routes[index].size > 0
@@ -75,9 +82,15 @@ def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, factor:
         working.effort[0].is_careful = (
             rules.careful_share > 0 and uniform(state) < rules.careful_share
         )
+        if rules.has_own_rules:
+            if working.effort[0].has_given_up:
+                break
+            _choose_how_to_consult(working.effort[0], state)
         if turn % _MOVES_PER_AREA == 0:
             area = below(state, len(bee.members))
         seed = left_out = bee.members[(area + below(state, _STOPS_PER_AREA)) % len(bee.members)]
+        if rules.has_choices:
+            seed = _served_instead(instance, working, seed)
         if state.left_out_count:
             left_out = bee.left_out[below(state, state.left_out_count)]
             seed = left_out if uniform(state) < _AROUND_A_MISSING_STOP else seed
@@ -87,8 +100,8 @@ def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, factor:
         remove_strings(instance, working, move, seed, removed, max(routes, 1), max(placed, 1))
         if state.left_out_count:
             add_pending(move, left_out)
-        if rules.has_shipments:
-            complete_shipments(instance, working, move)
+        if rules.has_shipments or rules.has_relations:
+            complete_groups(instance, working, move)
         operator = _reshape_ruins(instance, bee, operator)
         bee.tallies[operator, 0] += 1
 
@@ -104,6 +117,26 @@ def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, factor:
             bee.tallies[operator, 1] += state.missing < missing or state.cost < cost
         else:
             undo(bee)
+    effort = working.effort[0]
+    effort.consults, effort.fills_refused, effort.has_given_up = rules.has_own_rules, False, False
+
+
+@inlined
+def _choose_how_to_consult(effort: Record, state: Record) -> None:
+    """Own rules that seldom object are asked only about the moves that would be kept."""
+    share = min(_CONSULTING_PER_OBJECTION * effort.objections / (effort.answers + 1), _CONSULTING)
+    effort.consults = uniform(state) < share
+    effort.fills_refused = effort.consults and uniform(state) < _FILLING
+
+
+@inlined
+def _served_instead(instance: Instance, working: WorkingPlan, stop: int) -> int:
+    """The stop of its choice that is on a route, or else the stop itself."""
+    first, last = choice_of(instance, stop)
+    for other in instance.relations.stops[first:last]:
+        if working.nodes[other].route != NO_ROUTE:
+            return int(other)
+    return stop
 
 
 @inlined

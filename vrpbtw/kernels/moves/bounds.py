@@ -11,7 +11,7 @@ import numpy as np
 from vrpbtw.kernels.bee import Move, WorkingPlan
 from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import Instance, Record
-from vrpbtw.kernels.route.bridges import distance_cost
+from vrpbtw.kernels.route.bridges import distance_cost, split_off_bridges
 from vrpbtw.kernels.route.legs import leg, leg_distance, leg_into
 
 
@@ -22,6 +22,9 @@ def least_added(
     """What so much more distance, driving and service must cost, if the route's waits hide some."""
     unhidden = max(driving + service - (route.duration - route.busy), 0.0)
     travel = distance_cost(vehicle, detour) + vehicle.driving_cost * driving
+    if route.strain:
+        travel += route.distance_strain * split_off_bridges(vehicle, detour)[0]
+        travel += route.time_strain * unhidden
     return float(travel + vehicle.time_cost * unhidden)
 
 

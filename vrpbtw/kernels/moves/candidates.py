@@ -71,7 +71,7 @@ def other_legs(
     rules, site, state = instance.rules[0], instance.sites[stop], move.state[0]
     if not samples_routes(instance, working):
         for index in range(NO_ROUTE + 1, state.route_limit):
-            count = _add_route(rules, working, move, site, need, index, count)[0]
+            count = add_route(rules, working, move, site, need, index, count)[0]
         return count
     sides, steps = instance.sides[stop], 0
     touched, offset = state.touched_count, below(state, state.route_limit)
@@ -82,15 +82,15 @@ def other_legs(
             index = working.nodes[sides[turn - touched].code >> 1].route + 0
         else:
             index = (offset + turn) % state.route_limit
-        count, walked = _add_route(rules, working, move, site, need, index, count)
+        count, walked = add_route(rules, working, move, site, need, index, count)
         steps += walked + (turn >= touched + len(sides))
         if steps >= _SAMPLED_LEGS:
             break
     return count
 
 
-@inlined
-def _add_route(
+@routine
+def add_route(
     rules: Record,
     working: WorkingPlan,
     move: Move,

@@ -6,6 +6,7 @@ from vrpbtw.kernels.bee import NO_ROUTE, Bee
 from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.editing.links import clear_pending, copy_route, use_vehicle
 from vrpbtw.kernels.instance import Instance, Record, Records
+from vrpbtw.kernels.rules.balance import rebalance
 
 
 @inlined
@@ -23,6 +24,23 @@ def is_broken(route: Record) -> int:
 def left_out_change(nodes: Records, kept_nodes: Records, stop: int) -> int:
     """1 if this move leaves the stop out, -1 if it brings it in, or else 0."""
     return int(nodes[stop].route == NO_ROUTE) - int(kept_nodes[stop].route == NO_ROUTE)
+
+
+@inlined
+def is_alternative(instance: Instance, stop: int) -> bool:
+    """As at most one of a choice is served, each that comes or goes settles the whole choice."""
+    return bool(instance.rules[0].has_choices and instance.terms[stop].is_alternative)
+
+
+@routine
+def note_balance(instance: Instance, bee: Bee) -> None:
+    """Between moves, when the working plan is the kept one."""
+    state = bee.move.state[0]
+    state.balance_cost = rebalance(instance, bee.working, state.route_limit)
+    for index in range(state.route_limit):
+        route, kept = bee.working.routes[index], bee.kept.routes[index]
+        kept.strain, kept.distance_strain = route.strain, route.distance_strain
+        kept.time_strain = route.time_strain
 
 
 @inlined
@@ -68,7 +86,10 @@ def keep(instance: Instance, bee: Bee) -> None:
     for index in range(state.pending_count):
         stop = move.pending[index]
         change = left_out_change(working.nodes, kept.nodes, stop)
-        if instance.sites[stop].penalty < math.inf:
+        if is_alternative(instance, stop):
+            state.cost += change * instance.terms[stop].choice_penalty
+            state.missing += change * instance.terms[stop].required_choices
+        elif instance.sites[stop].penalty < math.inf:
             state.cost += change * instance.sites[stop].penalty
         elif change > 0:
             note_left_out(bee, stop)
@@ -90,9 +111,12 @@ def keep(instance: Instance, bee: Bee) -> None:
             state.outdated_count += 1
     state.touched_count = 0
     clear_pending(state)
-    is_cheaper = state.missing == state.best_missing and state.cost < state.best_cost
+    if instance.rules[0].has_balance:
+        note_balance(instance, bee)
+    cost = state.cost + state.balance_cost
+    is_cheaper = state.missing == state.best_missing and cost < state.best_cost
     if not state.overloaded and (state.missing < state.best_missing or is_cheaper):
-        state.best_missing, state.best_cost = state.missing, state.cost
+        state.best_missing, state.best_cost = state.missing, cost
         for turn in range(state.outdated_count):
             copy_route(kept, bee.best, bee.outdated[turn])
         state.outdated_count = 0

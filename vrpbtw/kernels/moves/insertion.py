@@ -16,7 +16,12 @@ from vrpbtw.kernels.editing.links import (
 from vrpbtw.kernels.editing.trial import serve_alone
 from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record
 from vrpbtw.kernels.moves.bounds import bound_legs, drop_far_legs
-from vrpbtw.kernels.moves.candidates import legs_beside, legs_of_touched_routes, other_legs
+from vrpbtw.kernels.moves.candidates import (
+    add_route,
+    legs_beside,
+    legs_of_touched_routes,
+    other_legs,
+)
 from vrpbtw.kernels.moves.places import (
     BEST,
     IN_HAND,
@@ -25,6 +30,7 @@ from vrpbtw.kernels.moves.places import (
     price_plain_legs,
 )
 from vrpbtw.kernels.moves.shipments import price_shipment
+from vrpbtw.kernels.rules.relations import BARRED, host_of
 
 _FIRST_RING: Final = 20
 _USUAL_REACH: Final = 80
@@ -38,6 +44,12 @@ def unplaced_partner(instance: Instance, working: WorkingPlan, stop: int) -> int
         if partner != stop and working.nodes[partner].route == NO_ROUTE:
             return int(partner)
     return NO_NODE
+
+
+@inlined
+def penalty_with_partner(instance: Instance, working: WorkingPlan, stop: int) -> float:
+    partner, sites = unplaced_partner(instance, working, stop), instance.sites
+    return float(sites[stop].penalty + (0.0 if partner == NO_NODE else sites[partner].penalty))
 
 
 @routine
@@ -59,19 +71,27 @@ def cheapest_place(
     site, sides, best = instance.sites[stop], instance.sides[stop], move.places[BEST]
     best.cost, best.vehicle = ceiling, NO_VEHICLE
     is_pair = unplaced_partner(instance, working, stop) != NO_NODE
-    was_careful = effort.is_careful
+    was_careful, host = effort.is_careful, effort.host
+    if rules.has_relations:
+        host = _with_host_of(instance, working, stop, host)
+        if is_pair:
+            host = _with_host_of(instance, working, instance.terms[stop].partner, host)
+        if host == BARRED:
+            return best
     if rules.has_shipments and not is_pair and instance.terms[stop].partner != stop:
         # Only a trial can tell where the second half of a shipment may go.
         effort.is_careful = is_thorough = True
-    elif site.cheapest_alone < ceiling and working.free[-1] > 0:
+    elif site.cheapest_alone < ceiling and working.free[-1] > 0 and host == NO_ROUTE:
         _price_new_routes(instance, working, move, stop, is_pair, blink_rate)
     need = _least_room_needed(working.overloading[0], site, best.cost)
     state.search += 1
-    count = legs_of_touched_routes(working, move, site, need)
+    count = legs_of_touched_routes(working, move, site, need) if host == NO_ROUTE else 0
     reach = 0
     while True:
-        is_last = reach == len(sides)
-        if is_last:
+        is_last = reach == len(sides) or host != NO_ROUTE
+        if host != NO_ROUTE:
+            count = add_route(rules, working, move, site, need, host, count)[0]
+        elif is_last:
             count = other_legs(instance, working, move, stop, need, count)
         else:
             ring_end = min(reach + max(reach, _FIRST_RING), len(sides))
@@ -102,6 +122,15 @@ def cheapest_place(
             reach = len(sides)
     effort.is_careful = was_careful
     return best
+
+
+@inlined
+def _with_host_of(instance: Instance, working: WorkingPlan, stop: int, host: int) -> int:
+    """The route that is both `host` and the one that the stop's relations ask for."""
+    own = host_of(instance, working.nodes, stop) if instance.terms[stop].link_count else NO_ROUTE
+    if own == NO_ROUTE:
+        return host
+    return own if host in (NO_ROUTE, own) else BARRED
 
 
 @inlined

@@ -7,7 +7,7 @@ from vrpbtw.kernels.chance import uniform
 from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.editing.detailed_cost import detailed_cost
 from vrpbtw.kernels.editing.insertion_cost import insertion_cost
-from vrpbtw.kernels.editing.trial import trial_cost
+from vrpbtw.kernels.editing.trial import trial_cost, vetted_cost
 from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record
 from vrpbtw.kernels.moves.bounds import least_added, tries_every_place
 from vrpbtw.kernels.route.details import driving_from, measure
@@ -23,6 +23,16 @@ def offer(move: Move, cost: float, blink_rate: float) -> None:
     if cost < move.places[BEST].cost and uniform(move.state[0]) >= blink_rate:
         move.places[IN_HAND].cost = cost
         move.places[BEST] = move.places[IN_HAND]
+
+
+@inlined
+def _offer_estimate(
+    instance: Instance, working: WorkingPlan, move: Move, stop: int, cost: float, blink_rate: float
+) -> None:
+    if cost < move.places[BEST].cost:
+        if instance.rules[0].vets_places:
+            cost = vetted_cost(instance, working, stop, move.places[IN_HAND], cost)
+        offer(move, cost, blink_rate)
 
 
 @inlined
@@ -42,9 +52,10 @@ def price_plain_legs(
         if before.rank <= rank <= following.rank_in and not following.locked:
             place.after, place.vehicle = listed.after, working.routes[before.route].vehicle
             if has_breaks and working.details[listed.after].rest:
-                offer(move, detailed_cost(instance, working, stop, place), blink_rate)
+                cost = detailed_cost(instance, working, stop, place)
             else:
-                offer(move, insertion_cost(instance, working, stop, place), blink_rate)
+                cost = insertion_cost(instance, working, stop, place)
+            _offer_estimate(instance, working, move, stop, cost, blink_rate)
 
 
 @routine
@@ -82,7 +93,8 @@ def price_detailed_legs(
                 if is_careful:
                     offer(move, trial_cost(instance, working, stop, place), blink_rate)
                 else:
-                    offer(move, detailed_cost(instance, working, stop, place), blink_rate)
+                    cost = detailed_cost(instance, working, stop, place)
+                    _offer_estimate(instance, working, move, stop, cost, blink_rate)
 
 
 @inlined

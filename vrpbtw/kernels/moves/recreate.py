@@ -8,12 +8,20 @@ from vrpbtw.kernels.chance import uniform
 from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import Instance, Record, Records
 from vrpbtw.kernels.moves.bounds import tries_every_place
-from vrpbtw.kernels.moves.insertion import cheapest_place, insert, unplaced_partner
+from vrpbtw.kernels.moves.groups import bring_forward
+from vrpbtw.kernels.moves.insertion import (
+    cheapest_place,
+    insert,
+    penalty_with_partner,
+    unplaced_partner,
+)
+from vrpbtw.kernels.rules.relations import choice_of, is_passed_over
 
 _BLINK_RATE: Final = 0.01
 # Shares of all moves. Windows rule out most distant legs, so there it pays less to try them all.
 _GENEROUS: Final = 0.3
 _BY_WORTH: Final = 0.5
+_BEST_OF_CHOICE: Final = 0.9
 _THOROUGH: Final = 0.02
 _THOROUGH_WITH_WINDOWS: Final = 0.004
 # Past this size the share of thorough moves falls, so that their time does not grow.
@@ -30,20 +38,40 @@ def reinsert(instance: Instance, working: WorkingPlan, move: Move, cost_limit: f
     share = _THOROUGH_WITH_WINDOWS if rules.has_windows else _THOROUGH
     is_thorough = uniform(state) * max(rules.stop_count / _MOST_STOPS_FOR_FULL_SHARE, 1) < share
     is_thorough |= tries_every_place(instance, working)
-    wages_due = _wages_due(instance, working, move) if rules.least_time_cost else 0.0
+    effort, counts_wages = working.effort[0], rules.least_time_cost and not rules.has_choices
+    wages_due = _wages_due(instance, working, move) if counts_wages else 0.0
     for index in range(state.pending_count):
         stop = move.pending[index]
         site, partner = sites[stop], unplaced_partner(instance, working, stop)
         if working.nodes[stop].route != NO_ROUTE or (partner != NO_NODE and not site.is_backhaul):
             continue
-        penalty = site.penalty + (0.0 if partner == NO_NODE else sites[partner].penalty)
+        penalty = penalty_with_partner(instance, working, stop)
         wages_due -= _least_wage(rules, site)
         if partner != NO_NODE:
             wages_due -= _least_wage(rules, sites[partner])
+        if rules.has_relations and instance.terms[stop].link_count:
+            bring_forward(instance, move, index)
+        if rules.has_choices and is_passed_over(instance, working.nodes, stop):
+            continue
         room = cost_limit - max(wages_due, 0.0)
         ceiling = min(penalty * generosity, room)
-        place = cheapest_place(instance, working, move, stop, ceiling, _BLINK_RATE, is_thorough)
+        is_best_of_choice = rules.has_choices and uniform(state) < _BEST_OF_CHOICE
+        if is_best_of_choice:
+            stop = _best_of_choice(instance, working, move, stop, ceiling)
+        effort.host = _refused_route(working, move) if effort.fills_refused else NO_ROUTE
+        while True:
+            place = cheapest_place(instance, working, move, stop, ceiling, _BLINK_RATE, is_thorough)
+            is_settled, effort.host = effort.host == NO_ROUTE, NO_ROUTE
+            if is_settled or place.vehicle != NO_VEHICLE:
+                break
         cost = penalty if place.vehicle == NO_VEHICLE else place.cost
+        if (
+            rules.has_choices
+            and place.vehicle == NO_VEHICLE
+            and instance.terms[stop].is_alternative
+        ):
+            # Another of its choice may yet be served.
+            cost = 0.0 if penalty < math.inf or not is_best_of_choice else cost
         if room < math.inf:
             if cost > room:
                 return False
@@ -51,6 +79,31 @@ def reinsert(instance: Instance, working: WorkingPlan, move: Move, cost_limit: f
         if place.vehicle != NO_VEHICLE:
             insert(instance, working, move, stop, place)
     return True
+
+
+@routine
+def _best_of_choice(
+    instance: Instance, working: WorkingPlan, move: Move, stop: int, ceiling: float
+) -> int:
+    """Of the stop and those that it could make way for, the one that is the cheapest to place."""
+    chosen, (first, last) = stop, choice_of(instance, stop)
+    for member in instance.relations.stops[first:last]:
+        other, partner = member + 0, unplaced_partner(instance, working, member)
+        other = partner if partner != NO_NODE and not instance.sites[other].is_backhaul else other
+        if working.nodes[other].is_member:
+            place = cheapest_place(instance, working, move, other, ceiling, _BLINK_RATE, False)
+            if place.vehicle != NO_VEHICLE:
+                chosen, ceiling = other, place.cost
+    return chosen
+
+
+@inlined
+def _refused_route(working: WorkingPlan, move: Move) -> int:
+    for index in range(move.state[0].touched_count):
+        route = working.routes[move.touched[index]]
+        if route.size and route.is_refused:
+            return int(route.index)
+    return NO_ROUTE
 
 
 @routine

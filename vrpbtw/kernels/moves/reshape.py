@@ -11,6 +11,7 @@ from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record, Records
 from vrpbtw.kernels.moves.insertion import force_in
 from vrpbtw.kernels.route.legs import leg_distance, leg_duration
 from vrpbtw.kernels.route.windows import departure_after
+from vrpbtw.kernels.rules.relations import is_passed_over
 
 
 @routine
@@ -91,6 +92,8 @@ def graft(instance: Instance, working: WorkingPlan, move: Move) -> bool:
         if depots and after != NO_NODE and uniform(state) < 0.4:
             reload = instance.reload_sites[vehicle, 1 + below(state, depots)]
         if nodes[stop].route != NO_ROUTE or not instance.allowed[stop, vehicle]:
+            continue
+        if rules.has_choices and is_passed_over(instance, nodes, stop):
             continue
         if reload or _departure_if_next(instance, nodes, vehicle, after, stop) < math.inf:
             force_in(instance, working, move, stop, after, vehicle, reload)

@@ -12,7 +12,7 @@ from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.editing.links import add_pending, cut_out, touch, unlink
 from vrpbtw.kernels.editing.refresh import refresh
 from vrpbtw.kernels.instance import Instance, Record
-from vrpbtw.kernels.moves.shipments import remove_lone_partners
+from vrpbtw.kernels.moves.groups import remove_strays
 
 MEAN_REMOVED: Final = 13.0
 _LONGEST_STRING: Final = 10.0
@@ -88,25 +88,15 @@ def gather_unplaced(instance: Instance, working: WorkingPlan, move: Move, stop: 
 
 
 @routine
-def complete_shipments(instance: Instance, working: WorkingPlan, move: Move) -> None:
-    """Make the partner of each pending stop pending too."""
-    state = move.state[0]
-    for index in range(state.touched_count):
-        remove_lone_partners(instance, working, move, working.routes[move.touched[index]])
-    for index in range(state.pending_count):
-        partner = instance.terms[move.pending[index]].partner
-        if working.nodes[partner].route == NO_ROUTE:
-            add_pending(move, partner)
-
-
-@routine
 def shed(instance: Instance, working: WorkingPlan, move: Move, route: Record) -> None:
     """Remove stops from the gap outward until the route is sound, or only locked ones remain."""
     nodes = working.nodes
     while not route.is_sound and route.size > route.locked_size:
-        if instance.rules[0].has_shipments:
+        if route.is_refused and working.effort[0].fills_refused:
+            return
+        if instance.rules[0].has_shipments or route.lacking:
             gap = route.cut
-            remove_lone_partners(instance, working, move, route)
+            remove_strays(instance, working, move, route)
             route.cut = gap if nodes[gap].route == route.index else route.cut
             if route.is_sound or route.size == route.locked_size:
                 return

@@ -4,11 +4,9 @@ import math
 
 from vrpbtw.kernels.bee import Move, WorkingPlan
 from vrpbtw.kernels.compiling.jit import inlined, routine
-from vrpbtw.kernels.editing.links import cut_out
 from vrpbtw.kernels.editing.pair_cost import duration_via, pair_cost
-from vrpbtw.kernels.editing.refresh import refresh
 from vrpbtw.kernels.editing.trial import trial_cost
-from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record
+from vrpbtw.kernels.instance import NO_RELOAD, Instance
 from vrpbtw.kernels.moves.bounds import least_added, tries_every_place
 from vrpbtw.kernels.moves.places import (
     BEST,
@@ -19,22 +17,6 @@ from vrpbtw.kernels.moves.places import (
 from vrpbtw.kernels.route.legs import leg
 from vrpbtw.kernels.route.loads import leg_has_room, work_out_peaks
 from vrpbtw.kernels.route.windows import departure_after
-
-
-@routine
-def remove_lone_partners(
-    instance: Instance, working: WorkingPlan, move: Move, route: Record
-) -> None:
-    """Make each stop of a touched route pending whose partner is not on it."""
-    nodes, size = working.nodes, route.size
-    position = nodes[route.anchor].next if size else route.end
-    while position != route.end:
-        following = nodes[position].next
-        if nodes[instance.terms[position].partner].route != route.index:
-            cut_out(instance, working, move, route, position, 1)
-        position = following
-    if route.size < size:
-        refresh(instance, working, route)
 
 
 @routine

@@ -6,9 +6,10 @@ from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.editing.links import change_vehicle, touch
 from vrpbtw.kernels.instance import Instance, Record
 from vrpbtw.kernels.moves.ruin import shed
-from vrpbtw.kernels.route.cost import priced, route_cost, surcharges
+from vrpbtw.kernels.route.cost import priced, route_cost, surcharges, unforeseen_costs
 from vrpbtw.kernels.route.legs import leg_distance
 from vrpbtw.kernels.route.loads import excess_load
+from vrpbtw.kernels.rules.stop_costs import stop_costs_on
 
 
 @inlined
@@ -66,7 +67,10 @@ def choose_cheapest_vehicle(instance: Instance, working: WorkingPlan, route: Rec
             - (nodes[route.start].distance + nodes[last].distance)
         )
         cost = priced(working, route)
-        estimate = route_cost(vehicle, distance, route.driving, route.duration) + route.lateness
+        estimate = route_cost(vehicle, distance, route.driving, route.duration)
+        estimate += unforeseen_costs(route) + route.strain
+        if instance.rules[0].has_stop_costs:
+            estimate += stop_costs_on(instance, working, route, index)
         if (
             estimate + surcharges(route, route.size) < cost
             and excess_load(instance, working, route, index) == 0

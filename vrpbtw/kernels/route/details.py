@@ -31,11 +31,15 @@ def driving_from(instance: Instance, working: WorkingPlan, node: int) -> float:
 
 
 @inlined
-def setup_after(instance: Instance, origin: int, reload: int, stop: int) -> float:
-    setup = instance.terms[stop].setup
+def setup_after(instance: Instance, vehicle: int, origin: int, reload: int, stop: int) -> float:
+    """With any service that this type needs beyond the stop's own, which delays it alike."""
+    setup, further = instance.terms[stop].setup, 0.0
+    if len(instance.on_vehicle):
+        terms = instance.on_vehicle[stop, vehicle]
+        setup, further = terms.setup, terms.further_service
     if setup and instance.places[reload if reload else origin] != instance.places[stop]:
-        return float(setup)
-    return 0.0
+        return float(setup + further)
+    return further
 
 
 @inlined
@@ -65,7 +69,7 @@ def work_out_legs(instance: Instance, working: WorkingPlan, route: Record) -> No
         route.reloads += leg.reload > 0
         position = node.next
         if position != route.end:
-            setup = setup_after(instance, node.site, leg.reload, position)
+            setup = setup_after(instance, route.vehicle, node.site, leg.reload, position)
     if route.reloads or instance.rules[0].has_releases:
         _bound_reloads(instance, working, route)
 

@@ -46,7 +46,7 @@ def leg_into(
 
 @routine
 def _computed_distance(points: Floats, vehicle: Record, origin: int, destination: int) -> float:
-    if destination == len(points):
+    if max(origin, destination) == len(points):
         return 0.0
     across = points[origin, 0] - points[destination, 0]
     along = points[origin, 1] - points[destination, 1]

@@ -9,7 +9,9 @@ from vrpbtw.kernels.instance import Instance, Record
 from vrpbtw.kernels.rules.access import access_allows, keeps_access
 from vrpbtw.kernels.rules.goods_on_board import goods_on_board_allow, keeps_goods_on_board
 from vrpbtw.kernels.rules.limits import Figures, keeps_limits, limits_allow
+from vrpbtw.kernels.rules.positions import keeps_positions, positions_allow
 from vrpbtw.kernels.rules.precedence import keeps_precedence, precedence_allows
+from vrpbtw.kernels.rules.relations import keeps_relations, relations_allow
 from vrpbtw.kernels.rules.shipments import keeps_shipments
 
 
@@ -22,6 +24,8 @@ def keeps_rules(instance: Instance, working: WorkingPlan, route: Record) -> bool
         and keeps_limits(instance.vehicles[route.vehicle], route)
         and (not rules.restricts_vehicles or keeps_access(instance, working, route))
         and (not rules.has_shipments or keeps_shipments(instance, working, route))
+        and (not rules.has_positions or keeps_positions(instance, working, route))
+        and (not rules.has_relations or keeps_relations(instance, working, route))
         and (not rules.has_vehicles_underway or keeps_goods_on_board(instance, working, route))
     )
 
@@ -32,6 +36,15 @@ def allows_place(instance: Instance, working: WorkingPlan, stop: int, place: Rec
     rules = instance.rules[0]
     return precedence_allows(instance, working, stop, place) and (
         not rules.has_vehicles_underway or goods_on_board_allow(instance, working, stop, place)
+    )
+
+
+@inlined
+def allows_cheapest(instance: Instance, working: WorkingPlan, stop: int, place: Record) -> bool:
+    """The filters that are asked only about a place that is the cheapest so far."""
+    rules = instance.rules[0]
+    return (not rules.has_positions or positions_allow(instance, working, stop, place)) and (
+        not rules.has_relations or relations_allow(instance, working, stop, place)
     )
 
 

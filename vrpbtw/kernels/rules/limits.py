@@ -13,9 +13,13 @@ Figures: TypeAlias = tuple[float, float, float, int]
 
 
 @inlined
+def figures_of(route: Record) -> Figures:
+    return route.distance, route.driving, route.duration, route.size + 0
+
+
+@inlined
 def keeps_limits(vehicle: Record, route: Record) -> bool:
-    figures = (route.distance, route.driving, route.duration, route.size + 0)
-    return bool(limits_allow(vehicle, figures) and route.reloads <= vehicle.max_reloads)
+    return bool(limits_allow(vehicle, figures_of(route)) and route.reloads <= vehicle.max_reloads)
 
 
 @inlined

@@ -61,7 +61,7 @@ def _try_every_way(instance: Instance, working: WorkingPlan, route: Record, long
             _work(instance, timetables, vehicle, vehicle.reload_time)
             prune(timetables)
         # An open route is over with its last service.
-        if following != route.end or vehicle.end < len(instance.places):
+        if following != route.end or vehicle.end < len(instance.depot_hours):
             drive(instance, timetables, vehicle, position, leg.driving - leg.driving_to_reload)
         work = 0.0
         if following == route.end:

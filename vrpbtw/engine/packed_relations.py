@@ -1,0 +1,143 @@
+"""Relations, positions and balances as arrays. `index_of` gives a site's place in the arrays."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrpbtw.basics.checks import Id
+from vrpbtw.kernels import instance as arrays
+from vrpbtw.kernels.instance import BALANCE, BALANCED, LINK, RELATION, Records, Relations
+from vrpbtw.model.relations import largest
+from vrpbtw.model.snapshot import Snapshot
+from vrpbtw.plan.timing.schedule import schedule_route
+
+_POSITIONS: Final = {"first": -1, None: 0, "last": 1}
+
+
+def pack_relations(
+    snapshot: Snapshot,
+    index_of: Mapping[Id, int],
+    sites: Records,
+    terms: Records,
+    vehicles: Records,
+) -> Relations:
+    """Fills in what the records of stops and vehicles say of relations."""
+    records: list[tuple[float, int, int, int, bool]] = []
+    stops: list[int] = []
+    links: list[tuple[int, int, int]] = []
+    for kind, ids, ranks, is_direct, penalty in _relations(snapshot):
+        own = [index_of[id] for id in ids]
+        links += [(stop, len(records), rank) for stop, rank in zip(own, ranks, strict=True)]
+        listed = [] if kind == arrays.APART else own
+        records.append((penalty, len(stops), len(listed), kind, is_direct))
+        stops += listed
+        if kind == arrays.CHOICE:
+            terms["required_choices"][own] += penalty == math.inf
+            terms["choice_penalty"][own] += penalty if penalty < math.inf else 0.0
+            sites["penalty"][own] += penalty
+    links.sort()
+    terms["link_count"] = np.bincount([link[0] for link in links], minlength=len(terms))
+    terms["first_link"] = np.cumsum(terms["link_count"]) - terms["link_count"]
+    terms["is_alternative"][[index_of[snapshot.stops[at].id] for at in snapshot.alternatives]] = (
+        True
+    )
+    for stop in snapshot.stops if snapshot.has_positions else ():
+        terms["position"][index_of[stop.id]] = _POSITIONS[stop.position]
+    packed = Relations(
+        np.array(records, RELATION),
+        np.array(stops, np.uint32),
+        np.array([link[1:] for link in links], LINK),
+        np.array(_note_pasts(snapshot, index_of, terms, vehicles), np.uint32),
+    )
+    terms["cluster"] = _clusters(packed, terms)
+    return packed
+
+
+def _relations(
+    snapshot: Snapshot,
+) -> Iterator[tuple[int, Sequence[Id], Sequence[int], bool, float]]:
+    """Each one's kind, stops, their ranks, whether it is direct, and its penalty."""
+    statement = snapshot.statement
+    for one in statement.keep_together:
+        yield arrays.TOGETHER, one.stops, [0] * len(one.stops), one.direct, 0.0
+    for one in statement.keep_order:
+        yield arrays.TOGETHER, one.stops, range(len(one.stops)), one.direct, 0.0
+    for one in statement.keep_apart:
+        sides = [1] * len(one.stops) + [2] * len(one.others)
+        yield arrays.APART, one.stops + one.others, sides, False, 0.0
+    for members, penalty in snapshot.choices:
+        if snapshot.done.isdisjoint(members):
+            ids = [snapshot.stops[member].id for member in members]
+            yield (
+                arrays.CHOICE,
+                ids,
+                [0] * len(ids),
+                False,
+                math.inf if penalty is None else penalty,
+            )
+
+
+def _note_pasts(
+    snapshot: Snapshot, index_of: Mapping[Id, int], terms: Records, vehicles: Records
+) -> list[int]:
+    """`Relations.fixed`."""
+    fixed: list[int] = []
+    vehicles["start_position"] = -1
+    for record, underway in zip(vehicles[len(snapshot.vehicles) :], snapshot.underway, strict=True):
+        past = underway.past
+        record["past_distance"], record["past_stops"] = past.distance, len(past.visits)
+        record["past_duration"] = underway.free - underway.departure
+        record["first_fixed"], record["fixed_count"] = len(fixed), len(underway.fixed)
+        fixed += [index_of[id] for id in underway.fixed]
+        trip = [index_of[visit.stop] for visit in past.visits if visit.trip == len(past.reloads)]
+        record["start_position"] = terms["position"][trip].max(initial=-1)
+    return fixed
+
+
+def bar_by_the_past(
+    snapshot: Snapshot, index_of: Mapping[Id, int], allowed: NDArray[np.bool_]
+) -> None:
+    """A stop that is kept with a fixed one can be only on that one's route."""
+    first = len(snapshot.vehicles)
+    route_of = {id: at for at, one in enumerate(snapshot.underway, first) for id in one.past.stops}
+    for relation in snapshot.statement.keep_together + snapshot.statement.keep_order:
+        if hosts := {route_of[id] for id in relation.stops if id in route_of}:
+            is_host = [hosts == {vehicle} for vehicle in range(allowed.shape[1])]
+            allowed[[index_of[id] for id in relation.stops]] &= is_host
+    allowed[[index_of[snapshot.stops[site].id] for site in passed_over(snapshot)]] = False
+
+
+def passed_over(snapshot: Snapshot) -> set[int]:
+    """The alternatives to stops that are fixed."""
+    done = snapshot.done
+    others = {one for group, _ in snapshot.choices if done & {*group} for one in group} - done
+    partners = (snapshot.partner[one] for one in others if one in snapshot.partner)
+    return others.union(partners) - done
+
+
+def _clusters(relations: Relations, terms: Records) -> Records:
+    stops = np.arange(len(terms))
+    if not len(relations.stops):
+        return np.asarray(np.minimum(stops, terms["partner"]))
+    from scipy.sparse import coo_array, csgraph
+
+    listed = relations.records[relations.records["size"] > 0]
+    firsts = relations.stops[listed["first"]].repeat(listed["size"])
+    ties = np.append(stops, firsts), np.append(terms["partner"], relations.stops)
+    graph = coo_array((np.ones(len(ties[0])), ties), shape=(len(stops), len(stops)))
+    parts = csgraph.connected_components(graph, directed=False)[1]
+    return np.asarray(np.unique(parts, return_index=True)[1][parts])
+
+
+def balance_records(snapshot: Snapshot) -> Records:
+    balances = snapshot.statement.balances
+    idle = [
+        schedule_route(snapshot, snapshot.vehicles[one.vehicle], (), one.name, one)
+        for one in (snapshot.underway if balances else ())
+    ]
+    idle = [route for route in idle if route.cost < math.inf]
+    rows = [(one.cost, largest(one, idle), BALANCED.index(one.by)) for one in balances if one.cost]
+    return np.array(rows, BALANCE)

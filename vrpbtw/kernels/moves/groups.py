@@ -1,0 +1,70 @@
+"""Stops that move as one: those of a shipment, of a relation or of a choice."""
+
+from typing import Final
+
+from vrpbtw.kernels.bee import NO_ROUTE, Move, WorkingPlan
+from vrpbtw.kernels.chance import uniform
+from vrpbtw.kernels.compiling.jit import routine
+from vrpbtw.kernels.editing.links import add_pending, cut_out, touch, unlink
+from vrpbtw.kernels.editing.refresh import refresh
+from vrpbtw.kernels.instance import CHOICE, Instance, Record
+from vrpbtw.kernels.rules.relations import host_of
+
+# Shares of all moves that take along the rest of a small relation, and a choice's served stop.
+_WHOLE_RELATIONS: Final = 0.7
+_SMALL_RELATION: Final = 6
+_WHOLE_CHOICES: Final = 0.2
+
+
+@routine
+def remove_strays(instance: Instance, working: WorkingPlan, move: Move, route: Record) -> None:
+    """Make each stop of a touched route pending that belongs with a stop which is elsewhere."""
+    nodes, size = working.nodes, route.size
+    position = nodes[route.anchor].next if size else route.end
+    while position != route.end:
+        following, terms = nodes[position].next, instance.terms[position]
+        host = host_of(instance, nodes, position) if terms.link_count else NO_ROUTE
+        if nodes[terms.partner].route != route.index or (host != NO_ROUTE and host != route.index):
+            cut_out(instance, working, move, route, position, 1)
+        position = following
+    if route.size < size:
+        refresh(instance, working, route)
+
+
+@routine
+def complete_groups(instance: Instance, working: WorkingPlan, move: Move) -> None:
+    """Make pending what must move with the pending stops, and at times what may."""
+    state, relations = move.state[0], instance.relations
+    for index in range(state.touched_count):
+        remove_strays(instance, working, move, working.routes[move.touched[index]])
+    index, draw = 0, uniform(state) if len(relations.records) else 0.0
+    while index < state.pending_count:
+        terms = instance.terms[move.pending[index]]
+        _take(instance, working, move, terms.partner, True)
+        for row in range(terms.first_link, terms.first_link + terms.link_count):
+            relation = relations.records[relations.links[row].relation]
+            share = _WHOLE_RELATIONS * _SMALL_RELATION / max(relation.size, _SMALL_RELATION)
+            is_whole = draw < (_WHOLE_CHOICES if relation.kind == CHOICE else share)
+            for other in relations.stops[relation.first : relation.first + relation.size]:
+                _take(instance, working, move, other, is_whole)
+        index += 1
+
+
+@routine
+def _take(instance: Instance, working: WorkingPlan, move: Move, stop: int, may_cut: bool) -> None:
+    node = working.nodes[stop]
+    if node.route == NO_ROUTE:
+        if node.is_member:
+            add_pending(move, stop)
+    elif may_cut and not node.locked:
+        unlink(instance, working, move, touch(working.routes, move, node.route), stop, 1)
+
+
+@routine
+def bring_forward(instance: Instance, move: Move, index: int) -> None:
+    """Let the pending stops that are tied to the one at `index` come next, while there is room."""
+    pending, cluster = move.pending, instance.terms[move.pending[index]].cluster
+    for later in range(index + 1, move.state[0].pending_count):
+        if instance.terms[pending[later]].cluster == cluster:
+            index += 1
+            pending[index], pending[later] = pending[later], pending[index]
