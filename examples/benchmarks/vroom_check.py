@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from harness import warm_up
-from peers.vroom_inputs import awkward_input, random_input
+from peers.vroom_inputs import awkward_input, random_input, typed_input
 from peers.with_vroom import reply_to
 
 from vrpbtw import EABCAParams, EABCASolver, InputWarning, Solution, read_problem, validate
@@ -75,13 +75,15 @@ def main() -> None:
     parser.add_argument("--inputs", type=int, default=100)
     parser.add_argument("--seconds", type=float, default=1, help="for our solver; 0 skips it")
     parser.add_argument("--awkward", action="store_true", help=awkward_input.__doc__)
+    parser.add_argument("--typed", action="store_true", help=typed_input.__doc__)
     warnings.simplefilter("ignore", InputWarning)
     options = parser.parse_args()
     tally, costs = Counter(), []
     if options.seconds:
         warm_up()
     for seed in range(options.inputs):
-        document = (awkward_input if options.awkward else random_input)(seed)
+        make = awkward_input if options.awkward else typed_input if options.typed else random_input
+        document = make(seed)
         reply, problem = reply_to(document), read_problem(io.StringIO(json.dumps(document)))
         theirs = Solution.from_routes(problem, reply)
         report, cost = theirs.validate(), math.fsum(route.cost for route in theirs.routes)

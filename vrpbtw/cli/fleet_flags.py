@@ -10,6 +10,7 @@ from typing import Any, Final
 import click
 
 from vrpbtw.basics.errors import ModelError, shown
+from vrpbtw.cli.balance_flag import add_balances
 from vrpbtw.model.fleet import VehicleType
 from vrpbtw.model.sites import Stop, may_be_late
 from vrpbtw.model.terms import COSTS, Measure, terms_of
@@ -85,6 +86,8 @@ def completed(problem: Problem, path: str, flags: dict[str, Any]) -> Problem:
     )
     times = TimeCells(cells, calendar)
     _complete_stops(problem, cells, times)
+    setting = _setting(problem, flags["distance_unit"])
+    add_balances(problem, pairs_in(flags["balance"], "--balance"), calendar, setting)
     if not problem.vehicles:
         if flags["capacity"] is None and any(stop.demand or stop.pickup for stop in problem.stops):
             raise ModelError(
@@ -92,7 +95,8 @@ def completed(problem: Problem, path: str, flags: dict[str, Any]) -> Problem:
                 "or a table of vehicle types with --fleet. To use a workbook's own fleet sheet, "
                 "give no flag for vehicles"
             )
-        _add_vehicles(problem, cells, times, flags["distance_unit"])
+        steps = read_fleet_list(cells, times, setting).steps
+        follow(BuilderCalls({}, steps, cells.faults()), problem)
         _pass_midnight(problem, calendar, path)
     return problem
 
@@ -142,9 +146,7 @@ def _complete_stops(problem: Problem, cells: Cells, times: TimeCells) -> None:
         problem.change_stop(stop.id, **terms)
 
 
-def _add_vehicles(
-    problem: Problem, cells: Cells, times: TimeCells, length_unit: DistanceUnit | None
-) -> None:
+def _setting(problem: Problem, length_unit: DistanceUnit | None) -> Setting:
     amounts = [amount for stop in problem.stops for amount in (stop.demand, stop.pickup)]
     dimensions = {
         name: None for amount in amounts if isinstance(amount, Mapping) for name in amount
@@ -152,9 +154,7 @@ def _add_vehicles(
     metres = problem.travel._metres if problem.travel else None
     if metres is None and length_unit:
         metres = METRES_IN[length_unit]
-    setting = Setting([depot.id for depot in problem.depots], dimensions, problem.time_unit, metres)
-    steps = read_fleet_list(cells, times, setting).steps
-    follow(BuilderCalls({}, steps, cells.faults()), problem)
+    return Setting([depot.id for depot in problem.depots], dimensions, problem.time_unit, metres)
 
 
 def _pass_midnight(problem: Problem, calendar: Calendar, path: str) -> None:

@@ -7,6 +7,7 @@ import click
 
 from vrpbtw.basics.errors import FormatError, ModelError
 from vrpbtw.basics.times import SECONDS_IN
+from vrpbtw.cli.balance_flag import BALANCE_FLAG
 from vrpbtw.cli.fleet_flags import FLEET_FLAGS, completed, pairs_in, vehicle_flags
 from vrpbtw.cli.traffic_flag import TRAFFIC_FLAG, traffic_files, with_traffic_flags
 from vrpbtw.cli.travel_flags import TRAVEL_FLAGS, named_travel, with_travel_flags
@@ -22,6 +23,7 @@ _FLAGS: Final = (
         "--fleet", metavar="FILE", help="Stop lists: a table of vehicles, if no sheet has one."
     ),
     *FLEET_FLAGS,
+    BALANCE_FLAG,
     click.option(
         "--depot", metavar="ID", help="Stop lists: the depot's row, if no kind column says so."
     ),

@@ -27,6 +27,7 @@ def dump_solution(outcome: Outcome) -> Json:
             "problem": outcome.snapshot.statement.name,
             "problem_digest": problem_digest(outcome.snapshot) if has_findings else None,
             **{name: getattr(outcome, name) for name in figures},
+            "costs": outcome.report.costs,
             "now": outcome.snapshot.now,
             "unserved": [attrs.asdict(entry) for entry in outcome.unserved],
             "stats": attrs.asdict(outcome.stats),

@@ -134,7 +134,12 @@ class VehicleType:
         headers="leave by, latest departure, depart by, latest start",
         flag="The latest departure.",
     )
-    open_start: bool = term(False, Measure.YES_OR_NO, headers="open start")
+    open_start: bool = term(
+        False,
+        Measure.YES_OR_NO,
+        headers="open start",
+        flag="Whether a route begins at its first stop.",
+    )
     work_cost: float = term(
         0.0,
         Measure.COST_PER_TIME,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, Final, Literal, TypeAlias, TypedDict, get_args
+from typing import Any, Final, Literal, TypeAlias, TypedDict
 
 import attrs
 
@@ -13,12 +13,19 @@ from vrpbtw.basics.info import NO_INFO, as_info
 from vrpbtw.basics.time_scale import TimeScale
 from vrpbtw.basics.times import ALWAYS, Window
 from vrpbtw.basics.tolerance import exceeds
-from vrpbtw.model.terms import Measure, by_vehicle, checked_terms, term, terms_of, timeless
+from vrpbtw.model.terms import (
+    BY_VEHICLE_TYPE,
+    Measure,
+    checked_terms,
+    names_of,
+    term,
+    terms_of,
+    timeless,
+)
 
 Kind: TypeAlias = Literal["linehaul", "backhaul"]
 Position: TypeAlias = Literal["first", "last"]
 RANKS: Final = {"first": 0, None: 1, "last": 2}
-BY_VEHICLE: Final = ("vehicle_costs", "vehicle_service", "vehicle_setup")
 
 
 @attrs.frozen(kw_only=True)
@@ -139,11 +146,21 @@ class Stop(Site):
         flag="The longest time on board where a stop has no limit.",
     )
     position: Position | None = term(
-        None, check=timeless(lambda value, what: as_choice(value, get_args(Position), what))
+        None, Measure.POSITION, headers="position, first or last, route position"
     )
-    vehicle_costs: Mapping[Id, float] | None = term(None, check=by_vehicle(Measure.COST))
-    vehicle_service: Mapping[Id, float] | None = term(None, check=by_vehicle(Measure.DURATION))
-    vehicle_setup: Mapping[Id, float] | None = term(None, check=by_vehicle(Measure.DURATION))
+    vehicle_costs: Mapping[Id, float] | None = term(
+        None, Measure.COSTS_BY_VEHICLE, headers="vehicle costs, cost by vehicle, costs by vehicle"
+    )
+    vehicle_service: Mapping[Id, float] | None = term(
+        None,
+        Measure.DURATIONS_BY_VEHICLE,
+        headers="vehicle service, service by vehicle, service time by vehicle",
+    )
+    vehicle_setup: Mapping[Id, float] | None = term(
+        None,
+        Measure.DURATIONS_BY_VEHICLE,
+        headers="vehicle setup, setup by vehicle, setup time by vehicle",
+    )
 
     @property
     def latest_start(self) -> float:
@@ -152,6 +169,9 @@ class Stop(Site):
         if self.late_cost is None:
             return closes
         return math.inf if self.max_late is None else closes + self.max_late
+
+
+BY_VEHICLE: Final = names_of([Stop], *BY_VEHICLE_TYPE)
 
 
 def is_loaded(stop: Stop) -> bool:

@@ -11,7 +11,7 @@ from typing import Any, Final, NamedTuple, TypeAlias
 
 import attrs
 
-from vrpbtw.basics.checks import Id, as_count, as_flag, as_id, as_names, as_number, limit
+from vrpbtw.basics.checks import Id, as_choice, as_count, as_flag, as_id, as_names, as_number, limit
 from vrpbtw.basics.errors import ModelError, shown
 from vrpbtw.basics.frozen_mapping import FrozenMapping
 from vrpbtw.basics.time_scale import TimeScale
@@ -39,10 +39,29 @@ class Measure(enum.Enum):
     COUNT = enum.auto()
     YES_OR_NO = enum.auto()
     NAMES = enum.auto()
+    POSITION = enum.auto()
+    COSTS_BY_VEHICLE = enum.auto()
+    DURATIONS_BY_VEHICLE = enum.auto()
 
 
 DURATIONS: Final = (Measure.DURATION, Measure.LONG_DURATION)
 COSTS: Final = (Measure.COST, Measure.COST_PER_TIME, Measure.COST_PER_LENGTH)
+BY_VEHICLE_TYPE: Final = (Measure.COSTS_BY_VEHICLE, Measure.DURATIONS_BY_VEHICLE)
+
+
+def _by_vehicle(each: Check) -> Check:
+    def check(scale: TimeScale, value: object, what: str) -> Mapping[Id, float] | None:
+        if not isinstance(value, Mapping):
+            raise ModelError(f"{what} is {shown(value)}; give a mapping such as {{'van': 10}}")
+        checked = {
+            as_id(name, f"{what}: the type"): each(scale, one, f"{what}[{shown(name)}]")
+            for name, one in value.items()
+        }
+        return FrozenMapping(checked) if checked else None
+
+    return check
+
+
 _CHECKS: Final[dict[Measure, Check]] = {
     **dict.fromkeys(DURATIONS, TimeScale.duration),
     **dict.fromkeys((*COSTS, Measure.LENGTH), timeless(as_number)),
@@ -50,6 +69,9 @@ _CHECKS: Final[dict[Measure, Check]] = {
     Measure.COUNT: timeless(as_count),
     Measure.YES_OR_NO: timeless(as_flag),
     Measure.NAMES: timeless(as_names),
+    Measure.POSITION: timeless(lambda value, what: as_choice(value, ("first", "last"), what)),
+    Measure.COSTS_BY_VEHICLE: _by_vehicle(timeless(as_number)),
+    Measure.DURATIONS_BY_VEHICLE: _by_vehicle(TimeScale.duration),
 }
 
 
@@ -63,21 +85,6 @@ class Term(NamedTuple):
     headers: str
     flag: str
     is_for_backhauls: bool
-
-
-def by_vehicle(measure: Measure) -> Check:
-    """For a mapping from vehicle types to values of this measure."""
-
-    def check(scale: TimeScale, value: object, what: str) -> Mapping[Id, float] | None:
-        if not isinstance(value, Mapping):
-            raise ModelError(f"{what} is {shown(value)}; give a mapping such as {{'van': 10}}")
-        checked = {
-            as_id(name, f"{what}: the type"): _CHECKS[measure](scale, one, f"{what}[{shown(name)}]")
-            for name, one in value.items()
-        }
-        return FrozenMapping(checked) if checked else None
-
-    return check
 
 
 def term(

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Final, NamedTuple, Unpack
+from typing import Any, Final, NamedTuple, SupportsFloat, Unpack
 
 import attrs
 
 from vrpbtw.basics import checks
 from vrpbtw.basics.checks import Id
-from vrpbtw.basics.errors import FormatError, ModelError
+from vrpbtw.basics.errors import FormatError, ModelError, shown
+from vrpbtw.model.own_rules import RouteView
 from vrpbtw.model.travel.base import Travel, as_travel
 from vrpbtw.model.travel.euclidean import Euclidean, Rounding, as_rounding
 from vrpbtw.model.travel.units import DistanceUnit
@@ -79,6 +80,7 @@ def read_problem(
     distance_unit: DistanceUnit | None = None,
     travel: Travel | None = None,
     whole_workbook: bool = False,
+    rules: Mapping[str, Callable[[RouteView], SupportsFloat]] | None = None,
     **options: Unpack[Settings],
 ) -> Problem:
     """Read a stop list, a benchmark file, VROOM's input, or the JSON of `Problem.to_json`.
@@ -108,6 +110,7 @@ def read_problem(
             to its unit, and a matrix may be labelled by any column of the stop list.
         whole_workbook: Whether to read a workbook's fleet and matrix sheets too, where `fleet` and
             `travel` give none. They are found by their headers.
+        rules: The JSON of `Problem.to_json`: by name, the function of each rule of your own.
         **options: The arguments of `Problem`, in place of what the file says.
     """
     if unknown := options.keys() - Settings.__annotations__.keys():
@@ -120,7 +123,9 @@ def read_problem(
     is_whole = checks.as_flag(whole_workbook, "whole_workbook")
     lists = ListOptions(fleet, depot, columns or None, decimal, sheet, fleet_sheet, distance_unit)
     for_benchmarks = {"customers": customers, "unlimited_fleet": unlimited_fleet or None}
-    given = {**lists._asdict(), **for_benchmarks}
+    if not isinstance(rules, Mapping | None):
+        raise ModelError(f"rules is {shown(rules)}; give a mapping from names to functions")
+    given = {**lists._asdict(), **for_benchmarks, "rules": rules or None}
     name = "the problem"
     try:
         source = OpenedInput(name) if isinstance(path, Mapping) else open_source(path, encoding)
@@ -131,7 +136,7 @@ def read_problem(
         elif format := next((one for one in TEXT_FORMATS if one.recognises(start)), None):
             problem = _read_as(format, source.text, name, benchmark, given)
         else:
-            _refuse(name, "stop list", **for_benchmarks)
+            _refuse(name, "stop list", **for_benchmarks, rules=given["rules"])
             if fleet is path:  # An open file can be read only once.
                 lists = lists._replace(fleet=source)
             problem = read_stop_list(source, lists, ignored, encoding, options, travel, is_whole)
@@ -175,14 +180,15 @@ def _from_json(
             f'{name} has no "format": "{saved_problem.FORMAT}". A plan is read by read_solution, '
             "and a list of stops by Problem.from_table"
         )
-    _refuse(name, "JSON", **given)
-    return _rounded(_from_saved(document, benchmark.settings), benchmark.rounding)
+    _refuse(name, "JSON", **{**given, "rules": None})
+    problem = _from_saved(document, benchmark.settings, given["rules"] or {})
+    return _rounded(problem, benchmark.rounding)
 
 
-def _from_saved(document: dict[str, Any], options: Settings) -> Problem:
+def _from_saved(document: dict[str, Any], options: Settings, rules: Mapping[str, Any]) -> Problem:
     if document.get("time_unit") and options.get("time_unit") not in (None, document["time_unit"]):
         raise ModelError(f"its times are in {document['time_unit']}; drop time_unit")
-    return Problem._from_calls(saved_problem.load_problem(document | options))
+    return Problem._from_calls(saved_problem.load_problem(document | options, rules))
 
 
 def _rounded(problem: Problem, rounding: Rounding | None) -> Problem:

@@ -1,7 +1,7 @@
 """A problem as JSON. The keys are the builder's arguments, so the builder checks a loaded file."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, Final
 
 import attrs
@@ -14,6 +14,7 @@ from vrpbtw.model.past.cancelled import with_cancelled
 from vrpbtw.model.statement import Statement
 from vrpbtw.model.travel.base import Travel
 from vrpbtw.saved.past import RECORD_KEYS, dump_record, load_record
+from vrpbtw.saved.relations import RELATION_KEYS, dump_relations, relation_steps
 from vrpbtw.saved.sites import dump_site, given_fields, load_depot, load_stop
 from vrpbtw.saved.travel import dump_travel, load_travel
 from vrpbtw.tables.builder_calls import BuilderCalls, Step
@@ -43,6 +44,7 @@ def dump_problem(statement: Statement) -> Json:
         "vehicles": [_dump_vehicle(vehicle, place_of) for vehicle in statement.vehicles],
         "locks": [given_fields(lock) for lock in statement.locks],
         "shipments": [given_fields(shipment) for shipment in statement.shipments],
+        **dump_relations(statement),
         "travel": place_of.get(id(statement.travel)),
         "travel_models": [dump_travel(travel, sites) for travel in models],
         "as_of": as_of and {"now": as_of.now, **dump_record(as_of.plan)},
@@ -63,11 +65,12 @@ def _dump_vehicle(vehicle: VehicleType, place_of: dict[int, int]) -> Json:
     return saved
 
 
-def load_problem(document: Json) -> BuilderCalls:
+def load_problem(document: Json, rules: Mapping[str, Any]) -> BuilderCalls:
     check_version(document, VERSION)
-    fields_of(document, "the problem", ("format", "version"), _SETTINGS + _PARTS + _SINCE_VERSION_2)
+    keys = (*_SETTINGS, *_PARTS, *_SINCE_VERSION_2, *RELATION_KEYS)
+    fields_of(document, "the problem", ("format", "version"), keys)
     settings: Json = {name: document[name] for name in _SETTINGS if name in document}
-    return BuilderCalls(settings, list(_steps(document)))
+    return BuilderCalls(settings, [*_steps(document), *relation_steps(document, rules)])
 
 
 def _steps(document: Json) -> Iterator[Step]:

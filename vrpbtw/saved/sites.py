@@ -4,9 +4,10 @@ from typing import Any, Final
 
 import attrs
 
-from vrpbtw.basics.checks import as_choice
+from vrpbtw.basics.checks import as_choice, as_id
+from vrpbtw.basics.errors import ModelError, shown
 from vrpbtw.basics.json_values import Json, fields_of, plain
-from vrpbtw.model.sites import Depot, Kind, Site, stop_terms
+from vrpbtw.model.sites import BY_VEHICLE, Depot, Kind, Site, stop_terms
 from vrpbtw.saved.travel import dump_node, load_node
 
 _KINDS: Final[tuple[Kind, ...]] = ("linehaul", "backhaul")
@@ -25,6 +26,10 @@ def given_fields(record: Any) -> Json:
 def dump_site(site: Site) -> Json:
     fields = given_fields(site).items()
     saved = {"window" if name == "windows" else name: term for name, term in fields}
+    for name in BY_VEHICLE:
+        # An object's keys are text, and a vehicle type's name may be a number.
+        if not all(isinstance(key, str) for key in saved.get(name, ())):
+            saved[name] = [list(pair) for pair in saved[name].items()]
     return saved if site.node is None else saved | {"node": dump_node(site.node)}
 
 
@@ -38,7 +43,16 @@ def load_stop(saved: Any, where: str) -> tuple[Kind, Json]:
     kind = as_choice(saved["kind"], _KINDS, f"{where}.kind")
     given = _with_node(fields_of(saved, where, ("id", "kind"), _STOP_TERMS[kind]))
     del given["kind"]
+    for name in BY_VEHICLE:
+        if isinstance(given.get(name), list):
+            given[name] = _from_pairs(given[name], f"{where}.{name}")
     return kind, given
+
+
+def _from_pairs(pairs: list[Any], where: str) -> dict[Any, Any]:
+    if not all(isinstance(pair, list) and len(pair) == 2 for pair in pairs):
+        raise ModelError(f"{where} is {shown(pairs)}; give an object, or [type, value] pairs")
+    return {as_id(name, f"{where}: the type"): value for name, value in pairs}
 
 
 def _with_node(saved: Json) -> Json:

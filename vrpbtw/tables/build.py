@@ -7,6 +7,7 @@ from vrpbtw.basics import checks
 from vrpbtw.basics.checks import Id
 from vrpbtw.basics.errors import listed, shown
 from vrpbtw.basics.times import as_day, as_time_unit
+from vrpbtw.model.sites import BY_VEHICLE
 from vrpbtw.model.travel.base import Travel
 from vrpbtw.model.travel.euclidean import Euclidean
 from vrpbtw.model.travel.matrix import Matrix
@@ -126,19 +127,22 @@ def _match_names(stop_list: StopList, fleet: FleetList) -> None:
     vehicle = name_matcher(given["name"] for given in fleet.vehicles)
     known = [skill for given in fleet.vehicles for skill in given.get("skills", ())]
     skills = {name_key(skill): skill for skill in reversed(known)}
+
+    def meant(name: Any) -> list[Any]:
+        one = vehicle(name)
+        if str(one) in names:
+            return fleet.repeats.get(str(one), [one])
+        return fleet.other_names.get(name_key(one), [one])
+
     for given in fleet.vehicles + stop_list.stops:
         if "skills" in given:
             given["skills"] = [skills.get(name_key(one), one) for one in given["skills"]]
         if "vehicles" in given:
-            given["vehicles"] = [
-                name
-                for one in map(vehicle, given["vehicles"])
-                for name in (
-                    fleet.repeats.get(str(one), [one])
-                    if str(one) in names
-                    else fleet.other_names.get(name_key(one), [one])
-                )
-            ]
+            given["vehicles"] = [name for one in given["vehicles"] for name in meant(one)]
+        for term in given.keys() & BY_VEHICLE:
+            # What is said of one vehicle outweighs what is said of its type.
+            pairs = sorted(given[term].items(), key=lambda pair: -len(meant(pair[0])))
+            given[term] = {name: value for one, value in pairs for name in meant(one)}
 
 
 def _pass_midnight(stop_list: StopList, fleet: FleetList, calendar: Calendar, source: str) -> None:

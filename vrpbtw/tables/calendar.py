@@ -24,6 +24,7 @@ MOMENTS: Final = (
     *("break_open", "break_close", *_RANGES),
 )
 _DURATIONS: Final = (*names_of(RECORDS, *DURATIONS), *REST_DURATIONS)
+_WORDY: Final = ("break", *names_of(RECORDS, Measure.DURATIONS_BY_VEHICLE))
 _RATES: Final = names_of(RECORDS, Measure.COST_PER_TIME)
 
 
@@ -82,7 +83,7 @@ def _names_units(cells: Cells) -> bool:
     return (
         any(header.unit for header in cells.headers.values())
         or any(moment_in(end) or with_unit(end) for end in ends_in(cells, *_DURATIONS, *MOMENTS))
-        or any(_TIME_IN_TEXT.search(str(cell)) for cell in ends_in(cells, "break"))
+        or any(_TIME_IN_TEXT.search(str(cell)) for cell in ends_in(cells, *_WORDY))
         or any(re.search(r"/|\bper\s", str(cell)) for cell in ends_in(cells, *_RATES))
     )
 

@@ -12,11 +12,11 @@ import attrs
 
 from vrpbtw.basics.checks import as_number
 from vrpbtw.basics.errors import FormatError, ModelError, listed, shown
-from vrpbtw.model.terms import COSTS, Measure, names_of
+from vrpbtw.model.terms import BY_VEHICLE_TYPE, COSTS, Measure, names_of
 from vrpbtw.tables.headers import Columns
 from vrpbtw.tables.numerals import DecimalMark, evident_mark, readings, split_currency
 from vrpbtw.tables.table import Row, Table, breakage, id_in, warn
-from vrpbtw.tables.vocabularies import FLEET_COLUMNS, RECORDS, STOP_COLUMNS
+from vrpbtw.tables.vocabularies import FLEET_COLUMNS, LABEL_COLUMNS, RECORDS, STOP_COLUMNS
 from vrpbtw.tables.words import word_set, words_of
 
 Reader = Callable[[Row, int], Any]
@@ -24,9 +24,10 @@ Reader = Callable[[Row, int], Any]
 _NAMES: Final = word_set("id name plate driver node")
 _TEXTS: Final = _NAMES | {
     *word_set("kind start end shipment date"),
-    *names_of(RECORDS, Measure.NAMES),
+    *names_of(RECORDS, Measure.NAMES, Measure.POSITION, *BY_VEHICLE_TYPE),
+    *LABEL_COLUMNS,
 }
-_MONEY: Final = names_of(RECORDS, *COSTS)
+_MONEY: Final = names_of(RECORDS, *COSTS, Measure.COSTS_BY_VEHICLE)
 _AMOUNTS: Final = (*STOP_COLUMNS.amounts, *FLEET_COLUMNS.amounts)
 _BLANKS: Final = ("-", "–", "—")
 _YES: Final = word_set("true yes y 1 x")

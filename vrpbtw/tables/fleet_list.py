@@ -99,7 +99,7 @@ def _vehicles(
     given = cells.terms(
         row,
         {
-            **term_readers(VehicleType, cells, times, partial(_by_length, cells, setting)),
+            **term_readers(VehicleType, cells, times, partial(by_length, cells, setting)),
             **dict.fromkeys(("start", "end"), lambda row, at: depot(cells.id(row, at))),
             **dict.fromkeys(("reloads", "trips"), partial(cells.count, yes=math.inf)),
             "count": partial(cells.count, yes=1),
@@ -123,6 +123,8 @@ def _vehicles(
     capacity = amount_in(cells, row, "capacity")
     given["capacity"] = fitted_capacity(capacity, setting.dimensions, cells)
     hours = working_hours([given["shift"]])
+    if "leave_by" in given:
+        given["leave_by"] = after_midnight([given["leave_by"]] * 2, hours, setting.time_unit)[1]
     given["breaks"] = [
         attrs.evolve(one, window=after_midnight(one.window, hours, setting.time_unit))
         if isinstance(one, Break) and isinstance(one.window, list)
@@ -132,7 +134,7 @@ def _vehicles(
     return given
 
 
-def _by_length(cells: Cells, setting: Setting, row: Row, column: int) -> float:
+def by_length(cells: Cells, setting: Setting, row: Row, column: int) -> float:
     """A distance, or a cost for each unit of it, in the unit of the travel."""
     if cells.headers[column].meaning in names_of([VehicleType], Measure.COST_PER_LENGTH):
         cost, unit = cells.per_unit(row, column, LENGTH_UNITS)

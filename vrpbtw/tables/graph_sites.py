@@ -1,4 +1,4 @@
-"""Reading depots, stops and shipments off a graph's nodes."""
+"""Reading depots, stops, shipments and relations off a graph's nodes."""
 
 import ast
 from collections.abc import Mapping
@@ -13,26 +13,30 @@ from vrpbtw.model.terms import terms_of
 from vrpbtw.model.travel.road_graph import Graph, from_text
 from vrpbtw.tables.builder_calls import Step
 from vrpbtw.tables.headers import interpret
+from vrpbtw.tables.relations import labelled, relation_steps
 from vrpbtw.tables.shipments import Marked, shipment_steps
 from vrpbtw.tables.table import id_in
-from vrpbtw.tables.vocabularies import STOP_COLUMNS
+from vrpbtw.tables.vocabularies import LABEL_COLUMNS, STOP_COLUMNS
 
 _FOR_ALL: Final = ("window", "info")
 _ATTRIBUTES: Final = (
     *_FOR_ALL,
     *(t.name for t in terms_of(Stop) if t.name != "window"),
     "shipment",
+    *LABEL_COLUMNS,
 )
-_FOR_BACKHAULS: Final = (*stop_terms("backhaul"), "shipment")
+_FOR_BACKHAULS: Final = (*stop_terms("backhaul"), "shipment", *LABEL_COLUMNS)
 _TAKES: Final = {"depot": _FOR_ALL, "linehaul": _ATTRIBUTES, "backhaul": _FOR_BACKHAULS}
 _RULE_OF: Final = {"open": "window", "close": "window", "delivery": "demand"}
 
 
 def graph_steps(graph: Graph) -> list[Step]:
     """The builder's calls for the nodes that are no junctions."""
-    steps, marked = [], []
+    steps, marked, labels = [], [], []
     for node, data in graph.nodes(data=True):
         given = {name: _decoded(data[name]) for name in _ATTRIBUTES if _is_set(data.get(name))}
+        if str(given.get("position")) not in ("first", "last"):
+            given.pop("position", None)  # Graphs have long kept their coordinates under that name.
         if not _is_set(data.get("kind")):
             if given.get("demand") or given.get("pickup") or "window" in given:
                 raise ModelError(
@@ -52,11 +56,16 @@ def graph_steps(graph: Graph) -> list[Step]:
         id = node if isinstance(node, str | int | np.integer) else str(node)
         label = given.pop("shipment", None)
         marked.append(Marked(id, kind, id_in(label), f"node {shown(node)}"))
-        steps.append(Step(f"add_{kind}", {"id": id, "node": node, **given}))
+        for name in given.keys() & LABEL_COLUMNS:
+            given[name] = given[name] if isinstance(given[name], list | tuple) else [given[name]]
+        arguments = {"id": id, "node": node, **given}
+        labels.append(labelled(arguments, f"node {shown(node)}"))
+        steps.append(Step(f"add_{kind}", arguments))
     shipments, faults = shipment_steps(marked)
-    if faults:
-        raise ModelError(faults[0])
-    return steps + [step._replace(where="") for step in shipments]
+    relations, more_faults = relation_steps(labels, "the graph")
+    for fault in faults + more_faults:
+        raise ModelError(fault)
+    return steps + [step._replace(where="") for step in shipments] + relations
 
 
 def _refuse_lookalikes(node: object, data: Mapping[str, Any]) -> None:

@@ -1,6 +1,7 @@
 """What a stop list lacks, unless its program goes on to add vehicles or a matrix."""
 
 from vrpbtw.basics.errors import did_you_mean, listed, shown
+from vrpbtw.model.sites import BY_VEHICLE
 from vrpbtw.tables.cells import Cells
 from vrpbtw.tables.fleet_list import FleetList
 from vrpbtw.tables.stop_list import StopList
@@ -23,8 +24,9 @@ def unknown_vehicles(stops: StopList, fleet: FleetList, cells: Cells) -> list[st
     names = dict.fromkeys(given["name"] for given in fleet.vehicles)
     first_use: dict[object, str] = {}
     for step in stops.steps:
-        for name in step.arguments.get("vehicles") or ():
-            first_use.setdefault(name, step.where)
+        for term in ("vehicles", *BY_VEHICLE):
+            for name in step.arguments.get(term) or ():
+                first_use.setdefault(name, step.where)
     return [
         f"{where}: the fleet has no {shown(name)}{did_you_mean(name, names)}; "
         f"give one of {listed(names)}"

@@ -9,13 +9,14 @@ from vrpbtw.model.sites import Stop
 from vrpbtw.tables.builder_calls import Step
 from vrpbtw.tables.cells import Cells, Reader
 from vrpbtw.tables.loads import amount_in, is_some
+from vrpbtw.tables.relations import labelled, relation_steps
 from vrpbtw.tables.shipments import Marked, shipment_steps
 from vrpbtw.tables.stop_names import id_column, is_unique_id, numbered
 from vrpbtw.tables.strays import warn_of_strays
 from vrpbtw.tables.table import Row, id_in, warn
 from vrpbtw.tables.term_cells import term_readers
 from vrpbtw.tables.time_cells import TimeCells
-from vrpbtw.tables.vocabularies import STOP_COLUMNS
+from vrpbtw.tables.vocabularies import LABEL_COLUMNS, STOP_COLUMNS
 from vrpbtw.tables.words import MEASURES, name_matcher, word_set, words_of
 
 _KINDS: Final = {
@@ -39,7 +40,7 @@ class _Site(NamedTuple):
 
 class StopList(NamedTuple):
     steps: list[Step]
-    """One for each site, in the order of the rows, and then one for each shipment."""
+    """One for each site, in the order of the rows, and then one for each shipment and relation."""
     depots: list[dict[str, Any]]
     stops: list[dict[str, Any]]
     """The steps' arguments, which may still be changed."""
@@ -60,6 +61,7 @@ def read_stop_list(cells: Cells, times: TimeCells, depot: Id | None) -> StopList
     readers: dict[str, Reader] = {
         **dict.fromkeys(("x", "y", "lat", "lon"), cells.number),
         **dict.fromkeys(("node", "shipment"), cells.id),
+        **dict.fromkeys(LABEL_COLUMNS, cells.names),
         **term_readers(Stop, cells, times),
     }
     sites = []
@@ -79,12 +81,14 @@ def read_stop_list(cells: Cells, times: TimeCells, depot: Id | None) -> StopList
         for row, kind, arguments in sites
     ]
     shipments, faults = shipment_steps(marked)
-    for fault in faults:
+    labels = [labelled(arguments, table.where(row)) for row, _, arguments in sites]
+    relations, more_faults = relation_steps(labels, table.source)
+    for fault in faults + more_faults:
         with cells.noting():
             raise FormatError(fault)
     steps = [Step(f"add_{kind}", arguments, table.where(row)) for row, kind, arguments in sites]
     return StopList(
-        steps + shipments,
+        steps + shipments + relations,
         [site.arguments for site in sites if site.kind == "depot"],
         [site.arguments for site in sites if site.kind != "depot"],
     )

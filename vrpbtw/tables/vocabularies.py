@@ -11,12 +11,23 @@ from vrpbtw.tables.words import word_set
 RECORDS: Final = (Stop, VehicleType)
 """Those whose terms have columns."""
 _BOUNDS: Final = ("open", "close", "window")
-_TIMES: Final = (*DURATIONS, Measure.MOMENT, Measure.COST_PER_TIME)
+_TIMES: Final = (*DURATIONS, Measure.DURATIONS_BY_VEHICLE, Measure.MOMENT, Measure.COST_PER_TIME)
 
 
 def _headers(record: type) -> dict[str, str]:
     return {term.name: term.headers for term in terms_of(record) if term.headers}
 
+
+LABEL_COLUMNS: Final = {
+    "keep_together": "keep together, together, same vehicle, same route, same truck, "
+    "together group",
+    "keep_together_direct": "keep together direct, keep together directly, back to back",
+    "keep_order": "keep order, keep in order, in order",
+    "keep_order_direct": "keep order direct, keep order directly, keep in order directly",
+    "keep_apart": "keep apart, apart, segregation, segregation class, segregation group",
+    "serve_one_of": "serve one of, one of, alternative group, alternatives group",
+}
+"""Those whose labels relate stops to each other."""
 
 STOP_COLUMNS: Final = Vocabulary(
     synonyms={
@@ -63,6 +74,7 @@ STOP_COLUMNS: Final = Vocabulary(
         "delivery time window, delivery time, receiving hours, business hours, service window",
         **_headers(Stop),
         "shipment": "shipment, shipment id, shipment no, pair",
+        **LABEL_COLUMNS,
     },
     times=(*_BOUNDS, *names_of([Stop], *_TIMES)),
     distances=("x", "y"),

@@ -49,6 +49,22 @@ def awkward_input(seed: int, most_jobs: int = 40) -> dict:
     return document
 
 
+def typed_input(seed: int, most_jobs: int = 40) -> dict:
+    """With times by vehicle type, and a price on tasks."""
+    document, draw = random_input(seed, most_jobs), _Draw(seed + 2 * 10**6, 1)
+    types = ("lift", "crew", "plain")
+    for vehicle in document["vehicles"]:
+        if draw.chance(0.8):
+            vehicle["type"] = types[draw.between(0, 2)]
+        if draw.chance(0.8):
+            vehicle.setdefault("costs", {})["per_task_hour"] = draw.between(500, 9000)
+    halves = [one[key] for one in document.get("shipments", []) for key in ("pickup", "delivery")]
+    for task in [*document["jobs"], *halves]:
+        for key in ("setup_per_type", "service_per_type"):
+            task[key] = {type: draw.between(0, 1200) for type in types[:2] if draw.chance(0.5)}
+    return document
+
+
 class _Draw:
     def __init__(self, seed: int, places: int) -> None:
         self._random = np.random.default_rng(seed)

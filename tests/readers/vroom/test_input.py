@@ -59,6 +59,15 @@ def test_a_duration_by_type_is_read_where_all_vehicles_agree():
     assert problem.stops[0].service == 5
 
 
+def test_times_by_type_and_the_price_of_tasks():
+    day = json.load(day_with("jobs", service=5, service_per_type={"slow": 9}, setup=2))
+    day["jobs"][0]["setup_per_type"] = {"slow": 4}
+    day["vehicles"][1]["costs"] = {"per_task_hour": 7200}
+    usual, slow = (Solution.from_routes(read_problem(day), [(id, [1])]).routes[0] for id in (1, 2))
+    assert (usual.duration, usual.cost) == (10 + 2 + 5 + 11, 500 + 10 + 11)
+    assert (slow.start_depot, slow.duration, slow.cost) == (None, 4 + 9 + 22, 2 * (4 + 9) + 22)
+
+
 def test_steps_are_a_plan_and_no_rule():
     steps = [{"type": "start"}, {"type": "job", "id": 2}, {"type": "end"}]
     with pytest.warns(InputWarning, match="'steps' of vehicle 1"):
@@ -70,13 +79,12 @@ def test_steps_are_a_plan_and_no_rule():
 @pytest.mark.parametrize(
     ("part", "keys", "words"),
     [
-        ("jobs", {"service_per_type": {"slow": 9}}, r"jobs\[0\]: 'service_per_type' differs"),
+        ("jobs", {"service_per_type": [9]}, r"jobs\[0\]: 'service_per_type' is \[9\]"),
         ("jobs", {"time_window": [0, 9]}, "did you mean 'time_windows'"),
         ("jobs", {"location_index": 3}, "'location_index' is 3"),
         ("jobs", {"location_index": None}, "'location_index' is missing"),
         ("jobs", {"delivery": [1, 1]}, "'delivery' has 2 numbers"),
         ("jobs", {"id": 2}, "2 tasks are job 2"),
-        ("vehicles", {"costs": {"per_task_hour": 9}}, "'per_task_hour' is not supported"),
         ("vehicles", {"costs": {"per_km": 9}}, "'per_km' needs a 'distances' matrix"),
         ("vehicles", {"profile": "bike"}, "'profile' is 'bike'"),
         ("vehicles", {"breaks": [{"id": 1, "max_load": [0]}]}, "'max_load' is not supported"),

@@ -23,9 +23,12 @@ class Leg(NamedTuple):
 
 
 def legs_of(snapshot: Snapshot, route: Route) -> list[Leg]:
+    """The leg to each call, and to the end depot if there is one."""
     legs = snapshot.vehicles[route.vehicle].legs
     sites = [snapshot.site_of[id] for id in route_ids(route)]
-    return [Leg(*legs.leg(*pair)) for pair in pairwise(sites)]
+    return [Leg(0.0, 0.0)] * (route.start_depot is None) + [
+        Leg(*legs.leg(*pair)) for pair in pairwise(sites)
+    ]
 
 
 def inexact(parts: Iterable[float], scale: float) -> int:

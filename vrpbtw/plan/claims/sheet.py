@@ -132,7 +132,7 @@ class _Day:
         windows: list[Window]
         if isinstance(call, Visit):
             stop = self._snapshot.stops[site]
-            work, windows = call.setup + stop.service, list(stop.windows)
+            work, windows = call.setup + self._vehicle.service_at(stop), list(stop.windows)
             windows[-1] = (windows[-1][0], stop.latest_start)
         else:
             opens, closes = self._snapshot.depot_at(site).window

@@ -74,7 +74,8 @@ class _Timetable:
             soonest = self._drive(position, clock, times.start)
             yield from self._visit(stop, visit, times, soonest)
             is_fixed = visit.state != "planned"
-            clock = visit.departure if is_fixed else times.start + visit.setup + stop.service
+            work = visit.setup + self._vehicle.service_at(stop)
+            clock = visit.departure if is_fixed else times.start + work
             self._calls.append(attrs.evolve(visit, start=times.start, departure=clock))
         if route.state == "planned":
             home = soonest_arrival(paces_of(self._snapshot, route)[-1], clock, self._slack)

@@ -1,7 +1,7 @@
 """VROOM's travel time, distance and cost, for one route or for several together.
 
 A route costs its vehicle's fixed cost, plus a rate on travel time (1 a second by default) and one
-on distance (0 by default). Waiting and unassigned jobs cost nothing.
+on distance and on task time (0 by default). Waiting and unassigned jobs cost nothing.
 """
 
 import math
@@ -16,8 +16,8 @@ from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.travel.matrix import Matrix
 from vrpbtw.plan.claims.figures import inexact, legs_of, misstated
 from vrpbtw.plan.rules.each_route import Fault
-from vrpbtw.plan.stated import StatedFigures
-from vrpbtw.plan.vroom_names import has_vrooms_matrices
+from vrpbtw.plan.stated import StatedFigures, StatedRoute
+from vrpbtw.plan.vroom_names import has_vrooms_matrices, needs_vrooms_server
 
 # Half a hundredth, of the twenty that the highest speed factor leaves.
 _MOST_MISPRICED: Final = 0.025
@@ -42,6 +42,8 @@ class Drive(NamedTuple):
     """The driving that VROOM may charge for."""
     is_rough: bool = False
     """Whether a speed factor may lie behind it, which a saved problem does not hold."""
+    paid_rest: float = 0.0
+    """VROOM pays for breaks as for tasks. Its own input has that in the fixed cost already."""
 
 
 class Units(NamedTuple):
@@ -67,6 +69,8 @@ def drive_of(snapshot: Snapshot, route: Route, stated: StatedFigures, units: Uni
             priced = [_Measure(stated.driving.value, 0.0)]
         if terms.name in shares:
             priced.append(_Measure(driving.value * shares[terms.name], 0.0))
+    rests = stated.times.rests if isinstance(stated, StatedRoute) and stated.times else ()
+    is_vrooms_own = has_vrooms_matrices(snapshot) or needs_vrooms_server(snapshot)
     return Drive(
         terms,
         measure([leg.distance for leg in legs], units.distance),
@@ -74,12 +78,18 @@ def drive_of(snapshot: Snapshot, route: Route, stated: StatedFigures, units: Uni
         math.fsum(visit.departure - visit.start for visit in route.visits),
         tuple(priced),
         shares is None and has_vrooms_matrices(snapshot),
+        0.0 if is_vrooms_own else math.fsum(rest.duration for rest in rests) / units.time,
     )
 
 
 def stated_drive(terms: VehicleType, stated: StatedFigures, units: Units) -> Drive | None:
     """A route by its own word, if that is enough for its cost."""
-    if stated.driving is None or terms.time_cost or (terms.distance_cost and not stated.distance):
+    if (
+        stated.driving is None
+        or terms.time_cost
+        or terms.work_cost
+        or (terms.distance_cost and not stated.distance)
+    ):
         return None
     distance = stated.distance.value / units.distance if stated.distance else 0.0
     driving = _Measure(stated.driving.value / units.time, 1 / units.time)
@@ -104,8 +114,9 @@ def check_distance(
     if stated.distance is None or true.allows(stated.distance.value / units.distance):
         return None
     is_time = all(drive.distance.value == drive.driving.value for drive in drives)
-    fixed = math.fsum(drive.terms.fixed_cost for drive in drives)
-    is_cost = stated.cost is not None and true.allows(stated.cost.value - fixed)
+    others = [part for d in drives for part in (d.terms.fixed_cost, d.terms.work_cost * d.work)]
+    as_cost = _Measure(true.value + math.fsum(others), true.leeway + inexact(others, 1))
+    is_cost = stated.cost is not None and as_cost.allows(stated.cost.value)
     if drives and (is_time or is_cost):
         kind = "travel times" if is_time else "costs"
         return f"VROOM's distances were not checked: the problem's distances are its {kind}"
@@ -130,6 +141,7 @@ def check_cost(
         )
     if all(drive.terms.name in rated for drive in drives):
         why = " as VROOM counts: fixed costs, and rates on travel time and distance"
+        why += " and tasks" * any(drive.terms.work_cost for drive in drives)
         return misstated("cost", stated.cost, totals[0].value, why=why)
     least = math.fsum(drive.terms.fixed_cost for drive in drives)
     if stated.cost.value < least:
@@ -161,7 +173,7 @@ def _costs(drive: Drive, units: Units) -> list[_Measure]:
     rates = product(
         (terms.distance_cost, 0.0 if terms.distance_cost == 1 else terms.distance_cost),
         (time_rate, time_rate or units.time),
-        (0.0, terms.time_cost),
+        (terms.work_cost, terms.work_cost + terms.time_cost),
         drive.priced,
     )
     costs = []
@@ -170,6 +182,6 @@ def _costs(drive: Drive, units: Units) -> list[_Measure]:
             per_distance * distance + per_time * driving
             for distance, driving in zip(drive.distance, priced, strict=True)
         )
-        parts = (terms.fixed_cost, value, per_work * drive.work)
+        parts = (terms.fixed_cost, value, per_work * drive.work + terms.work_cost * drive.paid_rest)
         costs.append(_Measure(math.fsum(parts), leeway + inexact(parts, 1)))
     return costs

@@ -7,7 +7,7 @@ from vrpbtw.basics.limits import MAX_SITES
 from vrpbtw.problem import Problem, Settings
 from vrpbtw.readers.benchmarks.options import BenchmarkOptions
 from vrpbtw.readers.benchmarks.vrplib_fleet import FLEET_NAMES, read_fleet
-from vrpbtw.readers.benchmarks.vrplib_nodes import NODE_NAMES, PAIRED_TYPES, Nodes
+from vrpbtw.readers.benchmarks.vrplib_nodes import GROUPS, NODE_NAMES, PAIRED_TYPES, Nodes
 from vrpbtw.readers.benchmarks.vrplib_syntax import Document
 from vrpbtw.readers.benchmarks.vrplib_travel import TRAVEL_NAMES, read_travel
 from vrpbtw.tables.table import warn
@@ -20,7 +20,7 @@ _MULTI_TRIP: Final = ("MTVRP", "MTVRPTW", "MTVRPTWR")
 _OPEN: Final = ("OVRP", "OVRPTW")
 _TYPES: Final = (
     *("CVRP", "ACVRP", "DCVRP", "ADCVRP", "VRP", "VRPTW", "CVRPTW", "HFVRP", "HFVRPTW", "HVRP"),
-    *("MDVRP", "MDVRPTW", "SDVRP", "SDVRPTW", "PCVRP", "PCVRPTW"),
+    *("MDVRP", "MDVRPTW", "SDVRP", "SDVRPTW", "PCVRP", "PCVRPTW", "GVRP"),
     *(*_OPEN, *_BACKHAULS_LAST, *_ANY_ORDER, *_MULTI_TRIP, *PAIRED_TYPES, *_ONE_VEHICLE),
 )
 
@@ -55,6 +55,10 @@ def read_vrplib(text: str, source: str, options: BenchmarkOptions) -> Problem:
         add(node, **nodes.stops[node], vehicles=None if fleet[0].clients is None else allowed)
     for pair in nodes.shipments:
         problem.add_shipment(*pair)
+    kept = {stop.id for stop in problem.stops}
+    for group in nodes.groups():
+        if len(members := [node for node in group if node in kept]) > 1:
+            problem.serve_one_of(members)
     for arguments, _ in fleet:
         count = None if options.unlimited_fleet else arguments["count"]
         problem.add_vehicles(**{**arguments, "count": count}, open_route=kind in _OPEN)
@@ -85,6 +89,7 @@ def _check_sections(document: Document, kind: str) -> None:
     for kinds, section in (
         (_BACKHAULS_LAST, "BACKHAUL_SECTION"),
         (_MULTI_TRIP, "VEHICLES_RELOAD_DEPOT_SECTION"),
+        (("GVRP",), GROUPS),
         (PAIRED_TYPES, "PICKUP_AND_DELIVERY_SECTION"),
     ):
         stand_ins = {section.removesuffix("_SECTION"), "PICKUP_AND_DELIVERY_SECTION"}

@@ -1,6 +1,6 @@
 """The depots and stops of a VRPLIB file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Final
 
 from vrpbtw.basics.errors import FormatError
@@ -8,7 +8,9 @@ from vrpbtw.readers.benchmarks.loads import as_load, paired_stops
 from vrpbtw.readers.benchmarks.vrplib_syntax import Document
 
 _BOTH_WAYS: Final = "PICKUP_AND_DELIVERY_SECTION"
+GROUPS: Final = "MUTUALLY_EXCLUSIVE_GROUP_SECTION"
 NODE_NAMES: Final = (
+    GROUPS,
     *("DEPOT_SECTION", "DEMAND_SECTION", "BACKHAUL_SECTION", _BOTH_WAYS, "PRIZE_SECTION"),
     *("TIME_WINDOW_SECTION", "SERVICE_TIME", "SERVICE_TIME_SECTION", "RELEASE_TIME_SECTION"),
 )
@@ -38,6 +40,21 @@ class Nodes:
                 raise document.sections["RELEASE_TIME_SECTION"][0].fail(
                     f"node {node} has a release time, but nothing to be delivered; set it to 0"
                 )
+
+    def groups(self) -> Iterator[list[int]]:
+        """A row is a group's number, and then the nodes of which one is to be served."""
+        document = self._document
+        heading, lines = document.sections.get(GROUPS, (None, []))
+        if heading and document.may_be_cut_in(GROUPS):
+            raise heading.fail(f"{GROUPS} is last, with no EOF; {document.remedy(GROUPS)}")
+        for line in lines:
+            nodes = [line.whole(token) for token in line.tokens]
+            nodes = nodes[1 : -1 if nodes[-1] == -1 else None]
+            if wrong := [node for node in nodes if node not in self.stops]:
+                raise line.fail(f"{GROUPS} lists {wrong[0]}, which is no customer; mend it")
+            if not nodes and line.tokens != ["-1"]:
+                raise line.fail(f"a row of {GROUPS} has a number and then nodes; add them")
+            yield from [nodes] if nodes else ()
 
     def _read_terms(self) -> None:
         document, size = self._document, self._size

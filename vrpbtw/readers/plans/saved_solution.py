@@ -21,7 +21,7 @@ from vrpbtw.solution import Solution, Status, solution_from_draft
 
 _OPTIONAL = (
     *("problem", "problem_digest", "status", "cost", "distance", "duration"),
-    *("lower_bound", "proof_note", "unserved", "stats", "now"),
+    *("lower_bound", "proof_note", "unserved", "stats", "now", "costs"),
     *RECORD_KEYS,
 )
 

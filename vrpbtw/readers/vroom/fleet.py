@@ -35,30 +35,32 @@ def read_vehicle(vehicle: Record, name: Id, places: Places) -> dict[str, Any]:
     start = places.depot(vehicle, "start")
     if start is None and end is None:
         raise vehicle.fail("start", "and 'end' are both missing; give at least one")
+    breaks, rates = _breaks(vehicle, shift), _rates(vehicle, name, places)
+    # VROOM pays for breaks as for tasks, and takes them all on every route.
+    rates["fixed_cost"] += rates["work_cost"] * sum(one.duration for one in breaks)
     return {
         "name": name,
         "count": 1,
         "capacity": as_load(capacity) if capacity else None,
-        "start": start or places.anywhere(vehicle),
+        "start": start,
+        "open_start": start is None,
         "end": end,
         "open_route": end is None,
         "shift": shift,
         "skills": vehicle.skills(),
-        "breaks": _breaks(vehicle, shift),
+        "breaks": breaks,
         "max_stops": vehicle.get("max_tasks"),
         "max_driving": vehicle.number("max_travel_time", math.inf),
         "max_distance": vehicle.number("max_distance", math.inf),
         "travel": places.own_travel(vehicle),
         "info": vehicle.info("description", "type"),
-        **_rates(vehicle, name, places),
+        **rates,
     }
 
 
 def _rates(vehicle: Record, name: Id, places: Places) -> dict[str, float]:
     costs = vehicle.record("costs", _COST_KEYS, {})
     per_hour, per_km = costs.number("per_hour", 3600), costs.number("per_km", 0)
-    if costs.number("per_task_hour", 0):
-        raise costs.unsupported("per_task_hour", "we price driving and whole routes, not tasks")
     has_costs = places.has_table(vehicle, "costs")
     if has_costs and (per_hour != 3600 or per_km):
         key = "per_km" if per_km else "per_hour"
@@ -74,6 +76,7 @@ def _rates(vehicle: Record, name: Id, places: Places) -> dict[str, float]:
         "fixed_cost": costs.number("fixed", 0),
         "distance_cost": 1.0 if has_costs else per_km / 1000,
         "driving_cost": 0.0 if has_costs else per_hour / 3600,
+        "work_cost": costs.number("per_task_hour", 0) / 3600,
     }
 
 

@@ -17,7 +17,6 @@ from vrpbtw.plan.vroom_names import depot_id, location_node
 from vrpbtw.readers.vroom.records import Record
 
 _TABLES: Final = ("durations", "distances", "costs")
-_ANYWHERE: Final = "anywhere"
 # Without matrices, penalties are sized for legs of up to 2,000 km and a day.
 _LONG_LEG: Final = (2e6, 86_400.0)
 _FASTEST: Final = 5
@@ -38,7 +37,6 @@ class Places:
         self._is_planar = bool(self._tables) and any(abs(x) > 180 or abs(y) > 90 for x, y in points)
         at_depots = {self._index(*end) for end in ends} - {None}
         self._uses = Counter([*at_depots, *(self._index(step, "location") for step in steps)])
-        self._needs_anywhere = any(self._index(vehicle, "start") is None for vehicle in vehicles)
         self._travels: dict[tuple[str, int], Matrix] = {}
         self._priced_times: dict[Id, float] = {}
         self._has_windows = any(
@@ -68,13 +66,6 @@ class Places:
         id = depot_id(place["lon"], place["lat"]) if index is None else f"depot {index}"
         self.depots[id] = self.depots.get(id, {}) | place
         return id
-
-    def anywhere(self, vehicle: Record) -> str:
-        """A depot from which every place is no way off, for a route that begins at a task."""
-        if not self._tables:
-            raise vehicle.fail("start", "is missing, which needs 'matrices'; give one or the other")
-        self.depots[_ANYWHERE] = {"node": _ANYWHERE}
-        return _ANYWHERE
 
     def has_table(self, vehicle: Record, name: str) -> bool:
         return name in self._tables.get(_profile(vehicle), {})
@@ -132,7 +123,7 @@ class Places:
     def _matrix(self, profile: str, hundredths: int) -> Matrix:
         tables = self._tables[profile]
         rows = sorted(index for index in self._uses if index is not None)
-        ids = [location_node(index) for index in rows] + [_ANYWHERE] * self._needs_anywhere
+        ids = [location_node(index) for index in rows]
 
         def cut(name: str) -> Floats:
             for index in rows:
@@ -141,10 +132,7 @@ class Places:
                         f"'matrices': the {name!r} of {shown(profile)} from location {index} to "
                         "itself are not 0, which is not supported; set them to 0"
                     )
-            table = np.zeros((len(ids), len(ids)))
-            table[: len(rows), : len(rows)] = tables[name][np.ix_(rows, rows)]
-            table[:, len(rows) :] = np.inf
-            return table
+            return tables[name][np.ix_(rows, rows)]
 
         duration = cut("durations") * hundredths / 100
         lengths = next((name for name in ("costs", "distances") if name in tables), None)

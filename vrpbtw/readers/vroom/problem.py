@@ -68,14 +68,16 @@ def read_vroom_problem(document: Any, source: str, options: BenchmarkOptions) ->
         with vehicle.blamed():
             problem.add_vehicles(**arguments)
 
-    ids, penalty = _ids(tasks), _least_penalty(fleet, places, len(tasks))
-    for task, id in zip(tasks, ids, strict=True):
+    drivers = [(given["name"], vehicle) for given, vehicle in zip(fleet, vehicles, strict=True)]
+    all_terms = [_terms(task, drivers) for task in tasks]
+    ids, penalty = _ids(tasks), _least_penalty(fleet, places, all_terms)
+    for task, id, terms in zip(tasks, ids, all_terms, strict=True):
         priority = task.order.count("priority", 0)
         if priority > _MOST_PRIORITY:
             raise task.order.fail("priority", f"is {priority}; give 0 to {_MOST_PRIORITY}")
         # One step of priority outweighs all the tasks, and one task all the costs.
         worth = penalty * (1 + priority * (len(tasks) + 1))
-        arguments = {**_terms(task, vehicles), **places.of(task.step, "location"), "penalty": worth}
+        arguments = {**terms, **places.of(task.step, "location"), "penalty": worth}
         with task.step.blamed():
             _add_stop(problem, task, id, arguments)
     pairs = [id for task, id in zip(tasks, ids, strict=True) if task.kind != "job"]
@@ -124,31 +126,33 @@ def _check_amounts(vehicles: Sequence[Record], tasks: Sequence[_Task]) -> None:
             )
 
 
-def _terms(task: _Task, vehicles: Sequence[Record]) -> dict[str, Any]:
+def _terms(task: _Task, vehicles: Sequence[tuple[Id, Record]]) -> dict[str, Any]:
     skills = task.order.skills()
-    able = [vehicle for vehicle in vehicles if skills <= vehicle.skills()]
+    able = [(name, vehicle) for name, vehicle in vehicles if skills <= vehicle.skills()]
     return {
         "window": task.step.get("time_windows"),
-        "setup": _duration(task.step, "setup", able),
-        "service": _duration(task.step, "service", able),
+        **_durations(task.step, "setup", able),
+        **_durations(task.step, "service", able),
         "skills": skills,
         "info": task.step.info("description") | task.order.info("priority"),
     }
 
 
-def _duration(step: Record, key: str, vehicles: Sequence[Record]) -> float:
-    """A stop takes as long whoever serves it, so all the vehicles that may must agree."""
+def _durations(step: Record, key: str, vehicles: Sequence[tuple[Id, Record]]) -> dict[str, Any]:
+    """One time where all the vehicles that may serve it agree, and else one for each as well."""
     usual, name = step.number(key, 0), f"{key}_per_type"
     by_type = step.get(name, {})
     if not isinstance(by_type, dict):
         raise step.fail(name, f"is {shown(by_type)}; give an object")
-    durations = {
-        as_count(by_type[type], f"{step.where}: {name}") if type in by_type else usual
-        for type in (str(vehicle.get("type", "")) for vehicle in vehicles if by_type)
+    own = {
+        id: as_count(by_type[type], f"{step.where}: {name}")
+        for id, vehicle in (vehicles if by_type else ())
+        if (type := str(vehicle.get("type", ""))) in by_type
     }
+    durations = {own.get(id, usual) for id, _ in vehicles}
     if len(durations) > 1:
-        raise step.fail(name, f"differs between its vehicles, which is not supported; give {key!r}")
-    return durations.pop() if durations else usual
+        return {key: usual, f"vehicle_{key}": own}
+    return {key: durations.pop() if durations else usual}
 
 
 def _add_stop(problem: Problem, task: _Task, id: Id, arguments: dict[str, Any]) -> None:
@@ -168,11 +172,19 @@ def _add_stop(problem: Problem, task: _Task, id: Id, arguments: dict[str, Any]) 
         )
 
 
-def _least_penalty(fleet: Sequence[dict[str, Any]], places: Places, tasks: int) -> float:
+def _least_penalty(
+    fleet: Sequence[dict[str, Any]], places: Places, stops: Sequence[dict[str, Any]]
+) -> float:
     """A power of ten above the cost of any plan: VROOM serves all it can, whatever that costs."""
     distance, duration = places.longest_leg()
     leg = max(
         terms["distance_cost"] * distance + terms["driving_cost"] * duration for terms in fleet
     )
-    used = sorted((terms["fixed_cost"] for terms in fleet), reverse=True)[:tasks]
-    return math.pow(10, math.floor(math.log10(sum(used) + leg * (tasks + len(used)) + 1)) + 1)
+    used = sorted((terms["fixed_cost"] for terms in fleet), reverse=True)[: len(stops)]
+    work = max(terms["work_cost"] for terms in fleet) * sum(
+        max([stop[key], *stop.get(f"vehicle_{key}", {}).values()])
+        for stop in stops
+        for key in ("setup", "service")
+    )
+    most = sum(used) + leg * (len(stops) + len(used)) + work
+    return math.pow(10, math.floor(math.log10(most + 1)) + 1)

@@ -1,0 +1,39 @@
+"""`--balance duration=60/h`. Its cost is read as that of a fleet list's cell is."""
+
+from collections.abc import Mapping
+from typing import Final, get_args
+
+import click
+
+from vrpbtw.basics.checks import as_choice
+from vrpbtw.model.relations import BalanceBy
+from vrpbtw.problem import Problem
+from vrpbtw.tables.calendar import Calendar
+from vrpbtw.tables.cells import Cells
+from vrpbtw.tables.fleet_list import Setting, by_length
+from vrpbtw.tables.headers import Columns, Header
+from vrpbtw.tables.table import Row, Table
+from vrpbtw.tables.time_cells import TimeCells
+
+BALANCE_FLAG: Final = click.option(
+    "--balance",
+    multiple=True,
+    metavar="BY=COST",
+    help="Pay for the largest route, as duration=60/h, distance=2/km or stops=10; may be repeated.",
+)
+_READ_AS: Final = {"duration": "time_cost", "distance": "distance_cost", "stops": "fixed_cost"}
+
+
+def add_balances(
+    problem: Problem, costs: Mapping[str, str], calendar: Calendar, setting: Setting
+) -> None:
+    for name, text in costs.items():
+        by = as_choice(name, get_args(BalanceBy), "--balance: the measure")
+        row = Row(1, [text])
+        table = Table("the command line", [f"--balance {by}"], [row], row_word="")
+        cells = Cells(table, Columns({0: Header(_READ_AS[by])}, [], []), None)
+        if by == "duration":
+            cost = TimeCells(cells, calendar).rate(row, 0)
+        else:
+            cost = by_length(cells, setting, row, 0) if by == "distance" else cells.number(row, 0)
+        problem.balance(by, cost=cost)
