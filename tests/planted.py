@@ -15,6 +15,10 @@ RULES = (
     *("pickups", "setup", "skills", "wages", "limits", "open", "depots", "locks", "optional"),
     *("mixed", "no_backhaul_only", "dimensions"),
 )
+RELATED_RULES = (
+    *("together", "order", "apart", "one_of", "positions", "by_vehicle", "open_start"),
+    *("leave_by", "balance", "own_rules"),
+)
 START = 480
 
 
@@ -24,9 +28,11 @@ def drawn_rules(seed, count=6, among=RULES):
 
 
 def planted(seed, stops, rules):
-    """A problem, and a `Solution` of it that serves every stop."""
+    """A problem, and a `Solution` of it that serves every stop, or one of its group."""
     day = _Day(random.Random(seed), stops, set(rules))
-    day.tighten(Solution.from_routes(day.problem(), day.routes))
+    loose = Solution.from_routes(day.problem(), day.routes)
+    day.tighten(loose)
+    day.relate(loose)
     problem = day.problem()
     plan = Solution.from_routes(problem, day.routes)
     assert plan.validate().ok, plan.validate()
@@ -46,6 +52,7 @@ class _Day:
             for b in self.at
         }
         self.stops, self.vehicles, self.calls, self.routes = {}, {}, [], []
+        self.relations, self.balance = [], ("duration", 0)
         parts = max(round(count / 11), 1)
         for number in range(parts):
             self._add_route(number, swept[number * count // parts : (number + 1) * count // parts])
@@ -73,6 +80,8 @@ class _Day:
         terms["breaks"] += [Break(20, after_driving=70, after_work=130)] * self.has("rest")
         if self.has("wages"):
             terms |= {"time_cost": 0.3, "fixed_cost": 50, "overtime_after": 200, "overtime_cost": 1}
+        terms["open_start"] = "open_start" in self.rules and number % 2 == 1
+        terms["work_cost"] = 0.2 * ("by_vehicle" in self.rules)
         trips = [ids]
         if self.has("reloads"):
             terms |= {"reloads": 1, "reload_time": 12}
@@ -102,6 +111,9 @@ class _Day:
             stop = self.stops[id]
             stop |= {"service": rng.randint(0, 12), "setup": 4 * self.has("setup", 0.5)}
             stop["skills"] = [name] * self.has("skills", 0.4)
+            for term in ("costs", "service", "setup"):
+                if self.has("by_vehicle", 0.4):
+                    stop[f"vehicle_{term}"] = {name: rng.randint(0, 14)}
             if stop["kind"] == "linehaul" and self.has("pickups", 0.4):
                 stop["pickup"] = self._amount(rng.randint(1, 5))
             if id in ordinary and self.has("optional", 0.3):
@@ -130,6 +142,52 @@ class _Day:
             for figure in ("duration", "distance", "driving") if self.has("limits") else ():
                 terms[f"max_{figure}"] = max(getattr(route, figure) for route in own) + 0.01
 
+    def relate(self, plan):
+        """Relations and rules that the plan keeps."""
+        rng, trips = self.rng, [trip for route in plan.routes for trip in route.trips]
+        for route in plan.routes:
+            for rule in ("together", "order"):
+                if self.has(rule):
+                    some = sorted(rng.sample(route.stops, 3), key=route.stops.index)
+                    trip = rng.choice(route.trips)
+                    run = trip[rng.randrange(len(trip) - 1) :][: rng.randint(2, 3)]
+                    self.relations += [(f"keep_{rule}", some, False), (f"keep_{rule}", run, True)]
+        for trip in trips if "positions" in self.rules else ():
+            for position, ids in (("first", trip[: rng.randint(0, 2)]), ("last", trip[-1:])):
+                for id in ids:
+                    self.stops[id]["position"] = position
+        if self.has("apart") and len(trips) > 1:
+            sides = (trips[at::2] for at in (0, 1))
+            self.calls.append(
+                ("keep_apart", *([rng.choice(one) for one in side] for side in sides))
+            )
+        for id in (
+            rng.sample(sorted(self.stops), len(self.stops) // 5) if self.has("one_of") else ()
+        ):
+            self._add_alternative(id)
+        for name, terms in self.vehicles.items() if self.has("leave_by") else ():
+            terms["leave_by"] = max(r.start_time for r in plan.routes if r.vehicle == name) + 1
+        if self.has("balance"):
+            self.balance = rng.choice((("duration", 0.5), ("distance", 1), ("stops", 20)))
+        if self.has("own_rules"):
+            least = min(len(route.stops) for route in plan.routes) - 2
+            driven = {leg for route in plan.routes for leg in pairwise(route.stops)}
+            barred = {leg for leg in self.legs if leg not in driven and rng.random() < 0.1}
+            for name, function in {
+                "least": lambda route: 0 if len(route.stops) >= least else math.inf,
+                "turns": lambda route: 0 if barred.isdisjoint(pairwise(route.stops)) else math.inf,
+                "tariff": lambda route: route.distance * len(route.stops) / 50,
+            }.items():
+                self.calls.append(("add_rule", name, function))
+
+    def _add_alternative(self, id):
+        other = len(self.stops)
+        self.at[other] = self.rng.uniform(-40, 40), self.rng.uniform(-40, 40)
+        for site, point in self.at.items():
+            self.legs[other, site] = self.legs[site, other] = math.dist(point, self.at[other])
+        self.stops[other] = {term: self.stops[id][term] for term in ("kind", "demand", "service")}
+        self.calls.append(("serve_one_of", [id, other]))
+
     def _add_windows(self, stop, start):
         opens, closes = start - self.rng.uniform(0.1, 12), start + self.rng.uniform(0.1, 12)
         if self.rules & {"windows", "two_windows", "soft"}:
@@ -153,5 +211,8 @@ class _Day:
             problem.add_vehicles(name, **terms)
         for method, *arguments in self.calls:
             getattr(problem, method)(*arguments)
+        for method, ids, direct in self.relations:
+            getattr(problem, method)(ids, direct=direct)
+        problem.balance(self.balance[0], cost=self.balance[1])
         table = [[self.legs[a, b] for b in self.at] for a in self.at]
         return problem.set_travel(Matrix(list(self.at), table, table))

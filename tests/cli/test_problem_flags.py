@@ -109,3 +109,29 @@ def test_an_osrm_server(read, osrm_url):
 def test_flags_that_do_not_fit_are_refused(read, line, words):
     with pytest.raises(VrpbtwError, match=words):
         read(PLAIN, line, f="count\n1\n")
+
+
+def test_balance_and_the_terms_of_a_start(read):
+    flags = "--balance duration=60/h --balance distance=2/km --balance stops=10 --distance-cost 0"
+    problem = read(CLOCKS, f"{flags} --leave-by 09:00 --open-start yes --work-cost 30/h")
+    assert {one.by: one.cost for one in problem.balances} == {
+        "duration": 1,
+        "distance": 0.002,
+        "stops": 10,
+    }
+    (van,) = problem.vehicles
+    assert (van.leave_by, van.open_start, van.work_cost) == (540, True, 0.5)
+
+
+def test_a_balance_that_metres_would_drown_gets_a_warning(read):
+    with pytest.warns(InputWarning, match="each metre costs 1"):
+        read(CLOCKS, "--balance duration=60/h")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("duration", "no '='"), ("time=1", "'duration'"), ("stops=many", "--balance stops")],
+)
+def test_a_balance_that_makes_no_sense(read, text, words):
+    with pytest.raises(VrpbtwError, match=words):
+        read(PLAIN, f"--balance {text}")

@@ -12,7 +12,7 @@ from vrpbtw.tables.calendar import Calendar
 from vrpbtw.tables.cells import Cells
 from vrpbtw.tables.fleet_list import Setting, by_length
 from vrpbtw.tables.headers import Columns, Header
-from vrpbtw.tables.table import Row, Table
+from vrpbtw.tables.table import Row, Table, warn
 from vrpbtw.tables.time_cells import TimeCells
 
 BALANCE_FLAG: Final = click.option(
@@ -37,3 +37,8 @@ def add_balances(
         else:
             cost = by_length(cells, setting, row, 0) if by == "distance" else cells.number(row, 0)
         problem.balance(by, cost=cost)
+    if costs and setting.metres == 1 and all(one.distance_cost == 1 for one in problem.vehicles):
+        warn(
+            "each metre costs 1, beside which --balance may count for little; "
+            "give a distance cost too, as 0.45/km"
+        )

@@ -87,7 +87,6 @@ def completed(problem: Problem, path: str, flags: dict[str, Any]) -> Problem:
     times = TimeCells(cells, calendar)
     _complete_stops(problem, cells, times)
     setting = _setting(problem, flags["distance_unit"])
-    add_balances(problem, pairs_in(flags["balance"], "--balance"), calendar, setting)
     if not problem.vehicles:
         if flags["capacity"] is None and any(stop.demand or stop.pickup for stop in problem.stops):
             raise ModelError(
@@ -98,6 +97,7 @@ def completed(problem: Problem, path: str, flags: dict[str, Any]) -> Problem:
         steps = read_fleet_list(cells, times, setting).steps
         follow(BuilderCalls({}, steps, cells.faults()), problem)
         _pass_midnight(problem, calendar, path)
+    add_balances(problem, pairs_in(flags["balance"], "--balance"), calendar, setting)
     return problem
 
 

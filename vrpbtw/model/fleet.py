@@ -128,6 +128,7 @@ class VehicleType:
         headers="overtime cost, overtime rate, overtime per *",
         flag="For each time unit of overtime, on top of --time-cost.",
     )
+    info: Mapping[str, Any] = NO_INFO
     leave_by: float | None = term(
         None,
         Measure.MOMENT,
@@ -146,7 +147,6 @@ class VehicleType:
         headers="work cost, work rate, service cost, cost per work *",
         flag="For each time unit of setup and service, or as 15/h.",
     )
-    info: Mapping[str, Any] = NO_INFO
 
     def __str__(self) -> str:
         return f"vehicle type {shown(self.name)}"
