@@ -40,6 +40,8 @@ nav:
       - guides/fleet.md
       - guides/working-day.md
       - guides/traffic.md
+      - guides/relations.md
+      - guides/own-rules.md
       - guides/spreadsheets.md
       - guides/roads.md
       - guides/validate.md

@@ -65,7 +65,8 @@ def test_commands_run(page):
 @pytest.mark.parametrize("script", EXAMPLES, ids=lambda script: script.stem)
 def test_each_example_runs_and_is_in_the_docs(script):
     subprocess.run([sys.executable, script], check=True)
-    assert any(f'"examples/{script.name}"' in page.read_text(encoding="utf-8") for page in PAGES)
+    included = re.compile(rf'--8<-- "examples/{re.escape(script.name)}[":]')
+    assert any(included.search(page.read_text(encoding="utf-8")) for page in PAGES)
 
 
 def test_the_typed_script_runs(tmp_path):

@@ -76,8 +76,28 @@ def load_shares(snapshot: Snapshot, route: Route) -> list[float] | None:
 
 def required_first(outcome: Outcome) -> list[Unserved]:
     """Among many skipped optional stops, the required ones would be overlooked."""
-    penalties, site_of = outcome.snapshot.penalties, outcome.snapshot.site_of
-    return sorted(outcome.unserved, key=lambda entry: penalties[site_of[entry.stop]] is not None)
+    return sorted(outcome.unserved, key=lambda entry: is_optional(outcome.snapshot, entry.stop))
+
+
+def is_optional(snapshot: Snapshot, id: Id) -> bool:
+    site = snapshot.site_of[id]
+    if site not in snapshot.alternatives:
+        return snapshot.penalties[site] is not None
+    pair = (snapshot.stops[one].id for one in (site, snapshot.partner.get(site, site)))
+    groups = (group for one in pair for group in snapshot.related["serve_one_of"].get(one, ()))
+    return all(snapshot.choices[number].penalty is not None for number, _ in groups)
+
+
+def served_count(outcome: Outcome) -> int:
+    return len({visit.stop for route in outcome.routes for visit in route.visits})
+
+
+def related_to(snapshot: Snapshot, id: Id, kind: str) -> list[Id]:
+    """The other stops of its relations of one kind; for `keep_order`, those before it."""
+    relations, found = getattr(snapshot.statement, kind), dict[Id, None]()
+    for number, place in snapshot.related[kind].get(id, ()):
+        found |= dict.fromkeys(relations[number].stops[: place if kind == "keep_order" else None])
+    return [other for other in found if other != id]
 
 
 def chosen_routes(outcome: Outcome, names: RouteNames) -> dict[int, Route]:

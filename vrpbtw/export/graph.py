@@ -36,7 +36,8 @@ def plan_graph(outcome: Outcome) -> nx.MultiDiGraph[Any]:
         of_rules = _rules_by_leg(route, has_past=snapshot.now is not None)
         driven = [0.0, *(call.driving for call in calls_in_order(route)), route.driving]
         driven = driven[route.start_depot is None :]
-        for at, (here, there) in enumerate(pairwise(route_ids(route))):
+        first = int(route.start_depot is None)  # No leg leads to an open start.
+        for at, (here, there) in enumerate(pairwise(route_ids(route)), first):
             distance, duration = legs.leg(snapshot.site_of[here], snapshot.site_of[there])
             if isinstance(legs, TrafficLegs):
                 duration = driven[at + 1] - driven[at]

@@ -1,7 +1,7 @@
 """A route step by step, in the words of the drivers' sheets and the dispatcher's page."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, Literal, TypeAlias
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, Final, Literal, TypeAlias
 
 import attrs
 
@@ -14,6 +14,7 @@ from vrpbtw.export.facts import (
     name_field,
     name_of,
     partner_of,
+    related_to,
     rides_on,
     stop_of,
 )
@@ -24,6 +25,13 @@ from vrpbtw.model.units import Units
 from vrpbtw.plan.report import Violation
 
 StepKind: TypeAlias = Literal["start", "linehaul", "backhaul", "break", "reload", "end"]
+
+_RELATION_WORDS: Final = {
+    "keep_together": "stays with",
+    "keep_order": "must follow",
+    "serve_one_of": "in place of",
+}
+_MOST_NAMED: Final = 3
 
 
 @attrs.define(kw_only=True)
@@ -53,6 +61,7 @@ class Itinerary:
         self, snapshot: Snapshot, units: Units, route: Route, violations: Iterable[Violation]
     ) -> None:
         self._snapshot, self._units, self._route = snapshot, units, route
+        self._served = set(route.stops)
         self._rides = rides_on(snapshot, route)
         self._has_loads = any(has_amount(call.load) for call in route.visits)
         self._has_loads |= has_amount(route.start_load)
@@ -132,8 +141,7 @@ class Itinerary:
             remarks.append(f"arrives {arrival}")
         if number == 1 and self._route.start_depot is None and has_amount(self._route.start_load):
             remarks.append(f"the route begins here with {amount_text(self._route.start_load)}")
-        if stop.position:
-            remarks.append(f"must be {stop.position}")
+        remarks += self._bonds(stop)
         if stop.release:
             remarks.append(f"goods ready {units.clock(stop.release)}")
         if visit.setup:
@@ -159,6 +167,17 @@ class Itinerary:
             load=self._load(visit.load),
             remarks=remarks,
         )
+
+    def _bonds(self, stop: Stop) -> Iterator[str]:
+        """What a driver or a dispatcher must know before changing the route."""
+        if stop.position:
+            yield f"must be {stop.position}"
+        for kind, words in _RELATION_WORDS.items():
+            others = related_to(self._snapshot, stop.id, kind)
+            if kind != "serve_one_of":
+                others = [id for id in others if id in self._served]
+            if others:
+                yield f"{words} {some_of([name_of(self._site(id)) for id in others])}"
 
     def _site(self, id: Id) -> Site:
         return self._snapshot.sites[self._snapshot.site_of[id]]
@@ -186,6 +205,11 @@ def details_of(site: Site) -> dict[str, str]:
     if name_of(site) == str(site.id):
         return details
     return {"id" if "id" not in details else "stop id": str(site.id), **details}
+
+
+def some_of(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
 
 
 def filled_fields(info: Mapping[str, Any]) -> dict[str, str]:

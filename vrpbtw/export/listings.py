@@ -66,7 +66,7 @@ def visits(outcome: Outcome) -> Listing:
         _field("visit.distance", "distance"),
     ]
     optional = _pickups(snapshot)
-    if any(stop.setup for stop in stops):
+    if any(stop.setup or stop.vehicle_setup for stop in stops):
         optional.append(_field("visit.setup", "duration"))
     if _may_be_late(snapshot):
         optional.append(_field("visit.late", "duration"))

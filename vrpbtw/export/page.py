@@ -6,7 +6,7 @@ from typing import Final
 from vrpbtw.basics.amounts import format_number
 from vrpbtw.basics.json_values import Json
 from vrpbtw.basics.pages import render
-from vrpbtw.export.facts import name_of, required_first, stop_of
+from vrpbtw.export.facts import is_optional, name_of, required_first, stop_of
 from vrpbtw.export.itinerary import Itinerary, Step, details_of, task_at
 from vrpbtw.export.layout import Layout, route_colour
 from vrpbtw.export.time_axis import time_axis
@@ -15,6 +15,7 @@ from vrpbtw.export.wording import (
     faults_of,
     moved_visits,
     notes_of,
+    served_of_all,
     summary_of,
     title_of,
 )
@@ -75,8 +76,7 @@ def dispatcher_page(outcome: Outcome, background: Json | None) -> str:
 
 
 def _totals(outcome: Outcome, units: Units) -> dict[str, str]:
-    stops = len(outcome.snapshot.stops)
-    totals = {"stops served": f"{stops - len(outcome.unserved)} of {stops}"}
+    totals = {"stops served": served_of_all(outcome)}
     if outcome.snapshot.now is not None:
         visits = (visit for route in outcome.routes for visit in route.visits)
         totals["done"] = str(sum(visit.state == "done" for visit in visits))
@@ -118,7 +118,7 @@ def _unserved(outcome: Outcome, entry: Unserved, layout: Layout, units: Units) -
         "task": task_at(snapshot, stop),
         "window": ", ".join(map(units.window, stop.windows)),
         "faults": [entry.message],
-        "isOptional": snapshot.penalties[snapshot.site_of[stop.id]] is not None,
+        "isOptional": is_optional(snapshot, stop.id),
     }
 
 

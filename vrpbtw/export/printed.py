@@ -11,12 +11,13 @@ from vrpbtw.export.facts import (
     end_load,
     is_called_off,
     partner_of,
+    related_to,
     required_first,
     rides_on,
     stop_of,
 )
-from vrpbtw.export.itinerary import has_amount
-from vrpbtw.export.wording import headline, moved_visits
+from vrpbtw.export.itinerary import has_amount, some_of
+from vrpbtw.export.wording import cost_parts, headline, moved_visits
 from vrpbtw.model.routes import Reload, Rest, Route, Visit, timeline
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.units import Units, units_of
@@ -32,6 +33,7 @@ _MOST_LISTED: Final = 20
 def format_solution(outcome: Outcome) -> str:
     units = units_of(outcome.snapshot.statement)
     lines = [_printable(headline(outcome, units))]
+    lines += map(_printable, filter(None, [cost_parts(outcome)]))
     if outcome.proof_note:
         lines.append(outcome.proof_note)
     if outcome.routes:
@@ -134,6 +136,8 @@ def _label(
     label = f"{stop.id}{'*' * (stop.kind == 'backhaul')}{'+' * has_amount(stop.pickup)}"
     if (partner := partner_of(snapshot, stop)) is not None:
         label += f" ({'for' if stop.kind == 'backhaul' else 'from'} {partner.id})"
+    if others := related_to(snapshot, stop.id, "serve_one_of"):
+        label += f" (not {some_of(list(map(str, others)))})"
     if ride := rides.get(stop.id):
         label += f" (rides {units.duration(ride.length)})"
     return f"{label} ({units.duration(event.late)} late)" if event.late else label

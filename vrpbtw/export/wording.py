@@ -1,16 +1,19 @@
 """The phrases that the printed plan, the pages and the workbook share."""
 
 from collections import defaultdict
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from vrpbtw.basics.amounts import format_number
 from vrpbtw.basics.tolerance import exceeds
-from vrpbtw.export.facts import crew_of, load_shares
+from vrpbtw.export.facts import crew_of, load_shares, served_count
+from vrpbtw.model.own_rules import COST_PARTS
 from vrpbtw.model.routes import Route, Visit
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.units import Units, counted
 from vrpbtw.plan.outcome import Outcome
 from vrpbtw.plan.report import Violation, ViolationKind
+
+_SELF_EVIDENT: Final = frozenset(COST_PARTS) - {"work", "vehicle", "balance"}
 
 
 class RouteSummary(NamedTuple):
@@ -27,13 +30,26 @@ class RouteSummary(NamedTuple):
 
 
 def headline(outcome: Outcome, units: Units) -> str:
-    total = len(outcome.snapshot.stops)
     return (
         f"{title_of(outcome, units)}: {outcome.status}, "
-        f"{total - len(outcome.unserved)} of {total} stops "
+        f"{served_of_all(outcome)} stops "
         f"on {counted(len(outcome.routes), 'route')}, "
         f"cost {format_number(outcome.cost)}, distance {units.distance(outcome.distance)}"
     )
+
+
+def served_of_all(outcome: Outcome) -> str:
+    """`38 of 40`, without the stops that were passed over for another."""
+    served = served_count(outcome)
+    return f"{served} of {served + len(outcome.unserved)}"
+
+
+def cost_parts(outcome: Outcome) -> str | None:
+    """Where the cost has a part that the routes' distances and hours would not explain."""
+    costs = outcome.report.costs
+    if costs.keys() <= _SELF_EVIDENT:
+        return None
+    return f"cost: {', '.join(f'{name} {format_number(cost)}' for name, cost in costs.items())}"
 
 
 def title_of(outcome: Outcome, units: Units) -> str:
@@ -84,7 +100,7 @@ def faults_by_route(outcome: Outcome) -> defaultdict[int | None, list[Violation]
 
 
 def notes_of(outcome: Outcome) -> list[str]:
-    return list(filter(None, (outcome.proof_note, *outcome.report.notes)))
+    return list(filter(None, (cost_parts(outcome), outcome.proof_note, *outcome.report.notes)))
 
 
 def moved_visits(outcome: Outcome) -> list[tuple[Route, Visit]]:

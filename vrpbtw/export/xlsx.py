@@ -9,6 +9,7 @@ from typing import Any, Final, NamedTuple
 
 from vrpbtw.basics.extras import require
 from vrpbtw.export.columns import Kind
+from vrpbtw.export.facts import served_count
 from vrpbtw.export.listings import LISTINGS, spreadsheet_listing
 from vrpbtw.export.wording import faults_of, notes_of
 from vrpbtw.model.units import Units, units_of
@@ -54,7 +55,7 @@ def _summary(outcome: Outcome, units: Units) -> list[tuple[str, Kind, Any]]:
         ("As of", "moment", snapshot.now),
         ("Status", "label", outcome.status.value),
         ("Routes", "count", len(outcome.routes)),
-        ("Stops served", "count", len(snapshot.stops) - len(outcome.unserved)),
+        ("Stops served", "count", served_count(outcome)),
         ("Stops not served", "count", len(outcome.unserved)),
         ("Distance", "distance", outcome.distance),
         ("Duration", "duration", outcome.duration),

@@ -37,7 +37,7 @@ def relation_steps(stops: Sequence[Labelled], source: str) -> tuple[list[Step], 
         else:
             direct = {"direct": True} if meaning.endswith("_direct") else {}
             calls = [{"stops": ids, **direct} for ids in groups if len(ids) > 1]
-        if groups and not calls:
+        if groups and not calls and not faults:
             need = "two labels" if meaning == "keep_apart" else "one label on several stops"
             warn(f"{source}: {meaning} binds no stops, as that takes {need}")
         steps += (Step(meaning.removesuffix("_direct"), call) for call in calls)

@@ -55,7 +55,8 @@ def _unserved(snapshot: Snapshot, draft: Draft, found: Audit) -> Iterator[Violat
         yield false_claim(f"the file lists {listed(both)} as unserved, and on a route", len(both))
     # A required stop that is on no route has its own violation already.
     accounted = served | stated | {violation.stop for violation in found.report.violations}
-    if lost := [stop.id for stop in snapshot.stops if stop.id not in accounted]:
+    own_needs = (s for at, s in enumerate(snapshot.stops) if at not in snapshot.alternatives)
+    if lost := [stop.id for stop in own_needs if stop.id not in accounted]:
         yield false_claim(f"the file has {listed(lost)} on no route, nor as unserved", len(lost))
 
 

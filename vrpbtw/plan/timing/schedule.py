@@ -144,7 +144,8 @@ class _Driver:
         past = underway and underway.past
         duration = math.fsum(self._durations)
         price = price_of(snapshot, vehicle, self._visits, self._distance, self._driving, duration)
-        start_depot = None if vehicle.open_start else snapshot.sites[vehicle.start].id
+        starts_open = vehicle.open_start and resolved.sites
+        start_depot = None if starts_open else snapshot.sites[vehicle.start].id
         return Route(
             name=name,
             vehicle=vehicle.type.name,

@@ -44,6 +44,8 @@ def read_saved_solution(document: Json, snapshot: Snapshot) -> Solution:
     note = checks.optional(str, document.get("proof_note"))
     if digest is None or digest != problem_digest(snapshot):
         unserved, bound, note = [], None, None
+    if snapshot.statement.rules:
+        bound = note = None  # The digest knows a rule by its name, and not by what it does.
     solution = solution_from_draft(snapshot, draft, {entry.stop: entry for entry in unserved})
     solution = attrs.evolve(solution, stats=_stats(document.get("stats", {})))
     if bound is None:
