@@ -1,8 +1,9 @@
-"""Seeded days that are played forward, with delays, new orders, cancellations and changes."""
+"""Seeded days that are played forward, with delays, new orders, cancellations and mishaps."""
 
 import json
 import math
 import random
+from collections import Counter
 
 from tests.oracle.dispatch import Dispatch
 from vrpbtw import Break, Problem, Status, read_problem, read_solution
@@ -10,10 +11,15 @@ from vrpbtw import Break, Problem, Status, read_problem, read_solution
 CAPACITY = 12
 
 
+def _is_failing(route):
+    return any(visit.failed and visit.state != "done" for visit in route.visits)
+
+
 class Day:
     """`replan(problem, rng)` gives a plan with no violation but missing stops."""
 
-    def __init__(self, seed, replan, folder, stops=8):
+    def __init__(self, seed, replan, folder, stops=8, *, has_mishaps=False):
+        self.has_mishaps, self.mishaps = has_mishaps, Counter()
         self.rng, self.replan, self.folder = random.Random(seed), replan, folder
         self.places = {"hub": (25.0, 25.0), "yard": (10.0, 40.0)}
         self.orders, self.shipments = {}, {}
@@ -22,7 +28,7 @@ class Day:
         self.problem = self._built()
         while len(self.orders) < stops:
             self._new_order(0)
-        self.dispatch = Dispatch(self.places, CAPACITY)
+        self.dispatch = Dispatch(self.places, CAPACITY, self.vehicle["count"])
         self.dispatch.take_orders(self.orders, self.shipments)
         self.plan = replan(self.problem, self.rng)
 
@@ -31,16 +37,18 @@ class Day:
         for _ in range(rounds):
             now = self._some_time_after(now)
             left, old = self._delays(now), self._routes()
+            mishaps = self._mishaps(now, left) if self.has_mishaps else {}
             is_edited_first = self.rng.random() < 0.5
             if is_edited_first:
                 self._edit(now)
-            self._as_of(now, left, may_rebuild=is_edited_first)
+            self._as_of(now, left, mishaps, may_rebuild=is_edited_first)
             if not is_edited_first:
                 self._edit(now)
             self.plan = self.replan(self.problem, self.rng)
             assert self.plan.status is not Status.INVALID, self.plan.validate()
             self.dispatch.take_orders(self.orders, self.shipments)
-            self.dispatch.check(old, self._routes(), now, left)
+            self.dispatch.check(old, self._routes(), now, left, **mishaps)
+            assert {entry.stop for entry in self.plan.unserved} == self.dispatch.waiting
             self._check_files()
 
     def _routes(self):
@@ -124,18 +132,37 @@ class Day:
         left = {}
         for route in self.plan.routes:
             done = [v for v in route.visits if v.departure <= now and v.state != "done"]
-            if done and self.rng.random() < 0.5:
+            if done and not (route.broken_down or _is_failing(route)) and self.rng.random() < 0.5:
                 visit = self.rng.choice(done)
                 left[visit.stop] = min(visit.departure + self.rng.uniform(0, 70), now)
         return left
 
-    def _as_of(self, now, left, may_rebuild):
+    def _mishaps(self, now, left):
+        """At most one on each route, and none where a delay has moved the times."""
+        rng, found = self.rng, {"not_left": [], "broken_down": [], "failed": []}
+        for route in self.plan.routes:
+            kind = rng.choice(("broken_down", *["failed"] * 4))
+            if route.broken_down or not left.keys().isdisjoint(route.stops):
+                continue
+            begun = [v.stop for v in route.visits if v.start <= now and v.state != "done"]
+            if (kind == "not_left" and route.state == "planned" and route.start_time <= now) or (
+                kind == "broken_down" and now < route.visits[-1].departure
+            ):
+                found[kind].append(route.name)
+            elif kind == "failed" and begun:
+                id = rng.choice(begun)
+                if not _is_failing(route):
+                    found[kind] += [one for one in begun if one in (id, self.shipments.get(id))]
+        self.mishaps.update({kind: len(names) for kind, names in found.items()})
+        return found
+
+    def _as_of(self, now, left, mishaps, may_rebuild):
         plan = self.plan
         if may_rebuild and self.rng.random() < 0.6:
             plan.to_json(self.folder / "plan.json")
             self.problem = self._built()
             plan = read_solution(self.folder / "plan.json", self.problem)
-        self.problem.as_of(now, plan, left=left)
+        self.problem.as_of(now, plan, left=left, **mishaps)
 
     def _check_files(self):
         self.problem.to_json(self.folder / "problem.json")

@@ -84,6 +84,23 @@ def test_real_times_make_the_rest_of_the_day_slip(run, morning, left, tmp_path):
         ]
 
 
+@pytest.mark.parametrize(
+    ("flag", "routes"),
+    [
+        ("--not-left 1", '[["3", "2", "1"]]'),
+        ("--broken-down 1", '[["1"], ["3", "2"]]'),
+        ("--failed 1", '[["1", "2", "3", "1"]]'),
+    ],
+)
+def test_flags_say_what_has_gone_wrong(run, morning, flag, routes, tmp_path):
+    (tmp_path / "new.json").write_text(routes)
+    command = "validate day.csv new.json --initial old.json"
+    assert run(f"{command} --now 08:15").exit_code == 1
+    assert run(f"{command} --now 08:15 {flag}").exit_code == 0
+    assert run(f"{command} --now 08:15 {flag}9").exit_code == 2
+    assert "add --now" in run(f"{command} {flag}").stderr
+
+
 def test_a_new_order_is_not_put_on_a_van_that_has_left(run, morning, tmp_path):
     with (tmp_path / "day.csv").open("a") as file:
         file.write("4,delivery,31,0,\n")

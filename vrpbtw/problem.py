@@ -20,6 +20,7 @@ from vrpbtw.basics.time_scale import TimeScale
 from vrpbtw.basics.times import TimeLike, TimeUnit, WindowLike, WindowsLike
 from vrpbtw.model.breaks import Break
 from vrpbtw.model.fleet import Lock, VehicleType, as_lock, as_vehicle_type
+from vrpbtw.model.fleet_edits import changed_type, check_count, named_type, without_type
 from vrpbtw.model.notebook import problem_view
 from vrpbtw.model.own_rules import OwnRule, RouteView, as_own_rule
 from vrpbtw.model.past.arguments import as_as_of
@@ -379,6 +380,23 @@ class Problem:
         self._vehicles[vehicle.name] = vehicle
         return self._changed()
 
+    def change_vehicles(self, name: Id, **terms: Any) -> Self:
+        """Give a type of vehicle other terms, such as `count=` or `shift=`, and keep the rest."""
+        old = named_type(self._vehicles, name, "change_vehicles")
+        vehicle = changed_type(old, terms, self._scale)
+        check_count(vehicle, vehicle.count, self._as_of, "change_vehicles")
+        self._vehicles[vehicle.name] = vehicle
+        return self._changed()
+
+    def remove_vehicles(self, name: Id) -> Self:
+        """Take a type of vehicle out of the fleet, and out of all locks and stops that name it."""
+        vehicle = named_type(self._vehicles, name, "remove_vehicles")
+        check_count(vehicle, 0, self._as_of, "remove_vehicles")
+        self._sites |= {one.id: without_type(one, vehicle.name, self._scale) for one in self.stops}
+        self._locks = [lock for lock in self._locks if lock.vehicle != vehicle.name]
+        del self._vehicles[vehicle.name]
+        return self._changed()
+
     def set_travel(self, travel: Travel) -> Self:
         """Set the travel model of every vehicle type that has none of its own."""
         self._travel = as_travel(travel, "set_travel: travel")
@@ -390,7 +408,14 @@ class Problem:
         return self._changed()
 
     def as_of(
-        self, now: TimeLike, plan: Recorded, *, left: Mapping[Any, TimeLike] | None = None
+        self,
+        now: TimeLike,
+        plan: Recorded,
+        *,
+        left: Mapping[Any, TimeLike] | None = None,
+        not_left: Iterable[Id] = (),
+        broken_down: Iterable[Id] = (),
+        failed: Iterable[Id] = (),
     ) -> Self:
         """Plan the rest of a day that has begun. A later call replaces an earlier one.
 
@@ -403,8 +428,12 @@ class Problem:
             now: The time.
             plan: The `Solution` that is being driven. `solve` starts from it.
             left: When stops that are done were really left, by their ids. What follows slips.
+            not_left: The names of routes that are still at the depot, whatever the plan says.
+            broken_down: The names of routes that end after the last visit that they have begun.
+                Their linehauls are loaded afresh, and their vehicles are not used again.
+            failed: Stops that were visited in vain, and are still to be served.
         """
-        self._as_of = as_as_of(now, plan, left, self._scale)
+        self._as_of = as_as_of(locals(), self._scale)
         return self._changed()
 
     @classmethod

@@ -30,13 +30,21 @@ def by_trial_and_error(problem, rng):
     for _ in range(25):
         id = rng.choice([entry.stop for entry in best.unserved] * 3 + [s.id for s in problem.stops])
         moved = pairs.get(id, [id])
-        changed = [[id for id in ids if id not in moved] for ids in routes] + [[]]
+        fixed = [len(one.fixed) for one in snapshot.underway] + [0] * len(routes)
+        changed = [
+            [
+                id
+                for at, id in enumerate(ids)
+                if id not in moved or (at < n and id in snapshot.failed)
+            ]
+            for ids, n in zip(routes, fixed, strict=False)
+        ] + [[]]
         ids = rng.choice(changed)
         at = rng.choice((len(ids), rng.randint(0, len(ids))))
         ids[at:at] = rng.choice(([], [], ["hub"], ["yard"])) + moved
         attempt(changed)
     obstacles = Obstacles(snapshot, bool)
-    served = {id for route in best.routes for id in route.stops}
+    served = {visit.stop for route in best.routes for visit in route.visits if not visit.failed}
     assert not [stop for stop in snapshot.stops if stop.id in served and obstacles.verdict(stop)]
     return best
 
@@ -44,6 +52,11 @@ def by_trial_and_error(problem, rng):
 @pytest.mark.parametrize("seed", range(9))
 def test_a_day_played_forward_could_have_happened(seed, tmp_path):
     Day(seed, by_trial_and_error, tmp_path).play()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_day_that_goes_wrong_could_have_happened(seed, tmp_path):
+    Day(seed, by_trial_and_error, tmp_path, has_mishaps=True).play()
 
 
 @pytest.mark.parametrize("seed", range(9))

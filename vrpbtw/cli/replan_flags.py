@@ -28,6 +28,16 @@ _FLAGS: Final = (
         metavar="STOP=TIME|FILE",
         help="With --now: when a stop was really left, or a table with stop and left columns.",
     ),
+    *(
+        click.option(
+            flag, multiple=True, metavar=metavar, help=f"With --now: {text}; may be repeated."
+        )
+        for flag, metavar, text in (
+            ("--not-left", "ROUTE", "a route that is still at the depot"),
+            ("--broken-down", "ROUTE", "a route whose vehicle has broken down"),
+            ("--failed", "STOP", "a stop that was visited in vain"),
+        )
+    ),
 )
 
 
@@ -44,8 +54,10 @@ def left_files(flags: dict[str, Any]) -> list[str]:
 def apply_old_plan(problem: Problem, flags: dict[str, Any]) -> Solution | None:
     """With `--now` the old plan becomes part of the problem; without, it is returned."""
     now, path = flags["now"], flags["initial"]
-    if flags["left"] and now is None:
-        raise ModelError("--left needs the time of day; add --now, as in --now 11:00")
+    for name in ("left", "not_left", "broken_down", "failed"):
+        if flags[name] and now is None:
+            flag = name.replace("_", "-")
+            raise ModelError(f"--{flag} needs the time of day; add --now, as in --now 11:00")
     if path is None:
         if now is not None:
             raise ModelError("--now needs the plan that is being driven; add --initial PLAN")
@@ -53,7 +65,17 @@ def apply_old_plan(problem: Problem, flags: dict[str, Any]) -> Solution | None:
     plan = read_solution(path, problem, columns=plan_columns(flags))
     if now is None:
         return plan
-    problem.as_of(from_text(now), plan, left=_left_times(plan, flags))
+    record = plan._record()
+    names = [*(one.name for one in record.routes), *(one.route for one in record.broken_down)]
+    route_of, stop_of = id_matcher(names), id_matcher(stop.id for stop in record.stops)
+    problem.as_of(
+        from_text(now),
+        record,
+        left=_left_times(stop_of, flags),
+        not_left=map(route_of, flags["not_left"]),
+        broken_down=map(route_of, flags["broken_down"]),
+        failed=map(stop_of, flags["failed"]),
+    )
     first = min((route.start_time for route in plan.routes), default=0.0)
     if problem.time_unit and problem.now is not None and problem.now < first:
         clock = units_of(problem._statement()).clock
@@ -64,11 +86,10 @@ def apply_old_plan(problem: Problem, flags: dict[str, Any]) -> Solution | None:
     return None
 
 
-def _left_times(plan: Solution, flags: dict[str, Any]) -> dict[Any, Any]:
+def _left_times(stop_of: Callable[[Any], Any], flags: dict[str, Any]) -> dict[Any, Any]:
     files = left_files(flags)
     pairs = [pair for file in files for pair in read_left_times(file, flags["encoding"])]
     pairs += [text.rsplit("=", 1) for text in flags["left"] if text not in files]
-    stop_of = id_matcher(id for route in plan.routes for id in route.stops)
     left: dict[Any, Any] = {}
     for stop, cell in pairs:
         time = from_text(cell)

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections import Counter
 
 from vrpbtw.basics.checks import Id
 from vrpbtw.basics.errors import ModelError
@@ -60,7 +61,7 @@ def judged(
     snapshot = prepared.packed.snapshot
     type_place = {name: place for place, name in enumerate(snapshot.vehicles)}
     routes = sorted(routes, key=lambda route: (type_place[route[0]], snapshot.site_of[route[1][0]]))
-    served = {id for _, ids in routes for id in ids}
+    served = Counter(id for _, ids in routes for id in ids) - snapshot.failed
     reasons = {
         stop.id: prepared.impossible.get(stop.id)
         or why_left_out(snapshot, stop, added_costs.get(stop.id, math.inf))
@@ -71,7 +72,7 @@ def judged(
 
 def shortfall(solution: Solution) -> tuple[int, float]:
     """The required stops left out, and the cost: the lower, the better the plan."""
-    served = {id for route in solution.routes for id in route.stops}
+    served = solution._snapshot.served_by(solution.routes)
     return solution._snapshot.required_left_out(served), solution.cost
 
 

@@ -6,7 +6,7 @@ from typing import Final
 import attrs
 
 from vrpbtw.basics.errors import ModelError, listed, shown
-from vrpbtw.engine.underway import further_ids
+from vrpbtw.engine.underway import further_ids, underway_of
 from vrpbtw.model.fleet import Lock
 from vrpbtw.model.past.underway import Underway
 from vrpbtw.model.snapshot import Snapshot, Vehicle
@@ -26,7 +26,7 @@ def checked_locks(snapshot: Snapshot) -> dict[Lock, list[Fault]]:
     faults = {}
     for lock in snapshot.locks:
         vehicle = snapshot.vehicles[lock.vehicle]
-        underway = next((one for one in snapshot.underway if one.fixed[0] == lock.stops[0]), None)
+        underway = underway_of(snapshot, lock)
         faults[lock] = _faults(snapshot, vehicle, lock, underway)
         if faults[lock]:
             for fault in _beyond_mending(snapshot, vehicle, lock, underway, faults[lock]):

@@ -11,6 +11,7 @@ from vrpbtw.basics.checks import Id
 from vrpbtw.kernels import instance as arrays
 from vrpbtw.kernels.instance import BALANCE, BALANCED, LINK, RELATION, Records, Relations
 from vrpbtw.model.relations import largest
+from vrpbtw.model.routes import Visit, calls_in_order, id_of, served_on
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.timing.schedule import schedule_route
 
@@ -85,14 +86,19 @@ def _note_pasts(
 ) -> list[int]:
     """`Relations.fixed`."""
     fixed: list[int] = []
+    # One of these stands in for a visit that has failed, which is a call but meets no relation.
+    unrelated = np.flatnonzero(terms["link_count"] == 0)
     vehicles["start_position"] = -1
     for record, underway in zip(vehicles[len(snapshot.vehicles) :], snapshot.underway, strict=True):
         past = underway.past
         record["past_distance"], record["past_stops"] = past.distance, len(past.visits)
         record["past_duration"] = underway.free - underway.departure
         record["first_fixed"], record["fixed_count"] = len(fixed), len(underway.fixed)
-        fixed += [index_of[id] for id in underway.fixed]
-        trip = [index_of[visit.stop] for visit in past.visits if visit.trip == len(past.reloads)]
+        for call in calls_in_order(past):
+            is_in_vain = isinstance(call, Visit) and call.failed and len(unrelated)
+            fixed.append(unrelated[0] if is_in_vain else index_of[id_of(call)])
+        served = (visit for visit in past.visits if not visit.failed)
+        trip = [index_of[visit.stop] for visit in served if visit.trip == len(past.reloads)]
         record["start_position"] = terms["position"][trip].max(initial=-1)
     return fixed
 
@@ -102,7 +108,9 @@ def bar_by_the_past(
 ) -> None:
     """A stop that is kept with a fixed one can be only on that one's route."""
     first = len(snapshot.vehicles)
-    route_of = {id: at for at, one in enumerate(snapshot.underway, first) for id in one.past.stops}
+    route_of = {
+        id: at for at, one in enumerate(snapshot.underway, first) for id in served_on(one.past)
+    }
     for relation in snapshot.statement.keep_together + snapshot.statement.keep_order:
         if hosts := {route_of[id] for id in relation.stops if id in route_of}:
             is_host = [hosts == {vehicle} for vehicle in range(allowed.shape[1])]

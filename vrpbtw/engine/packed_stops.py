@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpbtw.basics.tolerance import TOLERANCE
+from vrpbtw.engine.underway import locked_ids
 from vrpbtw.kernels.instance import NEVER, ON_VEHICLE, SITE, TERMS, Floats, Records
 from vrpbtw.model.sites import Stop
 from vrpbtw.model.snapshot import Snapshot, Vehicle
@@ -26,7 +27,7 @@ def site_records(
 ) -> tuple[Records, Floats]:
     """`Instance.sites` and `Instance.windows`, for the stops in `order`."""
     stops = [snapshot.stops[index] for index in order]
-    locked = {id for lock in snapshot.locks for id in lock.stops}
+    locked = locked_ids(snapshot)
     windows = np.array([(opens, upper(closes)) for stop in stops for opens, closes in stop.windows])
     counts = np.array([len(stop.windows) for stop in stops])
     ends = np.cumsum(counts)

@@ -17,7 +17,7 @@ from vrpbtw.engine.packed_rules import near_leg_cost, note_rules
 from vrpbtw.engine.packed_stops import SLACK, upper
 from vrpbtw.engine.tours import Tours
 from vrpbtw.engine.travel_arrays import pack_travel
-from vrpbtw.engine.underway import fleet_of, further_ids, note_underway
+from vrpbtw.engine.underway import fleet_of, note_underway, without_fixed_parts
 from vrpbtw.kernels.instance import NEVER, RULES, VEHICLE, Floats, Instance
 from vrpbtw.model.relations import RELATIONS
 from vrpbtw.model.sites import Stop
@@ -67,16 +67,8 @@ class Packed:
 
     def tours(self, routes: Iterable[tuple[Id, Sequence[Id]]]) -> Tours:
         """From vehicle types and ids, with a depot's id for each reload; without fixed parts."""
-        snapshot = self.snapshot
-        type_of = {name: index for index, name in enumerate(snapshot.vehicles)}
-        underway_from = {one.fixed[0]: index for index, one in enumerate(snapshot.underway)}
-        pairs = []
-        for name, ids in routes:
-            vehicle = type_of[name]
-            if ids and (index := underway_from.get(ids[0])) is not None:
-                vehicle = len(type_of) + index
-                ids = further_ids(snapshot, snapshot.underway[index], ids)
-            pairs.append((vehicle, [self.index_of[id] for id in ids]))
+        planned = without_fixed_parts(self.snapshot, routes)
+        pairs = [(vehicle, [self.index_of[id] for id in ids]) for vehicle, ids in planned]
         return Tours.of(pairs, first_depot=len(self.stops))
 
     def locked_tours(self) -> Tours:

@@ -5,6 +5,8 @@ from collections import Counter
 from vrpbtw.basics.checks import Id
 from vrpbtw.engine.prepared import Prepared
 from vrpbtw.engine.tours import Plan
+from vrpbtw.engine.underway import locked_ids, underway_of
+from vrpbtw.model.past.underway import Underway
 from vrpbtw.model.routes import calls_of
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.audit import audit
@@ -14,31 +16,40 @@ from vrpbtw.plan.draft import Draft
 def repaired(prepared: Prepared, draft: Draft) -> Plan:
     """The old routes without what no longer fits, and with the other stops inserted."""
     snapshot = prepared.packed.snapshot
-    # The stops that a route must begin with, by the first of them.
-    heads = {one.fixed[0]: (one.vehicle, one.fixed) for one in snapshot.underway}
+    # The ids that a route must begin with, by its route under way or else its first locked stop.
+    heads: dict[Underway | Id, tuple[Id, list[Id]]] = {
+        one: (one.vehicle, one.fixed) for one in snapshot.underway
+    }
     for lock in snapshot.locks:
-        fixed = heads.get(lock.stops[0], (None, []))[1]
-        heads[lock.stops[0]] = lock.vehicle, [*fixed, *(id for id in lock.stops if id not in fixed)]
-    taken = {*prepared.impossible, *(id for _, ids in heads.values() for id in ids)}
+        one = underway_of(snapshot, lock)
+        ids = [*one.fixed, *lock.stops[len(one.past.stops) :]] if one else list(lock.stops)
+        heads[one or lock.stops[0]] = lock.vehicle, ids
+    done = (snapshot.stops[site].id for site in snapshot.done)
+    taken = {*prepared.impossible, *done, *locked_ids(snapshot)}
     free = Counter(dict(zip(snapshot.vehicles, prepared.fleet.tolist(), strict=False)))
-    free.subtract(
-        name for name, ids in heads.values() if snapshot.site_of[ids[0]] not in snapshot.done
-    )
-    routes: list[tuple[Id, list[Id]]] = []
+    free.subtract(name for key, (name, _) in heads.items() if not isinstance(key, Underway))
+    # In this order, as a fresh route may begin like one under way, with a stop that has failed.
+    begun, fresh = dict(heads), []
+    by_name = {one.name: one for one in snapshot.underway}
     old_routes = audit(snapshot, draft).routes.values()
     for route in sorted(old_routes, key=lambda route: -len(route.visits)):
         ids = [id for id in calls_of(route) if id in snapshot.site_of]
-        name, head = next((heads.pop(id) for id in ids if id in heads), (route.vehicle, []))
+        keys = [by_name[route.name]] if route.state != "planned" else ids
+        key = next((key for key in keys if key in heads), None)
+        name, head = (route.vehicle, []) if key is None else heads.pop(key)
         kept, rest = _beginning_with(snapshot, head, ids)
         if not head and (free[name] <= 0 or taken.issuperset(ids)):
             continue
         free[name] -= not head
-        for id in rest:
+        for id in () if route.broken_down else rest:
             if snapshot.is_depot(id) or id not in taken:
                 kept.append(id)
                 taken.add(id)
-        routes.append((name, kept))
-    return prepared.completed(prepared.packed.tours([*heads.values(), *routes]))
+        if key is None:
+            fresh.append((name, kept))
+        else:
+            begun[key] = name, kept
+    return prepared.completed(prepared.packed.tours([*begun.values(), *fresh]))
 
 
 def _beginning_with(snapshot: Snapshot, head: list[Id], ids: list[Id]) -> tuple[list[Id], list[Id]]:

@@ -6,7 +6,7 @@ the route costs beyond going straight home, so leaving it empty costs nothing.
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import attrs
@@ -15,12 +15,13 @@ from numpy.typing import NDArray
 
 from vrpbtw.basics.checks import Id
 from vrpbtw.kernels.instance import Floats, Records
+from vrpbtw.model.fleet import Lock
 from vrpbtw.model.past.underway import Underway
 from vrpbtw.model.snapshot import Snapshot, Vehicle
 from vrpbtw.plan.costs import price_of
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.rules.limits import LIMITS, figures_of
-from vrpbtw.plan.rules.resuming import old_plan, resumed_draft
+from vrpbtw.plan.rules.resuming import carried_on, old_plan, resumed_draft
 from vrpbtw.plan.timing.schedule import schedule_route
 
 
@@ -104,10 +105,34 @@ def note_underway(
 
 def further_ids(snapshot: Snapshot, underway: Underway, ids: Sequence[Id]) -> list[Id]:
     """What follows the fixed part in a whole route's ids."""
-    fixed = set(underway.past.stops)
-    rest = list(ids[1 + max(place for place, id in enumerate(ids) if id in fixed) :])
+    places = [place for place, id in enumerate(ids) if not snapshot.is_depot(id)]
+    rest = list(ids[1 + places[len(underway.past.stops) - 1] :])
     has_reloaded = snapshot.is_depot(underway.fixed[-1])
     return rest[1:] if has_reloaded and rest and snapshot.is_depot(rest[0]) else rest
+
+
+def without_fixed_parts(
+    snapshot: Snapshot, routes: Iterable[tuple[Id, Sequence[Id]]]
+) -> Iterator[tuple[int, Sequence[Id]]]:
+    """From whole routes: each one's place in `fleet_of`, and the ids that are still planned."""
+    whole = dict(enumerate(routes))
+    resumed = carried_on(snapshot, whole)
+    place_of = {key: at for at, key in enumerate((*snapshot.vehicles, *snapshot.underway))}
+    for at, (name, ids) in whole.items():
+        one = resumed.get(at)
+        yield place_of[one or name], further_ids(snapshot, one, ids) if one else ids
+
+
+def underway_of(snapshot: Snapshot, lock: Lock) -> Underway | None:
+    routes = (one for one in snapshot.underway if one.vehicle == lock.vehicle)
+    fitting = [one for one in routes if one.is_begun_by(lock.stops)]
+    return max(fitting, key=lambda one: len(one.past.stops), default=None)
+
+
+def locked_ids(snapshot: Snapshot) -> set[Id]:
+    """Without the locks' fixed parts, where a stop that has failed is free again."""
+    parts = without_fixed_parts(snapshot, ((lock.vehicle, lock.stops) for lock in snapshot.locks))
+    return {id for _, ids in parts for id in ids}
 
 
 def old_draft(snapshot: Snapshot) -> Draft:

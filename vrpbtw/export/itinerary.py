@@ -153,12 +153,15 @@ class Itinerary:
             remarks.append(f"{units.duration(visit.late)} late")
         if visit.moved_from is not None:
             remarks.append(f"moved from route {visit.moved_from}")
+        if self._route.broken_down and visit is self._route.visits[-1]:
+            remarks.append("the vehicle has broken down since")
+        task = "Failed: nothing handed over" if visit.failed else task_at(self._snapshot, stop)
         return Step(
             kind=stop.kind,
             site=stop,
             number=number,
             place=name_of(stop),
-            task="Cancelled: drive on" if is_off else task_at(self._snapshot, stop),
+            task="Cancelled: drive on" if is_off else task,
             arrival=visit.arrival,
             start=visit.start,
             end=visit.departure,

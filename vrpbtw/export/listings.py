@@ -79,6 +79,8 @@ def visits(outcome: Outcome) -> Listing:
     if snapshot.now is not None:
         optional += [_field("visit.state", "label"), _field("visit.moved_from", "label")]
         optional.append(Column("cancelled", "label", lambda r: is_called_off(snapshot, r.visit)))
+    if snapshot.failed:
+        optional.append(_field("visit.failed", "label"))
     optional += _releases(snapshot) + _rides(outcome)
     rows = [row for route in outcome.routes for row in _visit_rows(snapshot, route)]
     return with_info(Listing(rows, columns, optional), stops, attrgetter("stop"))
@@ -120,6 +122,8 @@ def routes(outcome: Outcome) -> Listing:
         optional.append(_field("late", "duration"))
     if snapshot.now is not None:
         optional.append(_field("state", "label"))
+    if any(route.broken_down for route in outcome.routes):
+        optional.append(_field("broken_down", "label"))
     listing = Listing(outcome.routes, columns, optional)
     return with_info(listing, fleet, lambda route: snapshot.vehicles[route.vehicle].type)
 
@@ -177,7 +181,7 @@ def site_records(outcome: Outcome) -> Iterator[Record]:
     of_depots = Listing(depots, [constant("kind", "depot"), _field("id", "label", "stop")])
     for listing in (
         with_info(of_depots, depots, lambda depot: depot),
-        visits(outcome).adding(constant("served", True)),
+        visits(outcome).adding(Column("served", "label", lambda row: not row.visit.failed)),
         unserved(outcome).adding(constant("served", False)),
     ):
         yield from listing.records(outcome.snapshot)

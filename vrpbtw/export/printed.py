@@ -117,6 +117,8 @@ def _labels(snapshot: Snapshot, route: Route, units: Units) -> list[str]:
     labels = [*starts, *past, *ahead, *ends]
     if route.overtime:
         labels[-1] += f" ({units.duration(route.overtime)} overtime)"
+    if route.broken_down:
+        labels.append("[broken down]")
     if snapshot.now is not None:
         now = {"planned": 0, "underway": len(starts + past), "done": len(labels)}[route.state]
         labels.insert(now, "[now]")
@@ -132,6 +134,8 @@ def _label(
         return f"[reload at {event.depot} {units.clock(event.start)}]"
     if is_called_off(snapshot, event):
         return f"{event.stop} (cancelled)"
+    if event.failed:
+        return f"{event.stop} (failed)"
     stop = stop_of(snapshot, event.stop)
     label = f"{stop.id}{'*' * (stop.kind == 'backhaul')}{'+' * has_amount(stop.pickup)}"
     if (partner := partner_of(snapshot, stop)) is not None:

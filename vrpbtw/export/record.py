@@ -15,7 +15,7 @@ from vrpbtw.saved.past import load_record
 
 def record_of(snapshot: Snapshot, routes: Sequence[Route]) -> PlanRecord:
     served = {id for route in routes for id in route.stops}
-    stops = snapshot.stops
+    stops, as_of = snapshot.stops, snapshot.statement.as_of
     shipments = (
         Shipment(stops[first].id, stops[second].id, snapshot.max_rides.get(second))
         for first, second in snapshot.shipments
@@ -27,6 +27,7 @@ def record_of(snapshot: Snapshot, routes: Sequence[Route]) -> PlanRecord:
         cargo=tuple(underway.cargo for underway in snapshot.underway),
         time_unit=snapshot.time_unit,
         day=snapshot.day,
+        broken_down=as_of.plan.broken_down if as_of else (),
     )
 
 

@@ -63,7 +63,8 @@ def _loadings(snapshot: Snapshot, route: Route) -> list[Loading]:
     for number, visit in reversed(list(enumerate(route.visits, 1))):
         stop = stop_of(snapshot, visit.stop)
         from_depot = stop.kind == "linehaul" and partner_of(snapshot, stop) is None
-        if from_depot and has_amount(stop.demand):
+        is_listed = visit.failed and any(stop is one for _, one in loadings[visit.trip].stops)
+        if from_depot and has_amount(stop.demand) and not is_listed:
             loadings[visit.trip].stops.append((number, stop))
     return [loading for loading in loadings if loading.stops]
 

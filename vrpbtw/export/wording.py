@@ -63,12 +63,15 @@ def summary_of(snapshot: Snapshot, route: Route, units: Units) -> RouteSummary:
     shares = load_shares(snapshot, route)
     done = sum(visit.state == "done" for visit in route.visits)
     late = sum(visit.late > 0 for visit in route.visits)
+    failed = sum(visit.failed for visit in route.visits)
     remarks = {
-        "back": route.state == "done",
+        "broken down": route.broken_down,
+        "back": route.state == "done" and not route.broken_down,
         f"{done} of {len(route.visits)} done": route.state == "underway",
         counted(len(route.reloads) + 1, "trip"): route.reloads,
         f"{units.duration(route.overtime)} overtime": route.overtime,
         f"{counted(late, 'stop')} late": late,
+        f"{counted(failed, 'visit')} failed": failed,
     }
     return RouteSummary(
         name=str(route.name),

@@ -21,6 +21,12 @@ class Cargo:
     stops: tuple[Stop, ...]
 
 
+@attrs.frozen
+class Breakdown:
+    route: Id
+    vehicle: Id
+
+
 @attrs.frozen(kw_only=True)
 class PlanRecord:
     """A plan with all that it takes to know it once its problem has been edited."""
@@ -32,6 +38,8 @@ class PlanRecord:
     """Of the trips that were under way when it was made. It need not deliver all of that."""
     time_unit: TimeUnit | None
     day: dt.date | None
+    broken_down: tuple[Breakdown, ...] = ()
+    """One that broke down before its first stop is among no later plan's routes."""
 
     def _record(self) -> "PlanRecord":
         return self
@@ -41,7 +49,8 @@ class PlanRecord:
 class AsOf:
     now: float
     plan: PlanRecord
-    """With the real times, where they are known."""
+    """With the real times, where they are known, and with the visits that have failed."""
+    not_left: tuple[Id, ...] = ()
 
 
 @runtime_checkable

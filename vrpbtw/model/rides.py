@@ -47,6 +47,8 @@ def boarded(
     left = past.reloads[-1].departure if past.reloads else past.start_time
     found = Boarded(dict.fromkeys(sorted({*underway.on_board, *joining}), left), {})
     for visit in (visit for visit in past.visits if visit.trip == len(past.reloads)):
+        if visit.failed:
+            continue
         site = site_of[visit.stop]
         if site in partner:
             if partner[site] in underway.on_board:

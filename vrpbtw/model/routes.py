@@ -31,6 +31,7 @@ class Visit:
         state: `"planned"`; with `as_of` also `"done"`, or `"underway"` if the vehicle is there
             or on its way.
         moved_from: With `as_of`, the name of the other route that had it in the old plan.
+        failed: With `as_of`, whether it was made in vain, so that the stop is still to be served.
     """
 
     stop: Id
@@ -46,6 +47,7 @@ class Visit:
     trip: int = 0
     state: State = "planned"
     moved_from: Id | None = None
+    failed: bool = False
 
 
 @attrs.frozen(kw_only=True)
@@ -124,6 +126,8 @@ class Route:
         overtime: The duration beyond `overtime_after`.
         state: `"planned"`; with `as_of` also `"underway"` once it has left, and `"done"` once
             it is back.
+        broken_down: With `as_of`, whether its vehicle has broken down. It then has no `end_depot`,
+            unless it was back already.
     """
 
     name: Id
@@ -143,6 +147,7 @@ class Route:
     driving: float = 0.0
     overtime: float = 0.0
     state: State = "planned"
+    broken_down: bool = False
 
     @property
     def trips(self) -> tuple[tuple[Id, ...], ...]:
@@ -172,6 +177,15 @@ def id_of(call: Visit | Reload) -> Id:
 def calls_of(route: Route) -> list[Id]:
     """The route as a list: its stops, with a depot's id for each reload."""
     return list(map(id_of, calls_in_order(route))) if route.reloads else list(route.stops)
+
+
+def served_on(route: Route) -> tuple[Id, ...]:
+    """Its stops, without the visits that were made in vain."""
+    if route.state == "planned":
+        return route.stops
+    # Only fixed visits fail, and those come first.
+    in_vain = {at for at, visit in enumerate(route.visits) if visit.failed}
+    return tuple(id for at, id in enumerate(route.stops) if at not in in_vain)
 
 
 def route_ids(route: Route) -> list[Id]:

@@ -2,7 +2,8 @@
 
 import functools
 import math
-from collections.abc import Collection, Container, Hashable
+from collections import Counter
+from collections.abc import Collection, Container, Hashable, Iterable
 
 import attrs
 
@@ -13,13 +14,14 @@ from vrpbtw.basics.times import Window
 from vrpbtw.model.breaks import RestRule, TimedBreak, rest_rule, timed_breaks
 from vrpbtw.model.contradictions import check_relations
 from vrpbtw.model.fleet import Lock, VehicleType, home_of
-from vrpbtw.model.past.cancelled import with_cancelled
+from vrpbtw.model.past.cancelled import with_cancelled, without_lost_vehicles
 from vrpbtw.model.past.locks import resumed_locks
 from vrpbtw.model.past.standing import Standing
 from vrpbtw.model.past.underway import Underway
 from vrpbtw.model.phrases import Phrases
 from vrpbtw.model.relations import RELATIONS, Choice, choice_of
 from vrpbtw.model.rides import Boarded, boarded, ride_limits
+from vrpbtw.model.routes import Route, served_on
 from vrpbtw.model.sites import Depot, Site, Stop, is_loaded
 from vrpbtw.model.statement import Statement, check_references, load_dimensions, terms_in_use
 from vrpbtw.model.travel.base import Legs
@@ -73,7 +75,7 @@ class Snapshot:
     def __init__(self, statement: Statement) -> None:
         check_references(statement)
         self.statement = statement
-        statement = with_cancelled(statement)
+        statement = without_lost_vehicles(with_cancelled(statement))
         self.stops = statement.stops
         self.time_unit = statement.time_unit
         self.day = statement.day
@@ -116,8 +118,11 @@ class Snapshot:
             self.underway = Standing(
                 statement.as_of, statement, self.cancelled, self.site_of, self.dimensions
             ).routes()
-        self.done = frozenset(self.site_of[id] for one in self.underway for id in one.past.stops)
-        """The stops that are fixed: begun, or being driven to."""
+        pasts = [one.past for one in self.underway]
+        self.done = frozenset(self.site_of[id] for id in self.served_by(pasts))
+        """The stops that are fixed: begun, or being driven to. One that has failed is not."""
+        self.failed = Counter(visit.stop for past in pasts for visit in past.visits if visit.failed)
+        """How often each stop has been visited in vain."""
         self.carriers = {stop: one for one in self.underway for stop in one.on_board}
         """The route that has each stop's goods on board."""
         groups = ([self.site_of[id] for id in one.stops] for one in statement.serve_one_of)
@@ -164,6 +169,10 @@ class Snapshot:
     def has_positions(self) -> bool:
         return any(stop.position for stop in self.stops)
 
+    def served_by(self, routes: Iterable[Route]) -> set[Id]:
+        """A cancelled stop needs no more than it has had."""
+        return {id for route in routes for id in served_on(route)} | self.cancelled
+
     def unmet_choices(self, served: Container[Id]) -> list[Choice]:
         return [
             choice
@@ -203,7 +212,7 @@ class Snapshot:
     @functools.cached_property
     def locks(self) -> tuple[Lock, ...]:
         """The locks, of which each that is under way begins with its route's fixed stops."""
-        return resumed_locks(self.statement, self.underway, self.cancelled)
+        return resumed_locks(without_lost_vehicles(self.statement), self.underway, self.cancelled)
 
     def terms_beyond(self, supported: Collection[str]) -> list[str]:
         """The terms and settings in use that are not among these."""

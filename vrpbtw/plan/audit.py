@@ -1,14 +1,15 @@
 """Checking a whole plan against its problem. It shares no code with the search."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from vrpbtw.basics.checks import Id
 from vrpbtw.basics.errors import did_you_mean, listed, shown
+from vrpbtw.model.fleet import Lock
 from vrpbtw.model.relations import Choice
-from vrpbtw.model.routes import Route
+from vrpbtw.model.routes import Route, served_on
 from vrpbtw.model.snapshot import Snapshot, Vehicle
 from vrpbtw.plan.costs import plan_costs
 from vrpbtw.plan.draft import Draft, DraftRoute
@@ -52,7 +53,7 @@ def audit(snapshot: Snapshot, draft: Draft) -> Audit:
     violations += _fleet(snapshot, routes)
     violations += _locks(snapshot, routes)
 
-    served = {id for route in routes.values() for id in route.stops}
+    served = snapshot.served_by(routes.values())
     needs = [Choice((site,), snapshot.penalties[site]) for site in snapshot.left_out(served)]
     needs += snapshot.unmet_choices(served)
     violations += (_missing(snapshot, need) for need in needs if need.penalty is None)
@@ -164,15 +165,21 @@ def _depots(draft: DraftRoute, vehicle: Vehicle, route: Route) -> Iterator[Fault
 def _visits(snapshot: Snapshot, routes: Mapping[int, Route]) -> Iterator[Violation]:
     first_route: dict[Id, Route] = {}
     hints_left = _MOST_SPELLING_HINTS
+    # Cancelled after a visit that failed.
+    called_off = snapshot.cancelled.difference(*(served_on(one.past) for one in snapshot.underway))
     for index, route in routes.items():
-        for id in route.stops:
+        for id in served_on(route):
             if id in first_route:
                 text = f"stop {shown(id)} was already served on route {shown(first_route[id].name)}"
                 yield on_route(index, route, Fault(ViolationKind.DUPLICATE, id, 1, text))
-            elif id in snapshot.site_of:
+            elif id in snapshot.site_of and id not in called_off:
                 first_route[id] = route
             else:
-                hint = did_you_mean(id, snapshot.site_of) if hints_left > 0 else ""
+                hint = (
+                    did_you_mean(id, snapshot.site_of)
+                    if hints_left > 0 and id not in called_off
+                    else ""
+                )
                 hints_left -= 1
                 text = f"{shown(id)} is not a stop of the problem{hint}"
                 yield on_route(index, route, Fault(ViolationKind.UNKNOWN, id, 1, text))
@@ -182,10 +189,11 @@ def _fleet(snapshot: Snapshot, routes: Mapping[int, Route]) -> Iterator[Violatio
     for name, used in Counter(route.vehicle for route in routes.values()).items():
         terms = snapshot.vehicles[name].type
         if terms.count is not None and used > terms.count:
+            lost = " that have not broken down" * (terms not in snapshot.statement.vehicles)
             yield Violation(
                 kind=ViolationKind.FLEET,
                 amount=float(used - terms.count),
-                message=f"{used} routes use {terms}, but the fleet has only {terms.count}",
+                message=f"{used} routes use {terms}, but the fleet has only {terms.count}{lost}",
             )
 
 
@@ -195,11 +203,20 @@ def _locks(snapshot: Snapshot, routes: Mapping[int, Route]) -> Iterator[Violatio
         index: tuple(id for id in route.stops if id not in snapshot.cancelled)
         for index, route in (routes.items() if snapshot.statement.locks else ())
     }
-    beginning_with = {(routes[index].vehicle, ids[:1]): index for index, ids in listed_on.items()}
-    for lock in snapshot.statement.locks:
-        index = beginning_with.get((lock.vehicle, lock.stops[:1]))
+    beginning_with = defaultdict(list)
+    for at, ids in listed_on.items():
+        beginning_with[routes[at].vehicle, ids[:1]].append(at)
+
+    def out_of_place(lock: Lock, index: int | None) -> tuple[int | None, list[Id]]:
         stops = () if index is None else listed_on[index]
-        astray = [id for at, id in enumerate(lock.stops) if stops[at : at + 1] != (id,)]
+        is_freed = index is not None and routes[index].broken_down
+        wanted = lock.stops[: len(stops) if is_freed else None]
+        return index, [id for at, id in enumerate(wanted) if stops[at : at + 1] != (id,)]
+
+    for lock in snapshot.statement.locks:
+        # Several routes may begin with a stop that has failed.
+        found = [out_of_place(lock, at) for at in beginning_with[lock.vehicle, lock.stops[:1]]]
+        index, astray = min(found or [out_of_place(lock, None)], key=lambda pair: len(pair[1]))
         if astray:
             yield Violation(
                 kind=ViolationKind.LOCK,

@@ -12,7 +12,7 @@ from vrpbtw.basics.frozen_mapping import FrozenMapping
 from vrpbtw.basics.tolerance import exceeds
 from vrpbtw.model.own_rules import COST_PARTS, RouteView, own_costs
 from vrpbtw.model.relations import largest
-from vrpbtw.model.routes import Route, Visit
+from vrpbtw.model.routes import Route, Visit, served_on
 from vrpbtw.model.sites import lateness_cost
 from vrpbtw.model.snapshot import Snapshot, Vehicle
 
@@ -45,7 +45,7 @@ def price_of(
         stop = snapshot.stops[snapshot.site_of[visit.stop]]
         work += visit.setup + vehicle.service_at(stop)
         lateness += lateness_cost(stop, visit.late)
-        extras += vehicle.cost_at(stop)
+        extras += 0.0 if visit.failed else vehicle.cost_at(stop)
     parts = {
         "fixed": terms.fixed_cost,
         "distance": terms.distance_cost * distance if distance < math.inf else math.inf,
@@ -80,8 +80,10 @@ def _paid(snapshot: Snapshot, route: Route) -> dict[str, float]:
 
 def _is_well_formed(snapshot: Snapshot, route: Route) -> bool:
     """Whether it has roads, known stops, each once, and whole shipments. If not, it has faults."""
-    place_of = {visit.stop: (visit.trip, at) for at, visit in enumerate(route.visits)}
-    if not 0 < len(place_of) == len(route.stops) or route.distance == math.inf:
+    place_of = {
+        visit.stop: (visit.trip, at) for at, visit in enumerate(route.visits) if not visit.failed
+    }
+    if not route.visits or len(place_of) != len(served_on(route)) or route.distance == math.inf:
         return False
     for visit in route.visits if snapshot.partner else ():
         other = snapshot.partner.get(snapshot.site_of[visit.stop])

@@ -30,7 +30,7 @@ def outcome_of(
         status = Status.INVALID
     else:
         status = Status.INCOMPLETE if broken else Status.FEASIBLE
-    served = {id for route in routes.values() for id in route.stops}
+    served = snapshot.served_by(routes.values())
     unserved = tuple(
         (reasons or {}).get(stop.id)
         or Unserved(stop.id, Reason.NOT_IN_PLAN, f"{stop} is on no route of the plan")

@@ -12,30 +12,49 @@ from vrpbtw.basics.amounts import as_amount
 from vrpbtw.basics.errors import ModelError
 from vrpbtw.basics.json_values import Json, fields_of, list_of, plain
 from vrpbtw.basics.time_scale import TimeScale
-from vrpbtw.model.plan_record import Cargo, PlanRecord
+from vrpbtw.model.plan_record import AsOf, Breakdown, Cargo, PlanRecord
 from vrpbtw.model.routes import Reload, Rest, Route, State, Visit
 from vrpbtw.model.shipments import Shipment
 from vrpbtw.model.sites import Stop, as_stop
 from vrpbtw.saved.sites import dump_site, given_fields, load_stop
 
-RECORD_KEYS: Final = ("time_unit", "day", "routes", "stops", "shipments", "cargo")
+RECORD_KEYS: Final = ("time_unit", "day", "routes", "stops", "shipments", "cargo", "broken_down")
 
+_MISHAPS: Final = ("failed", "broken_down")
 _NUMBERS_ONLY: Final = TimeScale(None, None)
 _Check = Callable[[Any, str], Any]
 
 
+def dump_as_of(as_of: AsOf) -> Json:
+    not_left = {"not_left": list(as_of.not_left)} if as_of.not_left else {}
+    return {"now": as_of.now, **not_left, **dump_record(as_of.plan)}
+
+
+def load_as_of(saved: Any) -> Json:
+    """The arguments of `Problem.as_of`."""
+    fields_of(saved, "as_of", ("now",), (*RECORD_KEYS, "not_left"))
+    return {"now": saved["now"], "plan": load_record(saved), "not_left": saved.get("not_left", ())}
+
+
 def dump_record(record: PlanRecord) -> Json:
+    """Mishaps are written only where there are any, so that old problems keep their digest."""
+    broken = [attrs.asdict(one) for one in record.broken_down]
     return {
         "time_unit": record.time_unit,
         "day": record.day and record.day.isoformat(),
-        "routes": [plain(attrs.asdict(route)) for route in record.routes],
+        "routes": [plain(attrs.asdict(route, filter=_is_written)) for route in record.routes],
         "stops": _dump_stops(record.stops),
         "shipments": [given_fields(shipment) for shipment in record.shipments],
         "cargo": [
             {"route": cargo.route, "trip": cargo.trip, "stops": _dump_stops(cargo.stops)}
             for cargo in record.cargo
         ],
+        **({"broken_down": broken} if broken else {}),
     }
+
+
+def _is_written(field: Any, value: object) -> bool:
+    return field.name not in _MISHAPS or bool(value)
 
 
 def load_record(saved: Json) -> PlanRecord:
@@ -46,6 +65,7 @@ def load_record(saved: Json) -> PlanRecord:
         cargo=_several(_cargo, saved.get("cargo", []), "cargo"),
         time_unit=times.as_time_unit(saved.get("time_unit"), "time_unit"),
         day=times.as_day(saved.get("day"), "day"),
+        broken_down=_several(_reader(Breakdown), saved.get("broken_down", []), "broken_down"),
     )
 
 
@@ -74,12 +94,13 @@ def _shipment(saved: Any, where: str) -> Any:
 def _reader(record_class: Any, **special: _Check) -> _Check:
     """Reads a record whose fields are numbers, unless `_CHECKS` or `special` says otherwise."""
     fields = attrs.fields_dict(record_class)
+    required = [name for name in fields if name not in _MISHAPS]
 
     def read(saved: Any, where: str) -> Any:
         return record_class(
             **{
                 name: (special.get(name) or _CHECKS.get(name, _number))(value, f"{where}.{name}")
-                for name, value in fields_of(saved, where, fields, ()).items()
+                for name, value in fields_of(saved, where, required, fields).items()
             }
         )
 
@@ -103,6 +124,7 @@ _CHECKS: Final[Mapping[str, _Check]] = {
     ),
     **dict.fromkeys(("load", "start_load"), as_amount),
     **dict.fromkeys(("position", "trip"), checks.as_count),
+    **dict.fromkeys(_MISHAPS, checks.as_flag),
     "window": _or_none(_NUMBERS_ONLY.window),
     "state": lambda value, what: checks.as_choice(value, get_args(State), what),
 }

@@ -13,7 +13,7 @@ from vrpbtw.model.fleet import VehicleType
 from vrpbtw.model.past.cancelled import with_cancelled
 from vrpbtw.model.statement import Statement
 from vrpbtw.model.travel.base import Travel
-from vrpbtw.saved.past import RECORD_KEYS, dump_record, load_record
+from vrpbtw.saved.past import dump_as_of, load_as_of
 from vrpbtw.saved.relations import RELATION_KEYS, dump_relations, relation_steps
 from vrpbtw.saved.sites import dump_site, given_fields, load_depot, load_stop
 from vrpbtw.saved.travel import dump_travel, load_travel
@@ -47,7 +47,7 @@ def dump_problem(statement: Statement) -> Json:
         **dump_relations(statement),
         "travel": place_of.get(id(statement.travel)),
         "travel_models": [dump_travel(travel, sites) for travel in models],
-        "as_of": as_of and {"now": as_of.now, **dump_record(as_of.plan)},
+        "as_of": as_of and dump_as_of(as_of),
     }
     return {key: value for key, value in document.items() if value or key not in _SINCE_VERSION_2}
 
@@ -95,8 +95,7 @@ def _steps(document: Json) -> Iterator[Step]:
     if default := _travel(document.get("travel"), "travel", models):
         yield Step("set_travel", {"travel": default})
     if (as_of := document.get("as_of")) is not None:
-        fields_of(as_of, "as_of", ("now",), RECORD_KEYS)
-        yield Step("as_of", {"now": as_of["now"], "plan": load_record(as_of)})
+        yield Step("as_of", load_as_of(as_of))
 
 
 def _load_vehicle(saved: Any, where: str, models: list[Travel]) -> Json:

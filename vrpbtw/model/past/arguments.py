@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
+from typing import Any
 
 import attrs
 
@@ -10,12 +11,14 @@ from vrpbtw.basics.checks import Id, as_id
 from vrpbtw.basics.errors import ModelError, did_you_mean, shown
 from vrpbtw.basics.time_scale import TimeScale
 from vrpbtw.basics.times import format_time
+from vrpbtw.model.past.mishaps import check_not_left, route_names, with_breakdowns, with_failures
 from vrpbtw.model.past.real_times import with_real_times
 from vrpbtw.model.plan_record import AsOf, PlanRecord, Recorded
+from vrpbtw.model.routes import served_on
 
 
-def as_as_of(now: object, plan: object, left: object, scale: TimeScale) -> AsOf:
-    moment = scale.moment(now, "as_of: now")
+def as_as_of(given: Mapping[str, Any], scale: TimeScale) -> AsOf:
+    plan, moment = given["plan"], scale.moment(given["now"], "as_of: now")
     if not isinstance(plan, Recorded):
         raise ModelError(
             f"as_of: the plan is {shown(plan)}; give a Solution, from solve, read_solution or "
@@ -29,13 +32,18 @@ def as_as_of(now: object, plan: object, left: object, scale: TimeScale) -> AsOf:
         if old is not None and new is not None and old != new:
             raise ModelError(f"as_of: the plan's {name} is {old}, not {new}; give both the same")
     _check_routes(record)
-    times = _as_left(left, record, moment, scale)
+    times = _as_left(given["left"], record, moment, scale)
     stops = {stop.id: stop for stop in record.stops}
     routes = tuple(
-        route if times.keys().isdisjoint(route.stops) else with_real_times(route, times, stops)
+        with_real_times(route, times[route.name], stops) if route.name in times else route
         for route in record.routes
     )
-    return AsOf(moment, attrs.evolve(record, routes=routes, time_unit=scale.unit, day=scale.day))
+    record = attrs.evolve(record, routes=routes, time_unit=scale.unit, day=scale.day)
+    record = with_breakdowns(record, route_names(given["broken_down"], "broken_down", record))
+    as_of = AsOf(moment, record, route_names(given["not_left"], "not_left", record))
+    in_vain = (route.name for route in routes if any(visit.failed for visit in route.visits))
+    check_not_left(as_of, {*times, *in_vain})
+    return with_failures(as_of, given["failed"])
 
 
 def _check_routes(record: PlanRecord) -> None:
@@ -56,6 +64,7 @@ def _check_routes(record: PlanRecord) -> None:
                     "read the plan against the problem that it was made for, or keep plans as "
                     "JSON, which holds their times"
                 )
+        for id in served_on(route):
             if id in visited:
                 raise ModelError(f"{who} visits {shown(id)} again; list each stop once")
             visited.add(id)
@@ -65,24 +74,33 @@ def _check_routes(record: PlanRecord) -> None:
             raise ModelError(f"{who} has a leg with no road; mend it, as validate shows")
 
 
-def _as_left(left: object, record: PlanRecord, now: float, scale: TimeScale) -> dict[Id, float]:
+def _as_left(
+    left: object, record: PlanRecord, now: float, scale: TimeScale
+) -> dict[Id, dict[int, float]]:
+    """By route, and by the visit's place on it."""
     if left is None:
         return {}
     if not isinstance(left, Mapping):
         raise ModelError(f"as_of: left is {shown(left)}; give a mapping of stop ids to times")
-    served = {id for route in record.routes for id in route.stops}
-    times = {}
-    for given, time in left.items():
+    visits: dict[Id, list[tuple[float, Id, int]]] = {}
+    for route in record.routes:
+        for at, visit in enumerate(route.visits):
+            visits.setdefault(visit.stop, []).append((visit.departure, route.name, at))
+    times: dict[Id, dict[int, float]] = {}
+    for given, value in left.items():
         id = as_id(given, "as_of: left: the stop id")
-        if id not in served:
+        if id not in visits:
             raise ModelError(
                 f"as_of: left has {shown(id)}, which is on no route of the plan"
-                f"{did_you_mean(id, served)}; give only stops that are done"
+                f"{did_you_mean(id, visits)}; give only stops that are done"
             )
-        times[id] = scale.moment(time, f"as_of: left {shown(id)}")
-        if times[id] > now:
+        time = scale.moment(value, f"as_of: left {shown(id)}")
+        if time > now:
             raise ModelError(
-                f"as_of: left has {shown(id)} at {format_time(times[id], scale.unit)}, after now, "
+                f"as_of: left has {shown(id)} at {format_time(time, scale.unit)}, after now, "
                 f"{format_time(now, scale.unit)}; give only stops that are done"
             )
+        # A stop that has failed has several visits.
+        _, name, at = min(visits[id], key=lambda visit: abs(visit[0] - time))
+        times.setdefault(name, {})[at] = time
     return times

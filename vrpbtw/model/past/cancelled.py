@@ -1,4 +1,6 @@
-"""Stops that the problem no longer has, but a vehicle has been to or is driving to."""
+"""A statement as the past leaves it: with cancelled stops that are fixed, less lost vehicles."""
+
+from collections import Counter
 
 import attrs
 
@@ -37,5 +39,20 @@ def with_cancelled(statement: Statement) -> Statement:
 
 
 def begun_stops(as_of: AsOf) -> set[Id]:
-    visits = (visit for route in as_of.plan.routes for visit in route.visits)
-    return {visit.stop for visit in visits if visit.start <= as_of.now}
+    routes = (route for route in as_of.plan.routes if route.name not in as_of.not_left)
+    visits = (visit for route in routes for visit in route.visits)
+    return {visit.stop for visit in visits if visit.start <= as_of.now and not visit.failed}
+
+
+def without_lost_vehicles(statement: Statement) -> Statement:
+    """Those that broke down before their first stop have no route to keep them from being used."""
+    as_of = statement.as_of
+    if as_of is None or not as_of.plan.broken_down:
+        return statement
+    on_routes = {part.past.name for part in fixed_parts(as_of)}
+    lost = Counter(one.vehicle for one in as_of.plan.broken_down if one.route not in on_routes)
+    fleet = tuple(
+        attrs.evolve(one, count=max(one.count - lost[one.name], 0)) if one.count else one
+        for one in statement.vehicles
+    )
+    return attrs.evolve(statement, vehicles=fleet)

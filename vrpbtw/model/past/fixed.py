@@ -51,11 +51,27 @@ def end_arrival(route: Route) -> float:
 
 
 def fixed_parts(as_of: AsOf) -> Iterator[Fixed]:
-    """One for each route that has left."""
+    """One for each route that has left, unless it broke down before its first stop."""
     stops = {stop.id: stop for stop in as_of.plan.stops}
+    broken = {one.route for one in as_of.plan.broken_down}
     for route in as_of.plan.routes:
-        if route.start_time <= as_of.now:
+        if route.start_time > as_of.now or route.name in as_of.not_left:
+            continue
+        if route.name not in broken:
             yield _fixed(route, as_of.now, stops)
+        elif route.visits[0].start <= as_of.now:
+            yield _broken(route, as_of.now, stops)
+
+
+def _broken(route: Route, now: float, stops: Mapping[Id, Stop]) -> Fixed:
+    if route.end_depot is not None and end_arrival(route) <= now:
+        fixed = _fixed(route, now, stops)
+    else:
+        legs = [leg for leg in legs_of(route) if leg.call is not None and leg.call.start <= now]
+        calls = [call for _, call in legs if call is not None]
+        rests = [rest for leg in legs for rest in leg.rests]
+        fixed = _up_to(attrs.evolve(route, end_depot=None), calls, rests, now)
+    return fixed._replace(past=attrs.evolve(fixed.past, broken_down=True), is_between_trips=True)
 
 
 def _fixed(route: Route, now: float, stops: Mapping[Id, Stop]) -> Fixed:

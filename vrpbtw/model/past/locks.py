@@ -7,16 +7,20 @@ from vrpbtw.basics.checks import Id
 from vrpbtw.basics.errors import ModelError, listed, shown
 from vrpbtw.model.fleet import Lock
 from vrpbtw.model.past.underway import Underway
+from vrpbtw.model.routes import served_on
 from vrpbtw.model.statement import Statement
 
 
 def resumed_locks(
     statement: Statement, underway: Sequence[Underway], cancelled: Collection[Id]
 ) -> tuple[Lock, ...]:
-    """A stop that was cancelled once it was fixed has left its lock, but not its route."""
+    """A stop that was cancelled once it was fixed has left its lock, but not its route.
+
+    A failed visit has kept its place in a lock, and a breakdown frees the rest.
+    """
     if statement.as_of is None:
         return statement.locks
-    route_of = {id: one for one in underway for id in one.past.stops}
+    route_of = {id: one for one in underway for id in served_on(one.past)}
     old = {route.name: route.stops for route in statement.as_of.plan.routes}
     present = {stop.id for stop in statement.stops}
     next_on = {
@@ -27,6 +31,7 @@ def resumed_locks(
     locks, in_use = [], Counter(one.vehicle for one in underway)
     for lock in statement.locks:
         route = next((route_of[id] for id in lock.stops if id in route_of), None)
+        route = next((one for one in underway if _keeps(one, lock, cancelled)), route)
         if route is None and (planned := next_on.get(lock.stops[0])):
             route = planned if planned.vehicle == lock.vehicle else None
         if route is None:
@@ -34,9 +39,8 @@ def resumed_locks(
             locks.append(lock)
             continue
         done = tuple(id for id in route.past.stops if id not in cancelled)
-        further = lock.stops[len(done) :]
-        is_kept = done[: len(lock.stops)] == lock.stops[: len(done)]
-        if not is_kept or route.vehicle != lock.vehicle or route_of.keys() & further:
+        further = () if route.past.broken_down else lock.stops[len(done) :]
+        if (done and not _keeps(route, lock, cancelled)) or route_of.keys() & further:
             raise ModelError(
                 f"the lock on {shown(lock.vehicle)} with {listed(lock.stops)} cannot be kept: "
                 f"route {shown(route.name)} has left on a {shown(route.vehicle)}, with "
@@ -50,3 +54,9 @@ def resumed_locks(
                 f"left need {in_use[vehicle.name]}; drop a lock or raise the count"
             )
     return tuple(locks)
+
+
+def _keeps(route: Underway, lock: Lock, cancelled: Collection[Id]) -> bool:
+    done = tuple(id for id in route.past.stops if id not in cancelled)
+    is_begun = bool(done) and done[: len(lock.stops)] == lock.stops[: len(done)]
+    return is_begun and route.vehicle == lock.vehicle

@@ -1,7 +1,7 @@
 """A plan with the times at which vehicles really left their stops. What follows slips."""
 
 from collections.abc import Mapping
-from itertools import pairwise
+from itertools import count, pairwise
 
 import attrs
 
@@ -13,11 +13,12 @@ from vrpbtw.model.routes import Reload, Rest, Route, Visit
 from vrpbtw.model.sites import Stop, service_start
 
 
-def with_real_times(route: Route, left: Mapping[Id, float], stops: Mapping[Id, Stop]) -> Route:
+def with_real_times(route: Route, left: Mapping[int, float], stops: Mapping[Id, Stop]) -> Route:
+    """`left` is by the visit's place on the route."""
     _check_order(route, left)
     legs: list[Leg] = []
     start_time = planned = clock = route.start_time
-    driving, end_time = 0.0, route.end_time
+    driving, end_time, places = 0.0, route.end_time, count()
     for rests, call in legs_of(route):
         travel = (call or route).driving - driving
         if clock != planned:
@@ -29,8 +30,8 @@ def with_real_times(route: Route, left: Mapping[Id, float], stops: Mapping[Id, S
             break
         moved = call if clock == planned else _arriving(call, arrival, ready, stops)
         legs.append(Leg(rests, moved))
-        if isinstance(moved, Visit) and moved.stop in left:
-            start, departure = moved.start, left[moved.stop]
+        if isinstance(moved, Visit) and (at := next(places)) in left:
+            start, departure = moved.start, left[at]
             if departure < start:
                 start = min(max(departure - (call.departure - call.start), clock), departure)
                 legs, start_time = [_by(leg, start) for leg in legs], min(start_time, start)
@@ -50,10 +51,10 @@ def with_real_times(route: Route, left: Mapping[Id, float], stops: Mapping[Id, S
     )
 
 
-def _check_order(route: Route, left: Mapping[Id, float]) -> None:
-    known = [id for id in route.stops if id in left]
-    for first, second in pairwise(known):
-        if left[second] < left[first]:
+def _check_order(route: Route, left: Mapping[int, float]) -> None:
+    for earlier, later in pairwise(sorted(left)):
+        if left[later] < left[earlier]:
+            first, second = route.stops[earlier], route.stops[later]
             raise ModelError(
                 f"as_of: left has {shown(second)} before {shown(first)}, but route "
                 f"{shown(route.name)} serves them the other way round; mend the times, or give "

@@ -18,7 +18,7 @@ from vrpbtw.model.fleet import VehicleType, home_of
 from vrpbtw.model.past.fixed import Fixed, fixed_parts, with_state
 from vrpbtw.model.past.underway import Underway
 from vrpbtw.model.plan_record import AsOf, Cargo
-from vrpbtw.model.routes import Rest, Route, Visit, calls_in_order, route_ids
+from vrpbtw.model.routes import Rest, Route, Visit, calls_in_order, route_ids, served_on
 from vrpbtw.model.sites import Stop, is_loaded
 from vrpbtw.model.statement import Statement
 
@@ -52,7 +52,10 @@ class Standing:
     def routes(self) -> tuple[Underway, ...]:
         parts = list(fixed_parts(self._as_of))
         self._check_fleet(parts)
-        done = {id for part in parts for id in part.past.stops}
+        for part in parts:
+            self._check_place(part)
+        done = {id for part in parts for id in served_on(part.past)}
+        done.update(self._cancelled)
         return tuple(self._underway(part, done) for part in parts)
 
     def _check_fleet(self, parts: list[Fixed]) -> None:
@@ -78,6 +81,19 @@ class Standing:
                         "which the problem lacks; add it again"
                     )
 
+    def _check_place(self, part: Fixed) -> None:
+        last = part.past.visits[-1]
+        if not last.failed or last.stop != part.site or part.past.broken_down:
+            return
+        was, is_now = self._old_stops[last.stop], self._statement.stops[self._site_of[last.stop]]
+        if any(getattr(was, n) != getattr(is_now, n) for n in ("x", "y", "lat", "lon", "node")):
+            warnings.warn(
+                f"as_of: {is_now} has moved since it failed, and route {shown(part.past.name)}, "
+                "which is there, is taken to go on from the new place; allow for the drive to it",
+                InputWarning,
+                stacklevel=2,
+            )
+
     def _underway(self, part: Fixed, done: set[Id]) -> Underway:
         now, past = self._as_of.now, self._with_loads(part.past)
         vehicle = self._types[past.vehicle]
@@ -85,11 +101,13 @@ class Standing:
         driven, worked, rested = _counters(past, vehicle, breaks.free)
         trip = [visit for visit in past.visits if visit.trip == len(past.reloads)]
         kinds = [
-            self._old_stops[visit.stop].kind for visit in trip if visit.stop not in self._paired
+            (self._old_stops[visit.stop].kind, visit.failed)
+            for visit in trip
+            if visit.stop not in self._paired
         ]
         cargo = self._cargo(part.whole, len(past.reloads))
         is_back = part.is_between_trips and part.site in self._depots and part.arrival <= now
-        on_board = [] if is_back else self._on_board(cargo, trip, done)
+        on_board = [] if is_back or past.broken_down else self._on_board(cargo, trip, done)
         return Underway(
             past=past,
             site=self._site_of[part.site],
@@ -105,8 +123,8 @@ class Standing:
             load=in_dimensions(calls_in_order(past)[-1].load, self._dimensions),
             cargo=cargo,
             on_board=frozenset(self._site_of[id] for id in on_board),
-            backhauls=kinds.count("backhaul"),
-            has_linehaul="linehaul" in kinds,
+            backhauls=kinds.count(("backhaul", False)),
+            has_linehaul=any(kind == "linehaul" for kind, _ in kinds),
         )
 
     def _with_loads(self, past: Route) -> Route:
@@ -137,7 +155,7 @@ class Standing:
     def _on_board(self, cargo: Cargo, trip: list[Visit], done: set[Id]) -> list[Id]:
         goods = {stop.id: stop for stop in cargo.stops if stop.id not in self._paired}
         for visit in trip:
-            if visit.stop in self._delivery_of:
+            if visit.stop in self._delivery_of and not visit.failed:
                 goods[self._delivery_of[visit.stop]] = self._old_stops[visit.stop]
         ids = [id for id in goods if id in self._site_of and id not in done | self._depots]
         for id in ids:
@@ -157,7 +175,7 @@ class Standing:
         home = home_of(vehicle)
         start = self._statement.depots[0].id if home is None else home
         is_allowed = part.site not in self._depots or part.site in (vehicle.reload_at or [start])
-        return is_allowed and len(part.past.reloads) < vehicle.reloads
+        return is_allowed and not part.past.broken_down and len(part.past.reloads) < vehicle.reloads
 
 
 def _breaks(part: Fixed, breaks: Sequence[TimedBreak], now: float) -> _Breaks:

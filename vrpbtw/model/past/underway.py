@@ -1,5 +1,7 @@
 """A route that has left, as the search and the validator carry it on."""
 
+from collections.abc import Sequence
+
 import attrs
 
 from vrpbtw.basics.checks import Id
@@ -21,7 +23,7 @@ class Underway:
     must_reload: bool
     """Its trip is over: further ids begin with a reload, at `site` if that is a depot."""
     is_finished: bool
-    """It must reload, and may not."""
+    """It must reload, and may not; or it has broken down."""
     driven: float
     worked: float
     """Driving, and driving plus work, since the last long rest. Neither is over its limit."""
@@ -56,3 +58,6 @@ class Underway:
     def fixed(self) -> list[Id]:
         """Its fixed stops, with a depot's id for each reload that has begun."""
         return calls_of(self.past)
+
+    def is_begun_by(self, stops: Sequence[Id]) -> bool:
+        return tuple(stops[: len(self.past.stops)]) == self.past.stops

@@ -50,7 +50,7 @@ def _unserved(snapshot: Snapshot, draft: Draft, found: Audit) -> Iterator[Violat
     stated = draft.stated.unserved
     if stated is None:
         return
-    served = {id for route in found.routes.values() for id in route.stops}
+    served = snapshot.served_by(found.routes.values())
     if both := [stop.id for stop in snapshot.stops if stop.id in stated and stop.id in served]:
         yield false_claim(f"the file lists {listed(both)} as unserved, and on a route", len(both))
     # A required stop that is on no route has its own violation already.

@@ -121,6 +121,10 @@ class Candidate:
 
     def _unavailable(self, stop: Stop) -> Iterator[Obstacle]:
         snapshot, vehicle, terms = self._snapshot, self.vehicle, self.vehicle.type
+        is_lost = terms.count == 0 and terms not in snapshot.statement.vehicles
+        if is_lost or (self.underway and self.underway.past.broken_down):
+            text = "every vehicle that suits it has broken down, or cannot take it any more"
+            yield Obstacle(Hurdle.AVAILABLE, 0, Reason.VEHICLE, text)
         for term in ("count", "max_stops"):
             if getattr(terms, term) == 0:
                 yield Obstacle(

@@ -8,6 +8,7 @@ import attrs
 
 from vrpbtw.basics.errors import shown
 from vrpbtw.model.past.underway import Underway
+from vrpbtw.model.routes import served_on
 from vrpbtw.model.sites import Stop
 from vrpbtw.model.snapshot import Snapshot, Vehicle
 from vrpbtw.plan.reasons.candidate import Candidate, Hurdle, Obstacle
@@ -79,6 +80,12 @@ class Obstacles:
             text = f"its goods are on board route {shown(carrier.name)}, whose trip is over"
             return Obstacle(Hurdle.ALLOWED, 0, Reason.VEHICLE, text)
         if carrier is None and other is not None and other in snapshot.done:
+            for past in (one.past for one in snapshot.underway if one.past.broken_down):
+                if snapshot.stops[other].id in served_on(past):
+                    text = (
+                        f"its shipment is on board route {shown(past.name)}, which has broken down"
+                    )
+                    return Obstacle(Hurdle.ALLOWED, 0, Reason.BROKEN_DOWN, text)
             text = f"the trip that served {snapshot.stops[other]} of its shipment is over"
             return Obstacle(Hurdle.ALLOWED, 0, Reason.SHIPMENT, text)
         return None

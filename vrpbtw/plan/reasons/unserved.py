@@ -44,6 +44,8 @@ class Reason(enum.StrEnum):
     """Its relations to other stops, or its position, left it no place in this plan."""
     RULE = "rule"
     """A rule of your own forbids every place that was tried for it."""
+    BROKEN_DOWN = "broken_down"
+    """Impossible: its shipment is on board a vehicle that has broken down."""
 
     @property
     def impossible(self) -> bool:

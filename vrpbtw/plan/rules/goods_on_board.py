@@ -38,7 +38,10 @@ def end_of_trip(scheduled: ScheduledRoute) -> Iterator[Fault]:
         return
     site = snapshot.sites[underway.site]
     is_at_depot = snapshot.is_depot(site.id)
-    if scheduled.trips[0] or (
+    if underway.past.broken_down:
+        text = f"it has broken down after {site}, and cannot go on"
+        yield Fault(ViolationKind.PAST, scheduled.visits[0][1].id, 1, text)
+    elif scheduled.trips[0] or (
         is_at_depot and scheduled.reloads and scheduled.reloads[0].depot != site.id
     ):
         where = f"is at or on its way to {site}" if is_at_depot else f"has ended at {site}"

@@ -27,7 +27,7 @@ class _Met(NamedTuple):
 def _on_route(scheduled: ScheduledRoute, kind: str) -> Iterator[tuple[Relation, list[_Met]]]:
     relations, met = getattr(scheduled.snapshot.statement, kind), dict[int, list[_Met]]()
     for at, call in enumerate(calls_in_order(scheduled.route) if relations else ()):
-        if isinstance(call, Visit):
+        if isinstance(call, Visit) and not call.failed:
             for number, place in scheduled.snapshot.related[kind].get(call.stop, ()):
                 met.setdefault(number, []).append(_Met(at, call, place))
     return ((relations[number], found) for number, found in met.items())
@@ -43,7 +43,9 @@ def nothing_between(scheduled: ScheduledRoute) -> Iterator[Fault]:
             for first, second in pairwise(found) if relation.direct else ():
                 if second.at > first.at + 1 and _is_planned(second.visit):
                     calls = calls_in_order(scheduled.route)[first.at + 1 : second.at]
-                    between = (c.stop if isinstance(c, Visit) else c.depot for c in calls)
+                    between = [c.stop if isinstance(c, Visit) else c.depot for c in calls]
+                    if set(between) <= set(relation.stops):  # Its own visits, which have failed.
+                        continue
                     text = (
                         f"it calls at {listed(between)} between {shown(first.visit.stop)} and "
                         f"{shown(second.visit.stop)}, against {described(kind, relation)}"
@@ -89,7 +91,7 @@ def positions(scheduled: ScheduledRoute) -> Iterator[Fault]:
         return
     for _, trip in groupby(scheduled.route.visits, lambda visit: visit.trip):
         earlier: tuple[list[Id], ...] = ([], [], [])
-        for visit in trip:
+        for visit in (visit for visit in trip if not visit.failed):
             rank = RANKS[snapshot.stops[snapshot.site_of[visit.stop]].position]
             ahead = [id for ids in earlier[rank + 1 :] for id in ids]
             earlier[rank].append(visit.stop)
@@ -104,7 +106,7 @@ def across_routes(snapshot: Snapshot, routes: Mapping[int, Route]) -> Iterator[t
     """The faults that no route shows by itself, each with the index of the route that it is on."""
     statement, served = snapshot.statement, dict[Id, tuple[int, Visit]]()
     for index, route in routes.items():
-        for visit in route.visits:
+        for visit in (visit for visit in route.visits if not visit.failed):
             served.setdefault(visit.stop, (index, visit))
     for kind in ("keep_together", "keep_order"):
         for relation in getattr(statement, kind):

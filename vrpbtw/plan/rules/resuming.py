@@ -1,6 +1,7 @@
 """With `as_of`: which routes carry on those that have left, and what the others are called."""
 
-from collections import Counter
+import functools
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
@@ -10,7 +11,7 @@ import attrs
 from vrpbtw.basics.checks import Id
 from vrpbtw.basics.errors import listed, shown
 from vrpbtw.model.past.underway import Underway
-from vrpbtw.model.routes import Route, calls_of
+from vrpbtw.model.routes import Route, calls_of, served_on
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft, DraftRoute, as_draft
 from vrpbtw.plan.report import Violation, ViolationKind
@@ -28,11 +29,11 @@ def resumed_draft(
     fresh: Iterable[tuple[Id, Sequence[Id]]],
 ) -> Draft:
     """A whole plan, from what the routes in `snapshot.underway` do next, and the fresh routes."""
-    carried_on = [
+    whole = [
         (underway.vehicle, [*underway.fixed, *further.get(index, ())])
         for index, underway in enumerate(snapshot.underway)
     ]
-    return as_draft(snapshot, [*carried_on, *fresh])
+    return as_draft(snapshot, [*whole, *fresh])
 
 
 def old_plan(snapshot: Snapshot) -> tuple[dict[int, list[Id]], list[tuple[Id, list[Id]]]]:
@@ -43,23 +44,56 @@ def old_plan(snapshot: Snapshot) -> tuple[dict[int, list[Id]], list[tuple[Id, li
         index: calls_of(old.pop(underway.name))[len(underway.fixed) :]
         for index, underway in enumerate(snapshot.underway)
     }
+    further |= {at: [] for at, one in enumerate(snapshot.underway) if one.past.broken_down}
     return further, [(route.vehicle, calls_of(route)) for route in old.values()]
 
 
 def resumptions(snapshot: Snapshot, drafts: Mapping[int, DraftRoute]) -> dict[int, Resumption]:
-    """A route is known by its fixed stops, since a plan given as lists has no names."""
-    waiting = {underway.fixed[0]: underway for underway in snapshot.underway}
+    routes = {index: (draft.vehicle, draft.stops) for index, draft in drafts.items()}
     found = {}
-    for index, draft in drafts.items():
-        underway = waiting.get(draft.stops[0])
-        if underway is None:
-            continue
-        fixed = tuple(underway.fixed)
+    for index, underway in carried_on(snapshot, routes).items():
+        ids, fixed = drafts[index].stops, tuple(underway.fixed)
         # A reload with nothing after it reads as the route's end.
-        ends_reloading = snapshot.is_depot(fixed[-1]) and draft.stops == fixed[:-1]
-        if draft.stops[: len(fixed)] == fixed or ends_reloading:
-            found[index] = Resumption(waiting.pop(fixed[0]), draft.stops[len(fixed) :])
+        ends_reloading = snapshot.is_depot(fixed[-1]) and ids == fixed[:-1]
+        if ids[: len(fixed)] == fixed or ends_reloading:
+            found[index] = Resumption(underway, ids[len(fixed) :])
     return found
+
+
+def carried_on(
+    snapshot: Snapshot, routes: Mapping[int, tuple[Id | None, Sequence[Id]]]
+) -> dict[int, Underway]:
+    """A route is known by its fixed stops, since a plan given as lists has no names.
+
+    Several may begin with a stop that has failed. Of those that fit as well, the first is meant.
+    """
+    if not snapshot.underway:
+        return {}
+    stops = {at: [id for id in ids if not snapshot.is_depot(id)] for at, (_, ids) in routes.items()}
+    beginning_with = defaultdict(list)
+    for at, ids in stops.items():
+        beginning_with[ids[0] if ids else None].append(at)
+
+    def misfit(underway: Underway, at: int) -> tuple[bool, ...]:
+        further = {snapshot.site_of.get(id, -1) for id in stops[at][len(underway.past.stops) :]}
+        return (
+            routes[at][0] not in (None, underway.vehicle),
+            underway.is_finished and bool(further),
+            not snapshot.done.isdisjoint(further),
+            any(snapshot.carriers.get(site, underway) is not underway for site in further),
+            underway.on_board.isdisjoint(further),
+        )
+
+    def matching(order: Iterable[Underway]) -> dict[int, Underway]:
+        found: dict[int, Underway] = {}
+        for one in order:
+            free = (at for at in beginning_with[one.past.stops[0]] if at not in found)
+            if fitting := [at for at in free if one.is_begun_by(stops[at])]:
+                found[min(fitting, key=functools.partial(misfit, one))] = one
+        return found
+
+    longest_first = sorted(snapshot.underway, key=lambda one: -len(one.past.stops))
+    return max(map(matching, (snapshot.underway, longest_first)), key=len)
 
 
 def changes_to_the_past(
@@ -88,8 +122,10 @@ def with_names(snapshot: Snapshot, routes: Mapping[int, Route]) -> dict[int, Rou
         return dict(routes)
     old = {route.name: route for route in as_of.plan.routes}
     was_on = {id: name for name, route in old.items() for id in route.stops}
+    was_on |= {id: name for name, route in old.items() for id in served_on(route)}
     names = {index: route.name for index, route in routes.items() if route.state != "planned"}
     taken = {underway.name for underway in snapshot.underway}
+    taken |= {one.route for one in as_of.plan.broken_down}
     shared = Counter(
         (index, was_on[id])
         for index, route in routes.items()
@@ -113,7 +149,7 @@ def with_names(snapshot: Snapshot, routes: Mapping[int, Route]) -> dict[int, Rou
 def _renamed(route: Route, name: Id, was_on: Mapping[Id, Id]) -> Route:
     visits = tuple(
         visit
-        if was_on.get(visit.stop, name) == name
+        if visit.failed or was_on.get(visit.stop, name) == name
         else attrs.evolve(visit, moved_from=was_on[visit.stop])
         for visit in route.visits
     )

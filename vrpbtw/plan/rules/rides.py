@@ -79,6 +79,8 @@ def limited_rides(
             yield from unloaded(call.arrival)
             left, collected = call.departure, {}
             continue
+        if call.failed:
+            continue
         site = snapshot.site_of[call.stop]
         stop, other = snapshot.stops[site], snapshot.partner.get(site)
         if stop.kind == "backhaul":

@@ -57,7 +57,8 @@ def _timetable(snapshot: Snapshot, resolved: ResolvedRoute, stated: StatedTimes)
 
 def _going_home(snapshot: Snapshot, vehicle: Vehicle, underway: Underway) -> Route:
     past = underway.past
-    if vehicle.end is None or (underway.must_reload and underway.site == vehicle.end):
+    is_home = underway.must_reload and underway.site == vehicle.end
+    if vehicle.end is None or is_home or past.broken_down:
         price = price_of(snapshot, vehicle, past.visits, past.distance, past.driving, past.duration)
         route = attrs.evolve(past, cost=price.cost, overtime=price.overtime)
     else:
