@@ -5,8 +5,9 @@ import json
 
 import pytest
 
+from tests.planted import RELATED_RULES, RULES, drawn_rules, planted
 from tests.problems import line_problem
-from vrpbtw import Break, Problem, Solution, read_solution
+from vrpbtw import Break, Problem, Solution, Traffic, read_solution
 
 
 def plan_of(**vehicle):
@@ -62,7 +63,30 @@ def test_maps_and_graphs_begin_at_the_first_stop():
     assert plan.plot().lines and plan.plot_schedule()
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_planted_plan_keeps_its_cost_through_the_day(seed):
+    problem, plan = planted(seed, 26, drawn_rules(seed, 12, RULES + RELATED_RULES) | {"open_start"})
+    for now in (480, 560, 2000):
+        later = Solution.from_routes(problem.copy().as_of(now, plan), plan.routes)
+        assert later.status == "feasible"
+        assert later.costs == pytest.approx(dict(plan.costs))
+    jammed = Solution.from_routes(
+        problem.set_travel(Traffic(problem.travel, {520: 2})), plan.routes
+    )
+    durations = [duration for *_, duration in jammed.to_networkx().edges(data="duration")]
+    assert sum(durations) == pytest.approx(sum(route.driving for route in jammed.routes))
+
+
 def test_a_route_of_unknown_stops_with_no_depots_is_still_shown():
     plan = Solution.from_routes(line_problem(open_start=True, open_route=True), [["x"]])
     assert all("x" in text for text in (str(plan), plan.to_sheets(), plan.to_html()))
     assert plan.to_geojson() and plan.to_networkx() and plan.plot()
+
+
+def test_a_stop_visited_in_vain_is_not_counted_as_served():
+    plan = plan_of()
+    first = plan.routes[0].visits[0]
+    problem = plan.problem.copy().as_of(first.departure, plan, failed=[first.stop])
+    served = sum(len(route.stops) for route in plan.routes)
+    assert f"{served} of " in str(plan)
+    assert f"{served - 1} of " in str(Solution.from_routes(problem, plan.routes))

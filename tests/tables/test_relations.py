@@ -37,11 +37,11 @@ def test_stops_with_one_label_are_related(header, cells, kind, expected):
 
 
 def test_stops_with_different_labels_are_kept_apart():
-    labels = dict(zip("abcde", ["food", "acid", "", "Food", "fuel"], strict=True))
+    labels = dict(zip("abcde", ["food", "acid", "", "Food.", "fuel"], strict=True))
     problem = read("Segregation", *labels.values())
     for first, second in ((a, b) for a in labels for b in labels if a < b):
         kinds = [found.kind for found in validate(problem, [[first, second]]).violations]
-        differ = {labels[first].lower(), labels[second].lower()} - {""}
+        differ = {labels[id].lower().strip(".") for id in (first, second)} - {""}
         assert kinds.count("apart") == (len(differ) == 2)
 
 

@@ -89,7 +89,8 @@ def is_optional(snapshot: Snapshot, id: Id) -> bool:
 
 
 def served_count(outcome: Outcome) -> int:
-    return len({visit.stop for route in outcome.routes for visit in route.visits})
+    served = outcome.snapshot.served_by(outcome.routes)
+    return sum(stop.id in served for stop in outcome.snapshot.stops)
 
 
 def related_to(snapshot: Snapshot, id: Id, kind: str) -> list[Id]:

@@ -35,7 +35,6 @@ def plan_graph(outcome: Outcome) -> nx.MultiDiGraph[Any]:
         legs = snapshot.vehicles[route.vehicle].legs
         of_rules = _rules_by_leg(route, has_past=snapshot.now is not None)
         driven = [0.0, *(call.driving for call in calls_in_order(route)), route.driving]
-        driven = driven[route.start_depot is None :]
         first = int(route.start_depot is None)  # No leg leads to an open start.
         for at, (here, there) in enumerate(pairwise(route_ids(route)), first):
             distance, duration = legs.leg(snapshot.site_of[here], snapshot.site_of[there])

@@ -52,7 +52,7 @@ def _groups(stops: Sequence[Labelled], meaning: str, faults: list[str]) -> list[
         if meaning == "keep_apart" and len(labels) > 1:
             faults.append(f"{stop.where}: keep_apart has the labels {shown(labels)}; give one")
             continue
-        for label in dict.fromkeys(name_key(id_in(one)) for one in labels):
+        for label in dict.fromkeys(name_key(id_in(one)).rstrip(".") for one in labels):
             placed = _PLACED.fullmatch(label) if meaning.startswith("keep_order") else None
             name, place = (placed[1], int(placed[2])) if placed else (label, None)
             found.setdefault(name, []).append((place, stop))
