@@ -9,11 +9,11 @@ from typing import Any, Self, SupportsFloat, SupportsIndex, TypedDict, Unpack, g
 
 import attrs
 
-from vrpbtw.basics import checks, times
+from vrpbtw.basics import checks, lazy_types, times
 from vrpbtw.basics.amounts import AmountLike
 from vrpbtw.basics.checks import Id
 from vrpbtw.basics.errors import ModelError, did_you_mean, shown
-from vrpbtw.basics.files import PathLike, deliver
+from vrpbtw.basics.files import Destination, deliver
 from vrpbtw.basics.json_values import to_text
 from vrpbtw.basics.limits import MAX_SITES, MAX_VEHICLE_TYPES
 from vrpbtw.basics.time_scale import TimeScale
@@ -40,7 +40,7 @@ from vrpbtw.model.sites import Depot, Position, Stop, as_depot, as_stop, changed
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.model.statement import Precedence, Statement
 from vrpbtw.model.travel.base import Travel, as_travel
-from vrpbtw.model.travel.road_graph import Graph, check_graph
+from vrpbtw.model.travel.road_graph import check_graph
 from vrpbtw.model.travel.road_network import RoadNetwork
 from vrpbtw.model.travel.units import DistanceUnit
 from vrpbtw.saved.problems import dump_problem
@@ -439,7 +439,7 @@ class Problem:
     @classmethod
     def from_graph(
         cls,
-        graph: Graph,
+        graph: lazy_types.Graph,
         *,
         distance: str = "weight",
         duration: str | None = None,
@@ -502,8 +502,8 @@ class Problem:
     @overload
     def to_json(self, path: None = None) -> str: ...
     @overload
-    def to_json(self, path: PathLike) -> None: ...
-    def to_json(self, path: PathLike | None = None) -> str | None:
+    def to_json(self, path: Destination) -> None: ...
+    def to_json(self, path: Destination | None = None) -> str | None:
         """Save the whole problem for `read_problem`; a `Callback` is saved as its matrix."""
         return deliver(to_text(dump_problem(self._statement())), path)
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, overload
 
 import attrs
 
+from vrpbtw.basics import lazy_types
 from vrpbtw.basics.checks import Id
-from vrpbtw.basics.files import PathLike, check_suffix, deliver, write_whole
+from vrpbtw.basics.files import Destination, check_suffix, deliver, write_whole
 from vrpbtw.basics.json_values import to_text
 from vrpbtw.export.csv_file import csv_text
 from vrpbtw.export.dataframe import data_frame
@@ -40,10 +41,6 @@ from vrpbtw.plan.stats import Stats
 from vrpbtw.plan.verdict import judge, outcome_of
 from vrpbtw.problem import Problem, snapshot_of
 from vrpbtw.tables.numerals import DecimalMark
-
-if TYPE_CHECKING:
-    import networkx as nx
-
 
 __all__ = ["Solution", "Status", "draft_of", "solution_from_draft", "validate"]
 
@@ -139,15 +136,19 @@ class Solution:
     ) -> str: ...
     @overload
     def to_csv(
-        self, path: PathLike, *, rows: RowsName = "visits", decimal: DecimalMark = "."
+        self, path: Destination, *, rows: RowsName = "visits", decimal: DecimalMark = "."
     ) -> None: ...
     def to_csv(
-        self, path: PathLike | None = None, *, rows: RowsName = "visits", decimal: DecimalMark = "."
+        self,
+        path: Destination | None = None,
+        *,
+        rows: RowsName = "visits",
+        decimal: DecimalMark = ".",
     ) -> str | None:
         """Write a table for spreadsheets. Like every `to_*`, it returns the text without a path.
 
         Args:
-            path: The file, which is written whole or not at all.
+            path: A path, which is written whole or not at all, or an open file, text or binary.
             rows: One row for each of the `"visits"`, `"routes"`, `"unserved"` stops, `"breaks"` or
                 `"reloads"`.
             decimal: `","` writes decimal commas and semicolons, as Excel expects in many countries.
@@ -157,8 +158,8 @@ class Solution:
     @overload
     def to_geojson(self, path: None = None) -> str: ...
     @overload
-    def to_geojson(self, path: PathLike) -> None: ...
-    def to_geojson(self, path: PathLike | None = None) -> str | None:
+    def to_geojson(self, path: Destination) -> None: ...
+    def to_geojson(self, path: Destination | None = None) -> str | None:
         """Write a line for each route, and a point for each depot and stop, served or not.
 
         Longitude comes first. Planar coordinates are written as they are.
@@ -168,16 +169,16 @@ class Solution:
     @overload
     def to_json(self, path: None = None) -> str: ...
     @overload
-    def to_json(self, path: PathLike) -> None: ...
-    def to_json(self, path: PathLike | None = None) -> str | None:
+    def to_json(self, path: Destination) -> None: ...
+    def to_json(self, path: Destination | None = None) -> str | None:
         """Save the whole solution, for `read_solution`. The problem is saved apart."""
         return deliver(to_text(dump_solution(self._outcome)), path)
 
     @overload
     def to_vrplib(self, path: None = None) -> str: ...
     @overload
-    def to_vrplib(self, path: PathLike) -> None: ...
-    def to_vrplib(self, path: PathLike | None = None) -> str | None:
+    def to_vrplib(self, path: Destination) -> None: ...
+    def to_vrplib(self, path: Destination | None = None) -> str | None:
         """Write a VRPLIB `.sol` file, in which stops are numbered."""
         return deliver(sol_text(self._outcome), path, ".sol")
 
@@ -193,7 +194,7 @@ class Solution:
     @overload
     def to_html(
         self,
-        path: PathLike,
+        path: Destination,
         *,
         tiles: str | None = DEFAULT_TILES,
         leaflet_url: str | None = None,
@@ -201,7 +202,7 @@ class Solution:
     ) -> None: ...
     def to_html(
         self,
-        path: PathLike | None = None,
+        path: Destination | None = None,
         *,
         tiles: str | None = DEFAULT_TILES,
         leaflet_url: str | None = None,
@@ -221,11 +222,31 @@ class Solution:
         page = dispatcher_page(self._outcome, background(tiles, attribution, leaflet_url))
         return deliver(page, path, ".html")
 
+    def show(
+        self,
+        *,
+        tiles: str | None = DEFAULT_TILES,
+        leaflet_url: str | None = None,
+        attribution: str | None = None,
+    ) -> str:
+        """Open the dispatcher's page in the browser, with its street map. Arguments as `to_html`.
+
+        It returns the page's address once the browser has it, or else with a warning. The page is
+        served to this machine alone, until Python ends.
+        """
+        from vrpbtw.export.browser import show_page  # Python's web server is slow to import.
+
+        return show_page(
+            self.to_html(tiles=tiles, leaflet_url=leaflet_url, attribution=attribution)
+        )
+
     @overload
     def to_sheets(self, path: None = None, *, routes: RouteNames = None) -> str: ...
     @overload
-    def to_sheets(self, path: PathLike, *, routes: RouteNames = None) -> None: ...
-    def to_sheets(self, path: PathLike | None = None, *, routes: RouteNames = None) -> str | None:
+    def to_sheets(self, path: Destination, *, routes: RouteNames = None) -> None: ...
+    def to_sheets(
+        self, path: Destination | None = None, *, routes: RouteNames = None
+    ) -> str | None:
         """Write the drivers' sheets: HTML that prints each route on a new page, and fits a phone.
 
         Args:
@@ -234,8 +255,12 @@ class Solution:
         """
         return deliver(sheets_page(self._outcome, routes), path, ".html")
 
-    def to_xlsx(self, path: PathLike) -> None:
-        """Write a workbook that `read_solution` reads back. It needs the `excel` extra."""
+    def to_xlsx(self, path: Destination) -> None:
+        """Write a workbook that `read_solution` reads back. It needs the `excel` extra.
+
+        Args:
+            path: A path, or a file that is open for bytes.
+        """
         check_suffix(path, ".xlsx")
         write_whole(path, workbook_bytes(self._outcome))
 
@@ -247,29 +272,29 @@ class Solution:
         """
         return data_frame(self._outcome, rows)
 
-    def to_networkx(self) -> nx.MultiDiGraph[Any]:
+    def to_networkx(self) -> lazy_types.MultiDiGraph:
         """A node for each depot and stop, with its schedule, and an edge for each leg driven."""
         return plan_graph(self._outcome)
 
     def plot(
-        self, path: PathLike | None = None, *, ax: Any = None, routes: RouteNames = None
+        self, path: Destination | None = None, *, ax: Any = None, routes: RouteNames = None
     ) -> Any:
         """Draw the routes, and return the matplotlib axes. It needs the `plot` extra.
 
         Args:
-            path: A picture file to write, such as `"routes.png"`.
+            path: A picture file to write, such as `"routes.png"`, or one that is open for bytes.
             ax: Axes to draw on; by default those of a new figure.
             routes: The name of a route, or several; all by default.
         """
         return draw_routes(self._outcome, routes, path, ax)
 
     def plot_schedule(
-        self, path: PathLike | None = None, *, ax: Any = None, routes: RouteNames = None
+        self, path: Destination | None = None, *, ax: Any = None, routes: RouteNames = None
     ) -> Any:
         """Draw each route's load, windows, service times and breaks. Arguments as `plot`."""
         return draw_schedule(self._outcome, routes, path, ax)
 
-    def plot_convergence(self, path: PathLike | None = None, *, ax: Any = None) -> Any:
+    def plot_convergence(self, path: Destination | None = None, *, ax: Any = None) -> Any:
         """Draw the best cost against the search's time. Arguments as `plot`."""
         return draw_convergence(self._outcome, path, ax)
 

@@ -1,14 +1,22 @@
-"""Writing files whole or not at all."""
+"""Writing to a path, whole or not at all, or to an open file."""
 
+import codecs
+import io
 import os
 import shutil
 import uuid
 from pathlib import Path
-from typing import Final, Literal, TypeAlias
+from typing import Any, Final, Literal, Protocol, TypeAlias, TypeGuard, cast
 
 from vrpbtw.basics.errors import FormatError, shown
 
+
+class Writable(Protocol):
+    def write(self, content: Any, /) -> object: ...
+
+
 PathLike: TypeAlias = str | os.PathLike[str]
+Destination: TypeAlias = PathLike | Writable
 Suffix: TypeAlias = Literal[".csv", ".geojson", ".html", ".json", ".sol", ".xlsx"]
 
 # What a name promises to whoever opens the file. One that is not here, such as .txt, promises
@@ -32,10 +40,17 @@ _NEVER_WRITTEN: Final = frozenset(
 _ALSO_FITS: Final = {(".html", ".htm"), (".geojson", ".json")}
 
 
-def check_writable(path: PathLike) -> Path:
+def is_open_file(destination: Destination) -> TypeGuard[Writable]:
+    return hasattr(destination, "write") and not isinstance(destination, os.PathLike)
+
+
+def check_writable(path: object) -> Path:
     """The file that `path` leads to, once it is seen that it can be written."""
     if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path):
-        raise FormatError(f"cannot write to {shown(path)}; give a file's path, or none to get text")
+        raise FormatError(
+            f"cannot write to {shown(path)}; give a file's path or an open file, "
+            "or none to get text"
+        )
     try:
         target = Path(path).expanduser().resolve()
         if target.is_dir():
@@ -56,8 +71,12 @@ def check_writable(path: PathLike) -> Path:
     raise FormatError(f"cannot write {path}: {obstacle}")
 
 
-def write_whole(path: PathLike, content: bytes) -> None:
-    """Replace the file in one step, so that a failure leaves what was there before."""
+def write_whole(path: Destination, content: bytes) -> None:
+    """Replace a path's file in one step, so that a failure leaves what was there before."""
+    if is_open_file(path):
+        if not _put(path, content):
+            raise FormatError(f"{_name_of(path)} takes only text; open it with the mode 'wb'")
+        return
     target = check_writable(path)
     draft = _beside(target)
     try:
@@ -77,10 +96,12 @@ def write_whole(path: PathLike, content: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def check_suffix(path: PathLike, suffix: Suffix) -> None:
+def check_suffix(path: Destination, suffix: Suffix) -> None:
     """Refuse a name that promises another format than the one that `suffix` stands for."""
+    if is_open_file(path):
+        return
     check_writable(path)
-    given = Path(path).suffix.lower()
+    given = Path(cast(PathLike, path)).suffix.lower()
     if given == suffix or (suffix, given) in _ALSO_FITS:
         return
     if given in _WRITER_OF or given in _NEVER_WRITTEN:
@@ -91,15 +112,53 @@ def check_suffix(path: PathLike, suffix: Suffix) -> None:
         )
 
 
-def deliver(text: str, path: PathLike | None, suffix: Suffix = ".json") -> str | None:
+def deliver(text: str, path: Destination | None, suffix: Suffix = ".json") -> str | None:
     """How every writer of text ends: the text if there is no path, else the file."""
     if path is None:
         return text
     check_suffix(path, suffix)
+    if is_open_file(path):
+        # A CSV file may be in any encoding, but a page or JSON would be misread.
+        own = getattr(path, "encoding", None) or "utf-8"
+        if not (suffix == ".csv" or text.isascii() or codecs.lookup(own).name.startswith("utf-8")):
+            raise _not_utf8(path)
+        if _put(path, text.encode(errors="backslashreplace").decode()):
+            return None
     # Excel reads a file as UTF-8 only if it has a byte-order mark.
     encoding = "utf-8-sig" if suffix == ".csv" else "utf-8"
     write_whole(path, text.encode(encoding, errors="backslashreplace"))
     return None
+
+
+def _put(file: Writable, content: Any) -> bool:
+    """False if the file takes only the other of text and bytes. It is left open."""
+    try:
+        written: Any = file.write(content)
+        # Without a buffer, a pipe or a full disk may take only a part.
+        while isinstance(file, io.RawIOBase) and (content := content[written or 0 :]):
+            written = file.write(content)
+        if hasattr(file, "flush"):
+            file.flush()
+    except TypeError:
+        return False
+    except UnicodeError:
+        raise _not_utf8(file) from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None)
+        remedy = "choose another place" if reason else "open it for writing"
+        raise FormatError(f"cannot write {_name_of(file)}: {reason or error}; {remedy}") from error
+    return True
+
+
+def _not_utf8(file: Writable) -> FormatError:
+    return FormatError(
+        f"{_name_of(file)} is open in an encoding that would spoil the text; open it with "
+        "encoding='utf-8', or with the mode 'wb'"
+    )
+
+
+def _name_of(file: Writable) -> str:
+    return name if isinstance(name := getattr(file, "name", None), str) else "the open file"
 
 
 def _beside(target: Path) -> Path:

@@ -170,6 +170,7 @@ def validate(
         click.echo(assumptions(problem), err=True)
     click.echo(_in_ascii(report.to_json()) if as_json else f"{report}\n", nl=False)
     outputs.write(solution)
+    outputs.show(solution)
     sys.exit(0 if report.ok else 1)
 
 
@@ -194,4 +195,5 @@ def _conclude(solution: vrpbtw.Solution, outputs: Outputs) -> None:
         outputs.write(solution)
     finally:
         click.echo(solution)
+    outputs.show(solution)
     sys.exit(0 if solution.status in (vrpbtw.Status.FEASIBLE, vrpbtw.Status.OPTIMAL) else 1)

@@ -1,6 +1,9 @@
 """The files that `-o` writes, and the flags that shape them."""
 
+import contextlib
 import functools
+import sys
+import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, Final, NamedTuple
@@ -29,6 +32,7 @@ class _Format(NamedTuple):
 
 _PICTURES: Final = (".png", ".svg", ".pdf")
 _SCHEDULE: Final = _Format(Solution.plot_schedule, ("routes",), ("matplotlib", "plot"))
+_PAGE: Final = _Format(Solution.to_html, ("tiles", "attribution"))
 # Longer suffixes first, as the first that fits is taken.
 _FORMATS: Final = {
     **{
@@ -42,7 +46,7 @@ _FORMATS: Final = {
     ".json": _Format(Solution.to_json),
     ".sol": _Format(Solution.to_vrplib),
     ".sheets.html": _Format(Solution.to_sheets, ("routes",)),
-    ".html": _Format(Solution.to_html, ("tiles", "attribution")),
+    ".html": _PAGE,
     **{f".schedule{suffix}": _SCHEDULE for suffix in _PICTURES},
     **dict.fromkeys(_PICTURES, _SCHEDULE._replace(write=Solution.plot, is_map=True)),
 }
@@ -58,6 +62,7 @@ class Outputs:
     paths: tuple[str, ...]
     options: dict[str, Any]
     """The writers' arguments that were given as flags."""
+    opens_page: bool = False
 
     def check(self, problem: Problem, inputs: Iterable[str | None]) -> None:
         """Find whatever would keep a file from being written, before time is spent on solving."""
@@ -70,8 +75,9 @@ class Outputs:
                 require(format.needs[0], extra=format.needs[1], purpose=f"-o {path}")
             if format.is_map:
                 whole_layout(snapshot_of(problem), f"-o {path}")
+        formats = [*map(_format_of, self.paths), *[_PAGE] * self.opens_page]
         for option in self.options:
-            if not any(option in _format_of(path).options for path in self.paths):
+            if not any(option in format.options for format in formats):
                 suffix = next(name for name, known in _FORMATS.items() if option in known.options)
                 raise FormatError(f"{_SHAPES[option]}; add -o plan{suffix}, or drop it")
         background(self.options.get("tiles"), None, None)
@@ -81,13 +87,26 @@ class Outputs:
         failures = []
         for path in self.paths:
             format = _format_of(path)
-            options = {name: self.options[name] for name in format.options if name in self.options}
             try:
-                format.write(solution, path, **options)
+                format.write(solution, path, **self._options_for(format))
             except VrpbtwError as error:
                 failures.append(str(error))
         if failures:
             raise FormatError("\n".join(dict.fromkeys(failures)))
+
+    def show(self, solution: Solution) -> None:
+        """On a terminal it goes on serving the page, so that the browser can load it again."""
+        if not self.opens_page:
+            return
+        with contextlib.suppress(KeyboardInterrupt):
+            address = solution.show(**self._options_for(_PAGE))
+            if sys.stdout.isatty():
+                click.echo(f"The page is at {address} until you press Ctrl-C.", err=True)
+                while True:
+                    time.sleep(60)
+
+    def _options_for(self, format: _Format) -> dict[str, Any]:
+        return {name: self.options[name] for name in format.options if name in self.options}
 
 
 def output_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -100,6 +119,9 @@ def output_flags(command: Callable[..., None]) -> Callable[..., None]:
         multiple=True,
         metavar="FILE",
         help=f"Write the plan; may be repeated. The format is the suffix: {', '.join(_FORMATS)}.",
+    )
+    @click.option(
+        "--open", "opens_page", is_flag=True, help="Show the plan on a street map, in the browser."
     )
     @click.option(
         "--route",
@@ -115,11 +137,11 @@ def output_flags(command: Callable[..., None]) -> Callable[..., None]:
     )
     @click.option("--attribution", metavar="TEXT", help="The credit that those tiles ask for.")
     @functools.wraps(command)
-    def with_outputs(paths: tuple[str, ...], **flags: Any) -> None:
+    def with_outputs(paths: tuple[str, ...], opens_page: bool, **flags: Any) -> None:
         options = {name: value for name in _SHAPES if (value := flags.pop(name)) not in (None, ())}
         if options.get("tiles", "").lower() == "none":
             options["tiles"] = None
-        command(outputs=Outputs(paths, options), **flags)
+        command(outputs=Outputs(paths, options, opens_page), **flags)
 
     return with_outputs
 

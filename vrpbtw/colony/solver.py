@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
+from vrpbtw.basics import lazy_types
 from vrpbtw.basics.errors import ModelError, shown
 from vrpbtw.colony.params import EABCAParams
 from vrpbtw.engine import display
@@ -15,9 +15,6 @@ from vrpbtw.plan.foreign import PlanLike, draft_of_plan
 from vrpbtw.plan.stats import Progress, Stats
 from vrpbtw.problem import Problem, snapshot_of
 from vrpbtw.solution import Solution
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 
 class EABCASolver:
@@ -42,7 +39,7 @@ class EABCASolver:
         initial: Solution | PlanLike | None = None,
         on_iteration: Callable[[Progress], object] | None = None,
         progress: bool | None = None,
-        executor: Executor | None = None,
+        executor: lazy_types.Executor | None = None,
     ) -> Solution:
         """Find a cheap plan. No route breaks a rule; what cannot be served is listed, with why.
 

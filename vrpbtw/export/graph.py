@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
 
+from vrpbtw.basics import lazy_types
 from vrpbtw.basics.checks import Id
 from vrpbtw.export.columns import Record
 from vrpbtw.export.layout import known_positions
@@ -13,11 +13,8 @@ from vrpbtw.model.routes import Reload, Rest, Route, calls_in_order, route_ids, 
 from vrpbtw.model.travel.traffic import TrafficLegs
 from vrpbtw.plan.outcome import Outcome
 
-if TYPE_CHECKING:
-    import networkx as nx
 
-
-def plan_graph(outcome: Outcome) -> nx.MultiDiGraph[Any]:
+def plan_graph(outcome: Outcome) -> lazy_types.MultiDiGraph:
     import networkx as nx
 
     snapshot = outcome.snapshot

@@ -8,7 +8,7 @@ import attrs
 
 from vrpbtw.basics.amounts import format_number
 from vrpbtw.basics.checks import Id
-from vrpbtw.basics.files import PathLike, deliver
+from vrpbtw.basics.files import Destination, deliver
 from vrpbtw.basics.frozen_mapping import FrozenMapping
 from vrpbtw.basics.json_values import plain, to_text
 from vrpbtw.model.notebook import excerpt, notebook_view
@@ -129,8 +129,8 @@ class Report:
     @overload
     def to_json(self, path: None = None) -> str: ...
     @overload
-    def to_json(self, path: PathLike) -> None: ...
-    def to_json(self, path: PathLike | None = None) -> str | None:
+    def to_json(self, path: Destination) -> None: ...
+    def to_json(self, path: Destination | None = None) -> str | None:
         """Write the report as JSON; without a path, return the text."""
         document = {"ok": self.ok, **attrs.asdict(self)}
         del document["_units"]

@@ -1,14 +1,16 @@
 """Road graphs in GraphML."""
 
+from __future__ import annotations
+
 import re
 
+from vrpbtw.basics import lazy_types
 from vrpbtw.basics.errors import FormatError, shown
 from vrpbtw.basics.files import PathLike
-from vrpbtw.model.travel.road_graph import Graph
 from vrpbtw.readers.files.text import decode, read_bytes
 
 
-def read_graphml(path: PathLike) -> Graph:
+def read_graphml(path: PathLike) -> lazy_types.Graph:
     import networkx as nx
 
     content = read_bytes(path)
@@ -16,7 +18,7 @@ def read_graphml(path: PathLike) -> Graph:
     declared = re.match(rb"""<\?xml[^>]*encoding=["'](?!(?i:utf))([\w.-]+)""", content)
     text = decode(content, str(path), declared[1].decode() if declared else None)
     try:
-        graph: Graph = nx.parse_graphml(re.sub(r"\A\s*<\?xml[^>]*>", "", text))
+        graph: lazy_types.Graph = nx.parse_graphml(re.sub(r"\A\s*<\?xml[^>]*>", "", text))
     except Exception as error:  # networkx lets through whatever the XML parser and its casts raise.
         raise FormatError(
             f"{path} is not readable GraphML ({shown(str(error))}); save the graph again"

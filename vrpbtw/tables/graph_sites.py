@@ -1,16 +1,19 @@
 """Reading depots, stops, shipments and relations off a graph's nodes."""
 
+from __future__ import annotations
+
 import ast
 from collections.abc import Mapping
 from typing import Any, Final
 
 import numpy as np
 
+from vrpbtw.basics import lazy_types
 from vrpbtw.basics.checks import as_choice
 from vrpbtw.basics.errors import ModelError, did_you_mean, shown
 from vrpbtw.model.sites import Stop, stop_terms
 from vrpbtw.model.terms import terms_of
-from vrpbtw.model.travel.road_graph import Graph, from_text
+from vrpbtw.model.travel.road_graph import from_text
 from vrpbtw.tables.builder_calls import Step
 from vrpbtw.tables.headers import interpret
 from vrpbtw.tables.relations import labelled, relation_steps
@@ -30,7 +33,7 @@ _TAKES: Final = {"depot": _FOR_ALL, "linehaul": _ATTRIBUTES, "backhaul": _FOR_BA
 _RULE_OF: Final = {"open": "window", "close": "window", "delivery": "demand"}
 
 
-def graph_steps(graph: Graph) -> list[Step]:
+def graph_steps(graph: lazy_types.Graph) -> list[Step]:
     """The builder's calls for the nodes that are no junctions."""
     steps, marked, labels = [], [], []
     for node, data in graph.nodes(data=True):

@@ -3,12 +3,12 @@
 from typing import Any
 
 from vrpbtw.basics.errors import FormatError
-from vrpbtw.basics.files import PathLike
+from vrpbtw.basics.files import Destination
 from vrpbtw.export.pictures.figure import add_title, axes_for, save
 from vrpbtw.plan.outcome import Outcome
 
 
-def draw_convergence(outcome: Outcome, path: PathLike | None, ax: Any) -> Any:
+def draw_convergence(outcome: Outcome, path: Destination | None, ax: Any) -> Any:
     history = outcome.stats.history
     if not history:
         raise FormatError("this plan has no search history to draw; only a plan from solve has one")

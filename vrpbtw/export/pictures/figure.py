@@ -7,7 +7,7 @@ from typing import Any, Final
 from vrpbtw.basics.amounts import format_number
 from vrpbtw.basics.errors import FormatError, listed
 from vrpbtw.basics.extras import require
-from vrpbtw.basics.files import PathLike, write_whole
+from vrpbtw.basics.files import Destination, is_open_file, write_whole
 from vrpbtw.export.wording import title_of
 from vrpbtw.model.units import counted, units_of
 from vrpbtw.plan.outcome import Outcome, Status
@@ -16,7 +16,7 @@ MARKERS: Final = {"linehaul": "o", "backhaul": "^"}
 BREAK_COLOUR: Final = "#f6c344"
 
 
-def axes_for(ax: Any, path: PathLike | None, size: tuple[float, float]) -> Any:
+def axes_for(ax: Any, path: Destination | None, size: tuple[float, float]) -> Any:
     if ax is not None:
         return ax
     # A figure that only goes to a file stays out of pyplot, which would keep it alive.
@@ -63,10 +63,13 @@ def shortened(text: str, most: int = 28) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
-def save(ax: Any, path: PathLike | None) -> Any:
+def save(ax: Any, path: Destination | None) -> Any:
     if path is not None:
         formats = ax.figure.canvas.get_supported_filetypes()
-        if (format := Path(path).suffix[1:].lower()) not in formats:
+        if is_open_file(path):
+            format = Path(str(getattr(path, "name", ""))).suffix[1:].lower()
+            format = format if format in formats else "png"
+        elif (format := Path(str(path)).suffix[1:].lower()) not in formats:
             raise FormatError(
                 f"cannot draw to {path}; end its name with one of {listed(formats, most=20)}"
             )

@@ -7,7 +7,7 @@ from typing import Any, Final
 import numpy as np
 
 from vrpbtw.basics.checks import Id
-from vrpbtw.basics.files import PathLike
+from vrpbtw.basics.files import Destination
 from vrpbtw.export.facts import RouteNames, chosen_routes, crew_of, name_of, stop_of
 from vrpbtw.export.layout import UNSERVED_COLOUR, Layout, route_colour, whole_layout
 from vrpbtw.export.pictures.figure import (
@@ -39,7 +39,7 @@ _SYMBOLS: Final[Mapping[str, Mapping[str, Any]]] = {
 }
 
 
-def draw_routes(outcome: Outcome, names: RouteNames, path: PathLike | None, ax: Any) -> Any:
+def draw_routes(outcome: Outcome, names: RouteNames, path: Destination | None, ax: Any) -> Any:
     routes = chosen_routes(outcome, names)
     layout = whole_layout(outcome.snapshot, "a picture of the routes")
     ax = axes_for(ax, path, (10.5, 7.5))

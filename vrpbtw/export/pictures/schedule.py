@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import Any, Final
 
 from vrpbtw.basics.amounts import by_dimension
-from vrpbtw.basics.files import PathLike
+from vrpbtw.basics.files import Destination
 from vrpbtw.basics.tolerance import exceeds
 from vrpbtw.export.facts import (
     RouteNames,
@@ -42,7 +42,7 @@ _LOAD_LINES: Final = 2.0
 _UNNAMED_LINES: Final = 2.0
 
 
-def draw_schedule(outcome: Outcome, names: RouteNames, path: PathLike | None, ax: Any) -> Any:
+def draw_schedule(outcome: Outcome, names: RouteNames, path: Destination | None, ax: Any) -> Any:
     routes = chosen_routes(outcome, names)
     snapshot, faults = outcome.snapshot, faults_by_route(outcome)
     is_named = sum(len(route.visits) for route in routes.values()) <= _MOST_NAMED_STOPS

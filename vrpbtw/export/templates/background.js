@@ -4,8 +4,8 @@ class Background {
   constructor(source) {
     const credit = byId("credit");
     if (source.needsReferer && !location.protocol.startsWith("http")) {
-      credit.textContent = "No background: OpenStreetMap refuses pages opened from disk";
-      credit.title = "Put the page on a web server, or write it with a tile URL (--tiles).";
+      credit.textContent = "No background: OpenStreetMap refuses pages opened from disk. Use --open or show()";
+      credit.title = "Or put the page on a web server, or write it with a tile URL (--tiles).";
       return;
     }
     const checked = (kind) =>

@@ -7,12 +7,13 @@ import math
 from collections.abc import Hashable, Mapping
 from itertools import islice
 from statistics import median
-from typing import TYPE_CHECKING, Any, Final, TypeAlias
+from typing import Any, Final
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from vrpbtw.basics import lazy_types
 from vrpbtw.basics.checks import as_number
 from vrpbtw.basics.errors import ModelError, did_you_mean, listed, shown
 from vrpbtw.basics.limits import MAX_MAGNITUDE
@@ -20,11 +21,6 @@ from vrpbtw.basics.times import SECONDS_IN, TimeUnit
 from vrpbtw.model.travel.base import Floats, Point
 from vrpbtw.model.travel.crs import is_in_degrees
 from vrpbtw.model.travel.great_circle import metres_between
-
-if TYPE_CHECKING:
-    import networkx as nx
-
-Graph: TypeAlias = "nx.Graph[Any]"
 
 _SAMPLED_EDGES: Final = 1000
 _BY_CONTENT = attrs.cmp_using(eq=lambda one, other: np.array_equal(one, other, equal_nan=True))
@@ -78,7 +74,7 @@ def check_graph(graph: object, who: str) -> None:
         raise ModelError(f"{who}: the graph has no nodes; add some")
 
 
-def as_road_graph(graph: Graph, distance: str, duration: str) -> RoadGraph:
+def as_road_graph(graph: lazy_types.Graph, distance: str, duration: str) -> RoadGraph:
     """Of parallel edges it keeps the fastest, and of those the shortest."""
     nodes = list(graph)
     index_of = {node: index for index, node in enumerate(nodes)}
@@ -115,7 +111,7 @@ def as_road_graph(graph: Graph, distance: str, duration: str) -> RoadGraph:
     return roads
 
 
-def evident_time_unit(graph: Graph, duration: str) -> TimeUnit | None:
+def evident_time_unit(graph: lazy_types.Graph, duration: str) -> TimeUnit | None:
     """What the speeds of the edges show, or else what OSMnx's own attribute is known to hold."""
     edges = [data for *_, data in islice(graph.edges(data=True), _SAMPLED_EDGES)]
     triples = (
@@ -137,7 +133,7 @@ def evident_time_unit(graph: Graph, duration: str) -> TimeUnit | None:
     return "seconds" if is_osmnx and duration == "travel_time" else None
 
 
-def has_osmnx_label(graph: Graph) -> bool:
+def has_osmnx_label(graph: lazy_types.Graph) -> bool:
     return str(graph.graph.get("created_with")).lower().startswith("osmnx")
 
 

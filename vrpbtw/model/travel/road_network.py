@@ -10,7 +10,7 @@ from typing import Any, Self, SupportsFloat
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpbtw.basics import checks
+from vrpbtw.basics import checks, lazy_types
 from vrpbtw.basics.errors import shown
 from vrpbtw.basics.limits import check_matrix_size
 from vrpbtw.basics.times import SECONDS_IN, TimeUnit, as_time_unit
@@ -18,7 +18,6 @@ from vrpbtw.model.sites import Site
 from vrpbtw.model.travel.base import Floats, Legs, Point, Travel, lacking
 from vrpbtw.model.travel.crs import fits_globe
 from vrpbtw.model.travel.road_graph import (
-    Graph,
     RoadGraph,
     as_road_graph,
     check_graph,
@@ -47,7 +46,7 @@ class RoadNetwork(Travel):
 
     def __init__(
         self,
-        graph: Graph,
+        graph: lazy_types.Graph,
         distance: str = "length",
         duration: str | None = "travel_time",
         duration_unit: TimeUnit | None = None,

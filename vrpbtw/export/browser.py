@@ -1,0 +1,75 @@
+"""Showing a page in the browser, from a server that only this machine can reach."""
+
+import functools
+import secrets
+import threading
+import warnings
+import webbrowser
+from http.server import BaseHTTPRequestHandler
+from socketserver import ThreadingTCPServer
+from typing import Final, NamedTuple
+
+from vrpbtw.basics.errors import VrpbtwError
+
+_PATIENCE_SECONDS: Final = 30
+_MOST_PAGES: Final = 16
+
+
+class _Page(NamedTuple):
+    content: bytes
+    is_sent: threading.Event
+
+
+# By a path that cannot be guessed: other users and web pages can reach the port too.
+_pages: Final[dict[str, _Page]] = {}
+
+
+def show_page(html: str) -> str:
+    """Its address, once the browser has it. The last few pages are served until Python ends."""
+    path = f"/{secrets.token_urlsafe(16)}"
+    address = f"http://127.0.0.1:{_port()}{path}"
+    page = _pages[path] = _Page(html.encode(errors="backslashreplace"), threading.Event())
+    for old in list(_pages)[:-_MOST_PAGES]:
+        _pages.pop(old, None)
+    if not (webbrowser.open(address) and page.is_sent.wait(_PATIENCE_SECONDS)):
+        warnings.warn(
+            f"no browser has opened the page; open {address} on this machine while the program "
+            "runs, or write the page with to_html (-o plan.html)",
+            stacklevel=3,
+        )
+    return address
+
+
+@functools.cache
+def _port() -> int:
+    try:
+        server = ThreadingTCPServer(("127.0.0.1", 0), _Handler)
+    except OSError as error:
+        raise VrpbtwError(
+            f"cannot serve the page: {error.strerror}; write it with to_html (-o plan.html)"
+        ) from error
+    server.daemon_threads = True
+    threading.Thread(target=server.serve_forever, name="vrpbtw page", daemon=True).start()
+    return server.server_address[1]
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_GET(self) -> None:
+        page = _pages.get(self.path)
+        if page is None:
+            self.send_error(404)
+            return
+        self.send_response(200)
+        self.send_header("Content-Type", "text/html; charset=utf-8")
+        self.send_header("Content-Length", str(len(page.content)))
+        # The tile server asks for a Referer, but has no need of the path.
+        self.send_header("Referrer-Policy", "origin")
+        try:
+            self.end_headers()
+            self.wfile.write(page.content)
+        except ConnectionError:  # The tab was closed.
+            return
+        page.is_sent.set()
+
+    def log_message(self, *_: object) -> None:
+        pass
