@@ -128,18 +128,19 @@ EFFORT: Final = record_type(
     mark=np.int64,  # counts the checks of shipments and relations
     host=np.int64,  # if it is not NO_ROUTE, the only route on which to look for a place
     consults=np.bool_,  # own rules are asked about every change, and not only in the end
+    guesses=np.bool_,  # or else their answers are guessed at
     fills_refused=np.bool_,  # a route that they refuse gets more stops, and not fewer
     has_given_up=np.bool_,  # on asking them, as one has failed or the time is over
     answers=np.int64,  # that they have given
     objections=np.int64,  # those that were not 0
-    reorderings=np.int64,  # those for the stops of an earlier one, in another order
-    reversals=np.int64,  # those of the reorderings that differed
+    likeness=np.int64,  # by which guesses are made
 )
 
 # Where a check of a route last met a relation.
 SIGHTING: Final = record_type(mark=np.int64, step=np.int64, trip=np.int64, rank=np.int64)
 ANSWER: Final = record_type(key=np.uint64, cost=np.float64)
-_REMEMBERED_ANSWERS: Final = 2**16
+_REMEMBERED_ANSWERS: Final = 2**15
+_LIKENESSES: Final = 3
 
 # The strain on a route is `floor` times its figure, and rises more steeply above `cap`, until it
 # takes the whole of the balance's cost at `width` above it.
@@ -218,7 +219,10 @@ class WorkingPlan(NamedTuple):
     straining: Records
     """[balance]"""
     answers: Records
-    """[0 by a route's order | 1 by its set of stops, slot]: what own rules have said."""
+    """A hash table of what own rules have said."""
+    guesses: Records
+    """[likeness, slot]: what they have added for a stop; see `rules/guesses.py`."""
+    accuracies: Floats
     question: Indices
     """The route that they are being asked about."""
     timetables: Timetables
@@ -283,6 +287,7 @@ def new_bee(
     stops, dimensions = int(rules["stop_count"]), instance.capacities.shape[1]
     route_count = SPARE_SLOTS + min(len(members), int(free.sum()), most_routes)
     node_count = stops + 2 * route_count
+    answer_count = _REMEMBERED_ANSWERS * rules["has_own_rules"]
     state = np.zeros(1, STATE)
     state["random"], state["route_limit"], state["first_vacant"], state["move"] = seed, 1, 1, 1
 
@@ -306,7 +311,9 @@ def new_bee(
         marks=np.zeros(stops, np.int64),
         sightings=np.zeros(len(instance.relations.records), SIGHTING),
         straining=np.zeros(len(instance.balances), STRAINING),
-        answers=np.zeros((2, _REMEMBERED_ANSWERS * rules["has_own_rules"]), ANSWER),
+        answers=np.zeros(answer_count, ANSWER),
+        guesses=np.zeros((_LIKENESSES, answer_count), ANSWER),
+        accuracies=np.zeros(_LIKENESSES),
         question=indices(2 * stops * rules["has_own_rules"]),
         timetables=new_timetables(bool(rules["needs_schedule"]), node_count),
         spare=plan(),

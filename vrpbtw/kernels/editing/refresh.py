@@ -54,7 +54,7 @@ def _work_out(
     is_bearable = route.cost < math.inf and route.overload <= working.overloading[0].leeway
     route.is_sound_so_far = route.size == 0 or (is_sound and keeps_windows and is_bearable)
     if rules.has_own_rules and (is_final or working.effort[0].consults):
-        consult(instance, working, route, is_final)
+        consult(instance, working, route)
         work_out_cost(instance, working, route)
     route.is_sound = route.is_sound_so_far and route.lacking == 0 and not route.is_refused
 

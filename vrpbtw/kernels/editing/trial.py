@@ -3,14 +3,13 @@
 import math
 
 from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, WorkingPlan
-from vrpbtw.kernels.compiling.callback import NO_ANSWER
 from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.editing.links import copy_route, link, link_at
 from vrpbtw.kernels.editing.refresh import refresh, reschedule
 from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record
 from vrpbtw.kernels.route.cost import priced
 from vrpbtw.kernels.rules.checks import allows_cheapest
-from vrpbtw.kernels.rules.own import likely_answer
+from vrpbtw.kernels.rules.guesses import guess, learn
 
 
 @inlined
@@ -26,16 +25,13 @@ def vetted_cost(
     """An estimate, once the rules that are too slow for every place have had their say."""
     if not allows_cheapest(instance, working, stop, place):
         return math.inf
+    route = working.routes[working.nodes[place.after].route]
+    if working.effort[0].guesses:
+        return estimate + guess(instance, working, stop, route, place.vehicle)
     if not working.effort[0].consults:
         return estimate
-    route = working.routes[working.nodes[place.after].route]
-    key = route.key - instance.vehicles[route.vehicle].key + instance.vehicles[place.vehicle].key
-    answer = likely_answer(working, key + instance.sites[stop].key)
-    if answer == NO_ANSWER:
-        place.vehicle = route.vehicle
-        return trial_cost(instance, working, stop, place)
-    is_as_refused = answer == math.inf and route.is_refused
-    return estimate if is_as_refused else float(estimate + answer - route.own_cost)
+    place.vehicle = route.vehicle
+    return trial_cost(instance, working, stop, place)
 
 
 @routine
@@ -47,6 +43,7 @@ def trial_cost(instance: Instance, working: WorkingPlan, stop: int, place: Recor
     copy_route(working, working.spare, route.index)
     link_at(instance, working, stop, place)
     refresh(instance, working, route)
+    _learn_from(instance, working, stop, place, route)
     # An own rule may refuse a route until it is long enough.
     is_as_refused = was_refused and route.is_sound_so_far and route.lacking == 0
     if is_mended(route, lacked) or is_as_refused:
@@ -60,6 +57,7 @@ def trial_cost(instance: Instance, working: WorkingPlan, stop: int, place: Recor
             if instance.upgrades[own, vehicle] and working.free[vehicle] > 0:
                 route.vehicle = vehicle
                 refresh(instance, working, route)
+                _learn_from(instance, working, stop, place, route)
                 if route.is_sound and priced(working, route) < least:
                     least, place.vehicle = priced(working, route), vehicle
     copy_route(working.spare, working, route.index)
@@ -67,6 +65,17 @@ def trial_cost(instance: Instance, working: WorkingPlan, stop: int, place: Recor
     if place.partner_after != NO_NODE:
         working.nodes[instance.terms[stop].partner].route = NO_ROUTE
     return least - before if least < math.inf else math.inf
+
+
+@inlined
+def _learn_from(
+    instance: Instance, working: WorkingPlan, stop: int, place: Record, route: Record
+) -> None:
+    before = working.spare.routes[route.index]
+    is_answered = working.effort[0].consults and route.is_sound_so_far and before.is_sound
+    if is_answered and route.lacking == 0 and place.partner_after == NO_NODE:
+        added = math.inf if route.is_refused else route.own_cost - before.own_cost
+        learn(instance, working, stop, before, route.vehicle, added)
 
 
 @routine

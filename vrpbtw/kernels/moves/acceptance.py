@@ -11,6 +11,7 @@ from vrpbtw.kernels.editing.trial import is_mended
 from vrpbtw.kernels.instance import Instance
 from vrpbtw.kernels.moves.commit import charge, is_alternative, is_broken, left_out_change
 from vrpbtw.kernels.route.cost import steering
+from vrpbtw.kernels.rules.guesses import guess
 from vrpbtw.kernels.rules.relations import is_passed_over
 
 _ABSENCES_PER_MOVE: Final = 8
@@ -19,24 +20,28 @@ _ABSENCES_PER_MOVE: Final = 8
 @inlined
 def room_left(instance: Instance, bee: Bee, allowance: float) -> float:
     """What placing or skipping the pending stops may cost, if the move is to be accepted."""
-    move, room = bee.move, allowance - _added_by_routes(bee)
+    move, guesses = bee.move, bee.working.effort[0].guesses
+    room = allowance - _added_by_routes(bee, not guesses)
     for index in range(move.state[0].pending_count):
         stop = move.pending[index]
         if bee.kept.nodes[stop].route == NO_ROUTE and not (
             instance.rules[0].has_choices and is_passed_over(instance, bee.kept.nodes, stop)
         ):
             room += instance.sites[stop].penalty
+        if guesses:
+            route = bee.kept.routes[bee.kept.nodes[stop].route]
+            room += min(guess(instance, bee.working, stop, route, route.vehicle), route.own_cost)
     return room
 
 
 @inlined
-def _added_by_routes(bee: Bee) -> float:
+def _added_by_routes(bee: Bee, is_hopeful: bool) -> float:
+    """If `is_hopeful`, a route that own rules have not been asked about costs nothing by them."""
     working, move, added = bee.working, bee.move, 0.0
     for turn in range(move.state[0].touched_count):
         now, before = working.routes[move.touched[turn]], bee.kept.routes[move.touched[turn]]
         added += now.cost - charge(before)
-        # What own rules have not been asked about may have become free.
-        added -= now.own_cost if now.size and not working.effort[0].consults else 0.0
+        added -= now.own_cost if is_hopeful and now.size and not working.effort[0].consults else 0.0
         added += steering(working, now) - steering(working, before)
     return added
 
@@ -95,7 +100,7 @@ def is_accepted(instance: Instance, bee: Bee, allowance: float) -> bool:
         more_absence = 0.0
     # First by the move's own figures, which spares most bad moves the working out.
     has_broken_locks = state.missing - state.left_out_count >= instance.rules[0].stop_count
-    estimate = more_cost + _added_by_routes(bee)
+    estimate = more_cost + _added_by_routes(bee, True)
     if not (has_broken_locks or _is_good_enough(more_missing, more_absence, estimate, allowance)):
         return False
     for turn in range(state.touched_count):

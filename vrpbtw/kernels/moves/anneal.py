@@ -38,6 +38,7 @@ from vrpbtw.kernels.moves.tails import split_route, swap_tails
 from vrpbtw.kernels.moves.trips import change_reload, exchange_trips
 from vrpbtw.kernels.moves.vehicles import choose_cheapest_vehicle, try_other_vehicle
 from vrpbtw.kernels.pool import remember
+from vrpbtw.kernels.rules.guesses import choose_how_to_heed
 from vrpbtw.kernels.rules.relations import choice_of
 
 # Shares of all moves.
@@ -54,10 +55,6 @@ _AROUND_A_MISSING_STOP: Final = 0.3
 # Moves that go on however dear they seem, as a change of vehicle or a new road may yet save them.
 _SEEN_THROUGH: Final = 0.15
 _SEEN_THROUGH_IF_IRREGULAR: Final = 0.5
-# Moves that ask own rules at every step: at most, and for each share of answers that object.
-_CONSULTING: Final = 0.9
-_CONSULTING_PER_OBJECTION: Final = 10.0
-_FILLING: Final = 0.3
 # Of the moves around an optional stop that is left out.
 _GROUP_INSERTIONS: Final = 0.03
 # Moves dwell on one area for a while, so that its legs stay in the processor's cache.
@@ -85,7 +82,7 @@ def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, factor:
         if rules.has_own_rules:
             if working.effort[0].has_given_up:
                 break
-            _choose_how_to_consult(working.effort[0], state)
+            choose_how_to_heed(working, state)
         if turn % _MOVES_PER_AREA == 0:
             area = below(state, len(bee.members))
         seed = left_out = bee.members[(area + below(state, _STOPS_PER_AREA)) % len(bee.members)]
@@ -118,15 +115,8 @@ def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, factor:
         else:
             undo(bee)
     effort = working.effort[0]
-    effort.consults, effort.fills_refused, effort.has_given_up = rules.has_own_rules, False, False
-
-
-@inlined
-def _choose_how_to_consult(effort: Record, state: Record) -> None:
-    """Own rules that seldom object are asked only about the moves that would be kept."""
-    share = min(_CONSULTING_PER_OBJECTION * effort.objections / (effort.answers + 1), _CONSULTING)
-    effort.consults = uniform(state) < share
-    effort.fills_refused = effort.consults and uniform(state) < _FILLING
+    effort.consults = rules.has_own_rules
+    effort.guesses = effort.fills_refused = effort.has_given_up = False
 
 
 @inlined

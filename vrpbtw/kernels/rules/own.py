@@ -1,8 +1,4 @@
-"""The user's own rules. Asking Python is slow, so answers are remembered.
-
-Many rules mind only which stops a route has. While that seems so, an answer also stands for every
-other order of those stops, but only as a guide: a route that is kept has been asked about itself.
-"""
+"""The user's own rules. Asking Python is slow, so answers are remembered."""
 
 import math
 from typing import Final
@@ -12,33 +8,21 @@ import numpy as np
 from vrpbtw.kernels.bee import WorkingPlan
 from vrpbtw.kernels.compiling.callback import NO_ANSWER, call_back
 from vrpbtw.kernels.compiling.jit import inlined, routine
-from vrpbtw.kernels.instance import NEVER, Instance, Record
+from vrpbtw.kernels.instance import Instance, Record
 from vrpbtw.kernels.route.bridges import split_off_bridges
 
 _MIX: Final = np.uint64(0x9E3779B97F4A7C15)
-_LEAST_REORDERINGS: Final = 20
-_MOST_REVERSED_SHARE: Final = 0.02
 
 
 @routine
-def consult(instance: Instance, working: WorkingPlan, route: Record, is_final: bool) -> None:
+def consult(instance: Instance, working: WorkingPlan, route: Record) -> None:
     """Set `own_cost` and `is_refused` of a route that has just been worked out."""
     answer, vehicle = 0.0, instance.vehicles[route.vehicle]
     is_whole = route.is_sound_so_far and route.size > 0 and route.lacking == 0
     if is_whole and split_off_bridges(vehicle, route.distance)[1] == 0:
-        answer = NO_ANSWER if is_final else likely_answer(working, route.key)
-        if answer == NO_ANSWER:
-            answer = _answer(instance, working, route)
+        answer = _answer(instance, working, route)
     route.is_refused = not 0 <= answer < math.inf
     route.own_cost = 0.0 if route.is_refused else answer
-
-
-@inlined
-def likely_answer(working: WorkingPlan, key: int) -> float:
-    """For the set of stops with this key; NO_ANSWER if there is none, or if order matters."""
-    effort, known = working.effort[0], _slot(working, 1, key)
-    is_blind = effort.reversals <= _MOST_REVERSED_SHARE * (effort.reorderings - _LEAST_REORDERINGS)
-    return float(known.cost) if is_blind and known.key == np.uint64(key) else NO_ANSWER
 
 
 @inlined
@@ -51,7 +35,7 @@ def _answer(instance: Instance, working: WorkingPlan, route: Record) -> float:
             key += np.uint64(working.details[position].reload)
         sites[count] = position = working.nodes[position].next
         key, count = (key ^ (key >> np.uint64(29))) * _MIX + instance.sites[position].key, count + 1
-    known, alike = _slot(working, 0, key), _slot(working, 1, route.key)
+    known = working.answers[key & np.uint64(len(working.answers) - 1)]
     if known.key != key:
         distance = vehicle.past_distance + route.distance
         duration = vehicle.past_duration + route.duration
@@ -63,15 +47,4 @@ def _answer(instance: Instance, working: WorkingPlan, route: Record) -> float:
         known.key, known.cost = key, answer
         effort.answers += 1
         effort.objections += answer > 0
-        if alike.key == route.key:
-            effort.reorderings += 1
-            effort.reversals += not (
-                alike.cost == answer or abs(alike.cost - answer) < 1e-9 * min(answer, NEVER)
-            )
-    alike.key, alike.cost = route.key, known.cost
     return float(known.cost)
-
-
-@inlined
-def _slot(working: WorkingPlan, table: int, key: int) -> Record:
-    return working.answers[table, key & (working.answers.shape[1] - 1)]
