@@ -8,7 +8,7 @@ import math
 import random
 from itertools import pairwise
 
-from vrpbtw import Break, Matrix, Problem, Solution
+from vrpbtw import Break, Matrix, Problem, Solution, Traffic
 
 RULES = (
     *("windows", "two_windows", "soft", "lunch", "rest", "reloads", "release", "shipments"),
@@ -19,6 +19,7 @@ RELATED_RULES = (
     *("together", "order", "apart", "one_of", "positions", "by_vehicle", "open_start"),
     *("leave_by", "balance", "own_rules"),
 )
+VARYING_RULES = ("rides", "traffic", "traffic_matrix")
 START = 480
 
 
@@ -130,6 +131,7 @@ class _Day:
                 is_loaded = stop["kind"] == "linehaul" and visit.stop not in shipped
                 if is_loaded and self.has("release", 0.5):
                     stop["release"] = loadings[visit.trip] - self.rng.uniform(0, 10)
+            self._limit_rides(route, loadings)
         for name, terms in self.vehicles.items():
             own = [route for route in plan.routes if route.vehicle == name]
             loads = [call.load for route in own for call in (*route.visits, *route.reloads)]
@@ -141,6 +143,18 @@ class _Day:
             terms["shift"] = (START, max(route.end_time for route in own) + 10)
             for figure in ("duration", "distance", "driving") if self.has("limits") else ():
                 terms[f"max_{figure}"] = max(getattr(route, figure) for route in own) + 0.01
+
+    def _limit_rides(self, route, loadings):
+        origins = {call[2]: call[1] for call in self.calls if call[0] == "add_shipment"}
+        done = {visit.stop: visit.departure for visit in route.visits}
+        ends = [*(reload.arrival for reload in route.reloads), route.end_time]
+        for visit in route.visits:
+            if visit.stop in origins.values() or not self.has("rides", 0.6):
+                continue
+            stop = self.stops[visit.stop]
+            ride = visit.start - done.get(origins.get(visit.stop), loadings[visit.trip])
+            ride = ends[visit.trip] - visit.departure if stop["kind"] == "backhaul" else ride
+            stop["max_ride"] = ride + self.rng.uniform(0.1, 15)
 
     def relate(self, plan):
         """Relations and rules that the plan keeps."""
@@ -215,4 +229,10 @@ class _Day:
             getattr(problem, method)(ids, direct=direct)
         problem.balance(self.balance[0], cost=self.balance[1])
         table = [[self.legs[a, b] for b in self.at] for a in self.at]
-        return problem.set_travel(Matrix(list(self.at), table, table))
+        travel, periods = Matrix(list(self.at), table, table), {}
+        if "traffic" in self.rules:
+            periods |= {START + 30: 1.6, START + 90: 0.9, START + 200: 1.3}
+        if "traffic_matrix" in self.rules:
+            jammed = [[leg * (1 + (a + b) % 3 / 2) for b, leg in enumerate(row)] for a, row in enumerate(table)]
+            periods |= {START + 120: Matrix(list(self.at), jammed, jammed), START + 170: 1}
+        return problem.set_travel(Traffic(travel, dict(sorted(periods.items()))) if periods else travel)

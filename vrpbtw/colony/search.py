@@ -9,7 +9,6 @@ import attrs
 import numpy as np
 
 from vrpbtw.basics.amounts import format_number
-from vrpbtw.basics.errors import ModelError
 from vrpbtw.colony.annealing.executors import ExecutorWorkers
 from vrpbtw.colony.annealing.forager import AnnealingForager
 from vrpbtw.colony.annealing.threads import Threads, usable_cores
@@ -50,8 +49,6 @@ def search(
 ) -> Solution:
     if params.foraging == "paper":
         check_features(snapshot, executor)
-    for term in sorted({"max_ride", "traffic"}.intersection(snapshot.terms_beyond(()))):
-        raise ModelError(f"solve does not handle {term}; validate checks a plan against it")
     if initial is None and snapshot.now is not None:
         initial = old_draft(snapshot)
     plans_to_check = 1 if initial is None else 2

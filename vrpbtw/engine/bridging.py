@@ -36,7 +36,11 @@ def bridged(prepared: Prepared) -> Prepared:
     mean_cost = (vehicles["distance_cost"] * mean[0] + rates * mean[-1]).mean()
     vehicles["bridge_mark"], vehicles["bridge_cost"] = mark, _MEAN_LEGS_PER_BRIDGE * mean_cost
     travel = instance.travel._replace(tables=tables, inward=tables[:0].copy())
-    own = instance._replace(travel=travel, vehicles=vehicles, rules=instance.rules.copy())
+    stand_ins = tables[0, : len(instance.paces), : len(instance.paces), -1:]
+    paces = np.where(np.isinf(instance.paces), stand_ins, instance.paces)
+    own = instance._replace(
+        travel=travel, paces=paces, vehicles=vehicles, rules=instance.rules.copy()
+    )
     note_features(own)
     return attrs.evolve(prepared, packed=attrs.evolve(prepared.packed, instance=own))
 

@@ -37,6 +37,8 @@ def note_features(instance: Instance) -> None:
     rules["has_lateness"] = (terms["late_from"] < NEVER).any()
     rules["has_shipments"] = (terms["partner"] != np.arange(len(terms))).any()
     rules["has_vehicles_underway"] = vehicles["is_underway"].any()
+    rules["has_traffic"] = len(instance.periods) > 0
+    rules["has_rides"] = (terms["max_ride"] < NEVER).any()
     rules["has_positions"] = terms["position"].any()
     rules["has_relations"] = len(instance.relations.records) > 0
     rules["has_choices"] = terms["is_alternative"].any()
@@ -81,8 +83,11 @@ def _note_consequences(rules: Record, instance: Instance) -> None:
     hands_back = (instance.demands[terms["needs_loading"], 1] > 0).any()
     is_mixed = (sites["is_backhaul"] & (sites["rank"] == 0)).any() and terms["needs_loading"].any()
 
-    rules["needs_schedule"] = rules["has_breaks"] or (
-        minds_duration and (rules["has_lateness"] or rules["has_several_windows"])
+    rules["needs_schedule"] = (
+        rules["has_breaks"]
+        or rules["has_traffic"]
+        or rules["has_rides"]
+        or (minds_duration and (rules["has_lateness"] or rules["has_several_windows"]))
     )
     rules["stops_interact"] = moves_others or rules["has_shipments"]
     rules["has_details"] = rules["stops_interact"] or rules["needs_schedule"]
@@ -95,7 +100,10 @@ def _note_consequences(rules: Record, instance: Instance) -> None:
         axis=1
     )
     rules["vets_places"] = (
-        rules["has_positions"] or rules["has_relations"] or rules["has_own_rules"]
+        rules["has_positions"]
+        or rules["has_relations"]
+        or rules["has_own_rules"]
+        or rules["has_rides"]
     )
     rules["trials_pairs"] = (
         rules["vets_places"]
@@ -106,7 +114,7 @@ def _note_consequences(rules: Record, instance: Instance) -> None:
     )
     rules["is_irregular"] |= rules["has_missing_roads"] or len(sites) <= TINY
     if len(sites) <= TINY and rules["tracks_duration"]:
-        rules["careful_share"] = 1.0 if rules["has_breaks"] else 0.5
+        rules["careful_share"] = 1.0 if rules["has_breaks"] or rules["has_traffic"] else 0.5
     elif rules["needs_schedule"] or moves_others:
         rules["careful_share"] = _CAREFUL_SHARE
 

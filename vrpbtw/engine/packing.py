@@ -15,8 +15,9 @@ from vrpbtw.engine.own_rules import bound_rules
 from vrpbtw.engine.packed_relations import balance_records, bar_by_the_past, pack_relations
 from vrpbtw.engine.packed_rules import near_leg_cost, note_rules
 from vrpbtw.engine.packed_stops import SLACK, upper
+from vrpbtw.engine.packed_times import note_rides, pack_traffic
 from vrpbtw.engine.tours import Tours
-from vrpbtw.engine.travel_arrays import pack_travel
+from vrpbtw.engine.travel_arrays import coordinates_of, pack_travel
 from vrpbtw.engine.underway import fleet_of, note_underway, without_fixed_parts
 from vrpbtw.kernels.instance import NEVER, RULES, VEHICLE, Floats, Instance
 from vrpbtw.model.relations import RELATIONS
@@ -38,7 +39,7 @@ _PACKED: Final = frozenset(
             "leave_by",
             "open_start",
         ),
-        *(*RELATIONS, "balances", "rules"),
+        *(*RELATIONS, "balances", "rules", "max_ride", "traffic"),
         *(VEHICLE.names or ()),
     }
 )
@@ -93,7 +94,7 @@ def pack(snapshot: Snapshot, must_tabulate: bool = False, threads: int = 1) -> P
         raise ModelError(f"the search does not carry {', '.join(beyond)}; validate does")
     fleet = fleet_of(snapshot)
     stop_count, site_count = len(snapshot.stops), len(snapshot.sites)
-    legs = fleet[0].legs
+    legs = coordinates_of(fleet[0].legs) or fleet[0].legs
     points = embed(legs, stop_count)
     order = local_order(points)
     site_order = np.concatenate([order, np.arange(stop_count, site_count)])
@@ -109,6 +110,7 @@ def pack(snapshot: Snapshot, must_tabulate: bool = False, threads: int = 1) -> P
     sites["key"], vehicles["key"] = keys[:stop_count], keys[stop_count:]
     sites["remoteness"] = _remoteness(list(snapshot.vehicles.values()), stop_count)[order]
     travel = pack_travel([vehicle.legs for vehicle in fleet], site_order, vehicles, must_tabulate)
+    periods, paces = pack_traffic(fleet, site_order, vehicles)
     computed = legs if isinstance(legs, CoordinateLegs) and not len(travel.distance) else None
     neighbours, sides, near_leg = neighbourhoods(computed, travel, sites, threads)
 
@@ -154,10 +156,13 @@ def pack(snapshot: Snapshot, must_tabulate: bool = False, threads: int = 1) -> P
         rests=rests,
         start_loads=start_loads,
         on_vehicle=on_vehicle,
+        periods=periods,
+        paces=paces,
         relations=relations,
         balances=balance_records(snapshot),
         own_rules=bound_rules(snapshot, index_of),
     )
+    note_rides(snapshot, np.argsort(site_order), instance)
     note_rules(instance, near_leg, needs_linehaul=not snapshot.statement.backhaul_only_routes)
     return Packed(snapshot, instance, stops, index_of, points[order], near_leg)
 

@@ -12,10 +12,18 @@ from vrpbtw.model.travel.base import Legs
 from vrpbtw.model.travel.coordinates import CoordinateLegs
 from vrpbtw.model.travel.euclidean import EuclideanLegs
 from vrpbtw.model.travel.great_circle import GreatCircleLegs
+from vrpbtw.model.travel.traffic import TrafficLegs
 
 # Past this many cells, computing a leg beats fetching it from memory.
 _MOST_CELLS_WORTH_TABULATING: Final = 1500**2
 _NO_TABLES: Final = np.zeros((0, 0, 0, 1))
+
+
+def coordinates_of(legs: Legs) -> CoordinateLegs | None:
+    """The legs that can be computed from points, but for any factors of traffic."""
+    if isinstance(legs, TrafficLegs) and not any(isinstance(p, Legs) for _, p in legs.periods):
+        legs = legs.base
+    return legs if isinstance(legs, CoordinateLegs) else None
 
 
 def pack_travel(
@@ -24,11 +32,13 @@ def pack_travel(
     """Travel between the sites in `order`. Fills in the travel fields of `vehicles`."""
     models = list({id(legs): legs for legs in legs_by_vehicle}.values())
     vehicles["table"] = [models.index(legs) for legs in legs_by_vehicle]
-    computed = [legs for legs in legs_by_vehicle if isinstance(legs, CoordinateLegs)]
+    computed = [found for legs in legs_by_vehicle if (found := coordinates_of(legs))]
     is_large = len(models) * len(order) ** 2 > _MOST_CELLS_WORTH_TABULATING
     if is_large and not must_tabulate and len(computed) == len(legs_by_vehicle):
-        for vehicle, legs in zip(vehicles, computed, strict=True):
-            vehicle["speed"] = legs.speed
+        for vehicle, own, legs in zip(vehicles, legs_by_vehicle, computed, strict=True):
+            vehicle["speed"] = legs.speed / (
+                own.least_factor if isinstance(own, TrafficLegs) else 1
+            )
             if isinstance(legs, EuclideanLegs):
                 vehicle["steps"], vehicle["lift"] = legs.steps, legs.lift
             if isinstance(legs, GreatCircleLegs):

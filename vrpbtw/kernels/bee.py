@@ -43,6 +43,7 @@ DETAIL: Final = record_type(
     leave_by=np.float64,  # to reach the reload in time
     arrives_from=np.float64,  # at the next node, after waiting for the depot and the goods
     rest=np.float64,  # that the last schedule took on this leg
+    clock=np.float64,  # under traffic: about when this leg begins, which sets its pace
     rest_at=np.float64,  # about when, on the clock of `earliest_departure`
     latest_on_time=np.float64,  # the latest arrival that adds no lateness
     release_before=np.float64,  # the latest of its trip's stops up to this one

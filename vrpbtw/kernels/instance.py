@@ -48,6 +48,7 @@ TERMS: Final = record_type(
     release=np.float64,
     late_from=np.float64,
     late_cost=np.float64,
+    max_ride=np.float64,  # a shipment's is on its delivery
     partner=np.uint32,  # the other stop of its shipment, or itself
     choice_penalty=np.float64,  # the sum of the penalties of its optional choices
     required_choices=np.int32,  # how many of its choices are required
@@ -88,6 +89,13 @@ BALANCE: Final = record_type(
     figure=np.int64,  # its place in `BALANCED`
 )
 
+# Until it ends, a leg takes `factor` times its duration in a layer of `Instance.paces`.
+PERIOD: Final = record_type(
+    ends=np.float64,
+    factor=np.float64,
+    layer=np.int64,  # -1 for the travel tables' own, which is the least over the day
+)
+
 # One way to rest: it begins by `closes`, and lasts until `not_over_before` at least.
 REST: Final = record_type(
     duration=np.float64,
@@ -122,6 +130,8 @@ VEHICLE: Final = record_type(
     driving_between_rests=np.float64,  # the most
     work_between_rests=np.float64,  # the most, driving included
     # A vehicle that is under way starts from where it is, and its limits are what it has left.
+    trip_began=np.float64,  # when it left the depot last
+    trip_ends_by=np.float64,  # for the rides of what it has collected
     past_distance=np.float64,
     past_duration=np.float64,
     past_stops=np.float64,
@@ -144,6 +154,8 @@ VEHICLE: Final = record_type(
     first_rest=np.int64,  # its rows of `Instance.rests`, which begin with one for each timed break
     rest_count=np.int64,
     timed_break_count=np.int64,
+    first_period=np.int64,  # its rows of `Instance.periods`; none without traffic
+    period_count=np.int64,
     table=np.uint32,  # its layer of `TravelArrays.tables`
     start=np.uint32,  # sites
     end=np.uint32,
@@ -179,6 +191,8 @@ RULES: Final = record_type(
     has_lateness=np.bool_,
     has_shipments=np.bool_,
     has_vehicles_underway=np.bool_,
+    has_traffic=np.bool_,
+    has_rides=np.bool_,
     has_positions=np.bool_,
     has_relations=np.bool_,
     has_choices=np.bool_,
@@ -187,7 +201,7 @@ RULES: Final = record_type(
     has_own_rules=np.bool_,
     vets_places=np.bool_,  # some rule looks at a place only once it is the cheapest so far
     stops_interact=np.bool_,  # a stop can change other stops' setups, trips or lateness
-    needs_schedule=np.bool_,  # only `cheapest_schedule` knows a route's true times
+    needs_schedule=np.bool_,  # only a schedule knows a route's true times
     has_details=np.bool_,  # nodes have `DETAIL` records
     always_refreshes=np.bool_,  # each change has its route worked out again
     trials_pairs=np.bool_,  # a shipment may cost more than `pair_cost` says
@@ -273,6 +287,9 @@ class Instance(NamedTuple):
     """[vehicle, dimension]: on board of one that is under way."""
     on_vehicle: Records
     """[stop, vehicle]; empty if no stop's terms depend on the vehicle."""
+    periods: Records
+    paces: Floats
+    """[from site, to site, layer]: the durations of periods that have their own."""
     relations: Relations
     balances: Records
     own_rules: NDArray[np.int64]

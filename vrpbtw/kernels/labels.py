@@ -33,7 +33,7 @@ LABEL: Final = record_type(
     breaks=np.int64,  # bit k: the k-th timed break is taken, or not needed
     last_rest=np.int64,  # in `Timetables.rests`; 0 for none
 )
-TAKEN_REST: Final = record_type(duration=np.float64, node=np.int64, earlier=np.int64)
+TAKEN_REST: Final = record_type(row=np.int64, node=np.int64, earlier=np.int64)
 # What a route has yet to do once it leaves a node, if it takes no rest.
 AHEAD: Final = record_type(
     busy=np.float64,
@@ -52,7 +52,30 @@ _STATE: Final = record_type(
     cost=np.float64,  # this and the rest are of the cheapest whole schedule so far
     duration=np.float64,
     lateness=np.float64,
+    departure=np.float64,
+    driving=np.float64,
     last_rest=np.int64,
+)
+# A node, and the leg from it, as a day with traffic or rides is played through.
+PLAYED: Final = record_type(
+    hold=np.float64,  # its work, or the route, begins no sooner
+    reload_hold=np.float64,
+    start=np.float64,
+    done=np.float64,
+    arrival=np.float64,  # at the depot that ends the trip, if the leg has one
+    reloaded=np.float64,
+    breaks=np.int64,  # the timed breaks that are meant for the leg
+    rests_long=np.bool_,
+)
+# Where the driver stands in that.
+_DRIVER: Final = record_type(
+    clock=np.float64,
+    arrival=np.float64,
+    driving=np.float64,
+    driven=np.float64,  # since the last long rest
+    worked=np.float64,
+    lateness=np.float64,
+    breaks=np.int64,  # that are taken, or not needed
 )
 _MOST_LABELS: Final = 512
 _MOST_TAKEN_RESTS: Final = 8192
@@ -66,6 +89,10 @@ class Timetables(NamedTuple):
     rests: Records
     ahead: Records
     """[node]"""
+    played: Records
+    """[node]"""
+    driver: Records
+    """One record."""
 
 
 def new_timetables(is_needed: bool, node_count: int) -> Timetables:
@@ -74,6 +101,8 @@ def new_timetables(is_needed: bool, node_count: int) -> Timetables:
         np.zeros(_MOST_LABELS * is_needed, LABEL),
         np.zeros(_MOST_TAKEN_RESTS * is_needed, TAKEN_REST),
         np.zeros(node_count * is_needed, AHEAD),
+        np.zeros(node_count * is_needed, PLAYED),
+        np.zeros(1, _DRIVER),
     )
 
 

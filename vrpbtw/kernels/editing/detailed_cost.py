@@ -19,9 +19,12 @@ def detailed_cost(instance: Instance, working: WorkingPlan, stop: int, place: Re
     before, leg = working.nodes[place.after], working.details[place.after]
     following, route = working.nodes[before.next], working.routes[before.route]
     vehicle = instance.vehicles[route.vehicle]
-    way_in, to_reload_in, last_in = measure(instance, vehicle, before.site, place.reload_in, stop)
+    way_in, to_reload_in, last_in = measure(
+        instance, vehicle, before.site, place.reload_in, stop, leg.clock
+    )
+    sets_off = max(leg.clock + to_reload_in + last_in, site.opens) + site.service
     way_out, to_reload_out, last_out = measure(
-        instance, vehicle, stop, place.reload_out, following.site
+        instance, vehicle, stop, place.reload_out, following.site, sets_off
     )
     # Each way in two parts: up to its reload, and from the beginning of that reload on.
     head_in = leg.setup + to_reload_in

@@ -4,7 +4,13 @@ from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, Move, PlanCopy, WorkingPlan
 from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.editing.refresh import refresh, reschedule, work_out_cost
 from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record, Records, TravelArrays
-from vrpbtw.kernels.route.details import absorb_leg, driving_from, split_leg, work_out_legs
+from vrpbtw.kernels.route.details import (
+    absorb_leg,
+    driving_from,
+    pace_leg,
+    split_leg,
+    work_out_legs,
+)
 from vrpbtw.kernels.route.legs import leg_distance, leg_duration
 from vrpbtw.kernels.route.loads import count_load
 from vrpbtw.kernels.route.times import least_duration, update_times
@@ -91,6 +97,7 @@ def empty_route(instance: Instance, working: WorkingPlan, index: int, vehicle: i
     start.next, end.rank_in = route.end, 1
     if instance.rules[0].has_details:
         working.details[route.start].rest = 0.0
+        working.details[route.start].clock = instance.vehicles[vehicle].leaves_from
     remeasure(instance, working, route)
     return route
 
@@ -135,6 +142,10 @@ def link(
     distance, driving = before.distance, driving_from(instance, working, after)
     connect(instance.travel, nodes, vehicle, stop, before.next)
     connect(instance.travel, nodes, vehicle, after, stop)
+    if vehicle.period_count:
+        site, arrival = instance.sites[stop], pace_leg(instance, working, vehicle, after)
+        working.details[stop].clock = max(arrival, site.opens) + site.service
+        pace_leg(instance, working, vehicle, stop)
     node.route = before.route
     route.distance += before.distance + node.distance - distance
     route.driving += before.travel + node.travel - driving
@@ -185,6 +196,8 @@ def cut_out(
         add_pending(move, position)
         position = node.next
     connect(instance.travel, nodes, instance.vehicles[route.vehicle], route.cut, position)
+    if instance.rules[0].has_traffic:
+        pace_leg(instance, working, instance.vehicles[route.vehicle], route.cut)
     route.distance += before.distance
     route.driving += before.travel
     if has_details:

@@ -17,6 +17,7 @@ from vrpbtw.kernels.rules.releases import work_out_releases
 from vrpbtw.kernels.rules.stop_costs import stop_costs_on
 from vrpbtw.kernels.timing.pinned_rests import note_hours_of_rests, pin_rests
 from vrpbtw.kernels.timing.schedule import cheapest_schedule
+from vrpbtw.kernels.timing.varying import varying_schedule
 
 
 @inlined
@@ -45,11 +46,11 @@ def _work_out(
     if rules.stops_interact:
         work_out_legs(instance, working, route)
     _add_up(instance, working, route)
-    is_sound = keeps_rules(instance, working, route)
     if is_exact and rules.needs_schedule and route.size and route.distance < math.inf:
         keeps_windows = _schedule(instance, working, route)
     else:
         keeps_windows = _estimate_times(instance, working, route)
+    is_sound = keeps_rules(instance, working, route)
     work_out_cost(instance, working, route)
     is_bearable = route.cost < math.inf and route.overload <= working.overloading[0].leeway
     route.is_sound_so_far = route.size == 0 or (is_sound and keeps_windows and is_bearable)
@@ -118,7 +119,12 @@ def _estimate_times(instance: Instance, working: WorkingPlan, route: Record) -> 
 def _schedule(instance: Instance, working: WorkingPlan, route: Record) -> bool:
     """Whether there is a legal schedule. If not, the estimate stands, so that moves can mend it."""
     rules = instance.rules[0]
-    duration, lateness, last_rest = cheapest_schedule(instance, working, route)
+    if rules.has_traffic or rules.has_rides:
+        duration, lateness, last_rest = varying_schedule(instance, working, route)
+        if rules.has_traffic and duration < math.inf:
+            work_out_legs(instance, working, route)
+    else:
+        duration, lateness, last_rest = cheapest_schedule(instance, working, route)
     # Careful moves need no estimates, and rests would make their filters too strict.
     pins_rests = rules.has_breaks and rules.careful_share < 1 and duration < math.inf
     if pins_rests:

@@ -26,9 +26,9 @@ def vetted_cost(
     if not allows_cheapest(instance, working, stop, place):
         return math.inf
     route = working.routes[working.nodes[place.after].route]
-    if working.effort[0].guesses:
+    if working.effort[0].guesses and not instance.rules[0].has_rides:
         return estimate + guess(instance, working, stop, route, place.vehicle)
-    if not working.effort[0].consults:
+    if not (working.effort[0].consults or instance.rules[0].has_rides):
         return estimate
     place.vehicle = route.vehicle
     return trial_cost(instance, working, stop, place)
@@ -42,7 +42,7 @@ def trial_cost(instance: Instance, working: WorkingPlan, stop: int, place: Recor
     lacked, was_refused = route.lacking, route.is_refused
     copy_route(working, working.spare, route.index)
     link_at(instance, working, stop, place)
-    refresh(instance, working, route)
+    _try_out(instance, working, route)
     _learn_from(instance, working, stop, place, route)
     # An own rule may refuse a route until it is long enough.
     is_as_refused = was_refused and route.is_sound_so_far and route.lacking == 0
@@ -56,7 +56,7 @@ def trial_cost(instance: Instance, working: WorkingPlan, stop: int, place: Recor
         for vehicle in range(len(instance.vehicles)):
             if instance.upgrades[own, vehicle] and working.free[vehicle] > 0:
                 route.vehicle = vehicle
-                refresh(instance, working, route)
+                _try_out(instance, working, route)
                 _learn_from(instance, working, stop, place, route)
                 if route.is_sound and priced(working, route) < least:
                     least, place.vehicle = priced(working, route), vehicle
@@ -65,6 +65,15 @@ def trial_cost(instance: Instance, working: WorkingPlan, stop: int, place: Recor
     if place.partner_after != NO_NODE:
         working.nodes[instance.terms[stop].partner].route = NO_ROUTE
     return least - before if least < math.inf else math.inf
+
+
+@inlined
+def _try_out(instance: Instance, working: WorkingPlan, route: Record) -> None:
+    """No estimate sees a ride."""
+    if instance.rules[0].has_rides:
+        reschedule(instance, working, route)
+    else:
+        refresh(instance, working, route)
 
 
 @inlined

@@ -40,7 +40,7 @@ def price_plain_legs(
     instance: Instance, working: WorkingPlan, move: Move, stop: int, count: int, blink_rate: float
 ) -> None:
     nodes, rank = working.nodes, instance.sites[stop].rank
-    has_breaks = instance.rules[0].has_breaks
+    has_breaks, has_traffic = instance.rules[0].has_breaks, instance.rules[0].has_traffic
     best, place = move.places[BEST], move.places[IN_HAND]
     place.partner_after, place.reload_in, place.reload_out = NO_NODE, NO_RELOAD, NO_RELOAD
     for index in range(count):
@@ -51,7 +51,7 @@ def price_plain_legs(
         following = nodes[before.next]
         if before.rank <= rank <= following.rank_in and not following.locked:
             place.after, place.vehicle = listed.after, working.routes[before.route].vehicle
-            if has_breaks and working.details[listed.after].rest:
+            if has_traffic or (has_breaks and working.details[listed.after].rest):
                 cost = detailed_cost(instance, working, stop, place)
             else:
                 cost = insertion_cost(instance, working, stop, place)
@@ -77,10 +77,13 @@ def price_detailed_legs(
         depots = instance.reload_sites[route.vehicle]
         choices_in, choices_out, spare = reload_choices(instance, working, route, after)
         old_driving = driving_from(instance, working, after)
+        clock = working.details[after].clock if vehicle.period_count else 0.0
         for choice_in in range(choices_in):
-            way_in = measure(instance, vehicle, before.site, depots[choice_in], stop)
+            way_in = measure(instance, vehicle, before.site, depots[choice_in], stop, clock)
             for choice_out in range(choices_out if spare > (choice_in > 0) else 1):
-                way_out = measure(instance, vehicle, stop, depots[choice_out], following.site)
+                way_out = measure(
+                    instance, vehicle, stop, depots[choice_out], following.site, clock
+                )
                 detour = way_in[0] + way_out[0] - before.distance
                 driving = way_in[1] + way_in[2] + way_out[1] + way_out[2] - old_driving
                 least = least_added(vehicle, route, detour, driving, site.service)

@@ -63,7 +63,8 @@ def _price_deliveries(
     latest_start = min(route.latest_start, instance.sites[stop].closes - before.busy - time_in)
     # The delivery follows `here`, on the leg that now leaves `host`.
     here, host = stop, after
-    while tries_all or clock <= drop.closes:
+    rides_until = busy + instance.terms[partner].max_ride
+    while tries_all or (clock <= drop.closes and busy <= rides_until):
         reload, position = details[host].reload, nodes[host].next
         if not (tries_all or reload or leg_has_room(instance, working, host, stop)):
             return

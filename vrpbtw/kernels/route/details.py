@@ -6,11 +6,12 @@ from vrpbtw.kernels.bee import WorkingPlan
 from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import NEVER, NO_RELOAD, Instance, Record
 from vrpbtw.kernels.route.legs import leg_distance, leg_duration
+from vrpbtw.kernels.route.traffic import driving_time
 
 
 @inlined
 def measure(
-    instance: Instance, vehicle: Record, origin: int, reload: int, destination: int
+    instance: Instance, vehicle: Record, origin: int, reload: int, destination: int, clock: float
 ) -> tuple[float, float, float]:
     """The distance by way of any reload, the driving up to the reload, and the driving after."""
     travel, first_distance, first_driving = instance.travel, 0.0, 0.0
@@ -20,7 +21,23 @@ def measure(
     last = reload if reload else origin
     distance = leg_distance(travel, vehicle, last, destination)
     driving = leg_duration(travel, vehicle, last, destination, distance)
+    if vehicle.period_count:
+        if reload:
+            way = (origin, reload, first_driving)
+            first_driving = driving_time(instance, vehicle, way, clock, 1.0)
+        driving = driving_time(
+            instance, vehicle, (last, destination, driving), clock + first_driving, 1.0
+        )
     return first_distance + distance, first_driving, driving
+
+
+@routine
+def pace_leg(instance: Instance, working: WorkingPlan, vehicle: Record, position: int) -> float:
+    """Slow a leg that has just been connected to its time of day. Gives about when it ends."""
+    node, clock = working.nodes[position], working.details[position].clock
+    way = (node.site + 0, working.nodes[node.next].site + 0, node.travel)
+    node.travel = driving_time(instance, vehicle, way, clock, 1.0)
+    return float(clock + node.travel)
 
 
 @inlined
@@ -62,7 +79,7 @@ def work_out_legs(instance: Instance, working: WorkingPlan, route: Record) -> No
         if leg.reload:
             leg.reload = _usable_depot(instance, route, position, node.next, leg.reload)
         node.distance, leg.driving_to_reload, onward = measure(
-            instance, vehicle, node.site, leg.reload, following.site
+            instance, vehicle, node.site, leg.reload, following.site, leg.clock
         )
         leg.setup, leg.driving, leg.trip = setup, leg.driving_to_reload + onward, route.reloads
         node.travel = setup + leg.driving + leg.rest + (vehicle.reload_time if leg.reload else 0.0)

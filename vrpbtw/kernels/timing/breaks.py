@@ -36,7 +36,7 @@ def drive(
             rest = instance.rests[row]
             if _may_take(label, rest):
                 rested = branch(timetables, label)
-                _take(timetables, rested, rest, node)
+                _take(timetables, rested, rest, row, node)
                 if rest.is_long:
                     _rest_late(rested, rest, vehicle)
                 else:
@@ -67,7 +67,7 @@ def _may_take(label: Record, rest: Record) -> bool:
 
 
 @inlined
-def _take(timetables: Timetables, label: Record, rest: Record, node: int) -> None:
+def _take(timetables: Timetables, label: Record, rest: Record, row: int, node: int) -> None:
     state = timetables.state[0]
     require(label, (label.free_offset, label.free_floor), rest.closes)
     label.breaks |= rest.breaks
@@ -76,7 +76,7 @@ def _take(timetables: Timetables, label: Record, rest: Record, node: int) -> Non
     label.free_floor = max(label.free_floor + rest.duration, rest.not_over_before)
     if state.rests < len(timetables.rests):
         taken = timetables.rests[state.rests]
-        taken.duration, taken.node, taken.earlier = rest.duration, node, label.last_rest
+        taken.row, taken.node, taken.earlier = row, node, label.last_rest
         label.last_rest = state.rests
         state.rests += 1
 

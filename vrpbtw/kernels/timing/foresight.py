@@ -104,12 +104,12 @@ def settle_labels(instance: Instance, working: WorkingPlan, vehicle: Record, nod
         until = min(until, last_within(clock_of(label), ahead.foreseen_until))
         if until >= label.first:
             found = _cheapest(vehicle, label, ahead, end, min(until, label.last), state.longest)
-            if _beats(found, state):
-                state.cost, state.duration, state.lateness = found
+            if beats(found, state):
+                state.cost, state.duration, state.lateness, state.departure = found
                 state.last_rest = label.last_rest
             leave_no_sooner(label, until if until < label.last else NEVER)
         end = later(end, plus(clock_of(label), ahead.busy + rest_due))
-        if not _beats(_cheapest(vehicle, label, ahead, end, label.last, state.longest), state):
+        if not beats(_cheapest(vehicle, label, ahead, end, label.last, state.longest), state):
             label.last = -math.inf
 
 
@@ -148,10 +148,13 @@ def _free_of_rests(
 @inlined
 def _cheapest(
     vehicle: Record, label: Record, ahead: Record, end: Ramp, last: float, longest: float
-) -> tuple[float, float, float]:
-    """Cost, duration and lateness. The cost is convex, so it is least at an end or at a bend."""
+) -> tuple[float, float, float, float]:
+    """Cost, duration, lateness and departure.
+
+    The cost is convex, so it is least at an end or at a bend.
+    """
     busy, floor = end
-    least, shortest, lateness = math.inf, math.inf, 0.0
+    found = (math.inf, math.inf, 0.0, 0.0)
     first = max(label.first, floor - longest)
     if busy <= longest and first <= last:
         for bend in (floor - busy, floor - vehicle.overtime_after, first):
@@ -159,17 +162,17 @@ def _cheapest(
             duration = min(max(busy, floor - departure), longest)
             late = lateness_at(label, departure) + ahead.lateness
             cost = duration_cost(vehicle, duration) + late
-            if cost < least or (cost == least and duration < shortest):
-                least, shortest, lateness = cost, duration, late
+            if cost < found[0] or (cost == found[0] and duration < found[1]):
+                found = (cost, duration, late, departure)
             if label.lateness_slope == 0:
                 break
-    return least, shortest, lateness
+    return found
 
 
 @inlined
-def _beats(found: tuple[float, float, float], state: Record) -> bool:
+def beats(found: tuple[float, float, float, float], state: Record) -> bool:
     """By cost, and then by duration. Rounding noise beats nothing."""
-    cost, duration, _ = found
+    cost, duration = found[0], found[1]
     is_no_dearer = cost <= state.cost * (1 + 1e-13)
     return bool(
         cost < state.cost * (1 - 1e-13)

@@ -17,8 +17,8 @@ def pin_rests(instance: Instance, working: WorkingPlan, route: Record, last_rest
     index = last_rest
     while index:
         taken = working.timetables.rests[index]
-        details[taken.node].rest += taken.duration
-        nodes[taken.node].travel += taken.duration
+        details[taken.node].rest += instance.rests[taken.row].duration
+        nodes[taken.node].travel += instance.rests[taken.row].duration
         index = taken.earlier
 
 

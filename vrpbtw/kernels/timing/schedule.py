@@ -34,7 +34,7 @@ def cheapest_schedule(
     It passes `max_duration` only if it must, and then within the leeway.
     """
     state, longest = working.timetables.state[0], instance.vehicles[route.vehicle].max_duration
-    look_ahead(instance, working, route, _first_departure(instance, working, route))
+    look_ahead(instance, working, route, first_departure(instance, working, route))
     _try_every_way(instance, working, route, longest)
     leeway = working.overloading[0].leeway / instance.rules[0].overrun_weight
     if state.duration == math.inf and leeway > 0 and longest < NEVER:
@@ -74,7 +74,7 @@ def _try_every_way(instance: Instance, working: WorkingPlan, route: Record, long
 
 
 @inlined
-def _first_departure(instance: Instance, working: WorkingPlan, route: Record) -> float:
+def first_departure(instance: Instance, working: WorkingPlan, route: Record) -> float:
     release = working.details[route.start].release_after if instance.rules[0].has_releases else 0.0
     return float(max(instance.vehicles[route.vehicle].leaves_from, release))
 
@@ -84,7 +84,7 @@ def _depart(instance: Instance, working: WorkingPlan, route: Record) -> None:
     timetables, vehicle = working.timetables, instance.vehicles[route.vehicle]
     state, label = timetables.state[0], timetables.labels[0]
     state.labels = state.rests = 1
-    label.first = _first_departure(instance, working, route)
+    label.first = first_departure(instance, working, route)
     useful = _last_useful_departure(instance, working, route)
     label.last = min(max(useful, label.first), vehicle.leaves_by)
     label.clock_offset, label.clock_floor = 0.0, -math.inf

@@ -126,7 +126,7 @@ class TrafficLegs(Legs):
         super().__init__(base.sites)
         self.base, self.periods = base, periods
         self._others = list(dict.fromkeys(pace for _, pace in periods if isinstance(pace, Legs)))
-        self._least_factor = min([1.0, *(pace for _, pace in periods if isinstance(pace, float))])
+        self.least_factor = min([1.0, *(pace for _, pace in periods if isinstance(pace, float))])
         self.shortcut = (base.shortcut[0], math.inf if self._others else base.shortcut[1])
 
     def pace(self, origin: int, destination: int) -> Pace:
@@ -173,8 +173,8 @@ class TrafficLegs(Legs):
 
     def _least(self, tables: Callable[[Legs], tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
         distance, duration = tables(self.base)
-        if self._least_factor < 1:
-            duration = self._least_factor * duration
+        if self.least_factor < 1:
+            duration = self.least_factor * duration
         if self._others:
             others = (tables(legs)[1] for legs in self._others)
             duration = functools.reduce(np.minimum, others, duration)
