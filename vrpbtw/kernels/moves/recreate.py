@@ -6,6 +6,7 @@ from typing import Final
 from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, NO_VEHICLE, Move, WorkingPlan
 from vrpbtw.kernels.chance import uniform
 from vrpbtw.kernels.compiling.jit import inlined, routine
+from vrpbtw.kernels.editing.links import add_pending
 from vrpbtw.kernels.instance import Instance, Record, Records
 from vrpbtw.kernels.moves.bounds import tries_every_place
 from vrpbtw.kernels.moves.groups import bring_forward
@@ -94,6 +95,7 @@ def _best_of_choice(
             place = cheapest_place(instance, working, move, other, ceiling, _BLINK_RATE, False)
             if place.vehicle != NO_VEHICLE:
                 chosen, ceiling = other, place.cost
+    add_pending(move, chosen)
     return chosen
 
 
