@@ -233,6 +233,11 @@ class _Day:
         if "traffic" in self.rules:
             periods |= {START + 30: 1.6, START + 90: 0.9, START + 200: 1.3}
         if "traffic_matrix" in self.rules:
-            jammed = [[leg * (1 + (a + b) % 3 / 2) for b, leg in enumerate(row)] for a, row in enumerate(table)]
+            jammed = [
+                [leg * (1 + (a + b) % 3 / 2) for b, leg in enumerate(row)]
+                for a, row in enumerate(table)
+            ]
             periods |= {START + 120: Matrix(list(self.at), jammed, jammed), START + 170: 1}
-        return problem.set_travel(Traffic(travel, dict(sorted(periods.items()))) if periods else travel)
+        return problem.set_travel(
+            Traffic(travel, dict(sorted(periods.items()))) if periods else travel
+        )
