@@ -141,7 +141,7 @@ class Day:
         """At most one on each route, and none where a delay has moved the times."""
         rng, found = self.rng, {"not_left": [], "broken_down": [], "failed": []}
         for route in self.plan.routes:
-            kind = rng.choice(("broken_down", *["failed"] * 4))
+            kind = rng.choice(("not_left", "not_left", "broken_down", "failed", "failed"))
             if route.broken_down or not left.keys().isdisjoint(route.stops):
                 continue
             begun = [v.stop for v in route.visits if v.start <= now and v.state != "done"]
