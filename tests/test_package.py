@@ -11,7 +11,8 @@ from tests.problems import line_problem
 
 PACKAGE = Path(vrpbtw.__file__).parent
 LAYERS = [
-    *("basics", "model", "tables", "saved", "problem", "plan", "export", "solution", "readers"),
+    *("basics", "model", "tables", "saved", "problem", "plan", "export", "solution"),
+    *("comparison", "quoting", "readers"),
     *("kernels", "engine", "colony", "proof", "public", "cli", "__main__"),
 ]
 
@@ -126,8 +127,11 @@ problem = vrpbtw.read_problem({str(samples / "listed_backhauls.vrp")!r})
 plan = vrpbtw.read_solution({str(samples / "pier.sol")!r}, problem)
 plan.validate(), plan.to_csv(), plan.to_geojson(), plan.to_json()
 print(sorted({{"numba", "scipy", "networkx", "highspy"}} & set(sys.modules)))
+assert vrpbtw.offers(problem, [], problem.stops[0].id)[0].solution.routes
+vrpbtw.compare(plan, plan).to_html()
+print("numba" in sys.modules)
 """
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\nFalse\n"
 
 
 def test_every_public_name_has_a_docstring():

@@ -9,6 +9,7 @@ from vrpbtw.basics.errors import (
 )
 from vrpbtw.colony.params import EABCAParams
 from vrpbtw.colony.solver import EABCASolver
+from vrpbtw.comparison import Comparison, compare
 from vrpbtw.model.breaks import Break
 from vrpbtw.model.fleet import Lock, VehicleType
 from vrpbtw.model.own_rules import OwnRule, RouteView
@@ -29,6 +30,7 @@ from vrpbtw.plan.report import Report, Violation, ViolationKind
 from vrpbtw.plan.stats import Progress, Stats, Tally
 from vrpbtw.problem import Problem
 from vrpbtw.proof.prove import prove
+from vrpbtw.quoting import Offer, offers
 from vrpbtw.readers.matrices.read import read_matrix
 from vrpbtw.readers.plans.read import read_solution
 from vrpbtw.readers.problems import read_problem
@@ -39,6 +41,7 @@ __all__ = [
     "Balance",
     "Break",
     "Callback",
+    "Comparison",
     "Depot",
     "EABCAParams",
     "EABCASolver",
@@ -50,6 +53,7 @@ __all__ = [
     "Matrix",
     "MissingExtraError",
     "ModelError",
+    "Offer",
     "OwnRule",
     "Problem",
     "Progress",
@@ -75,6 +79,8 @@ __all__ = [
     "ViolationKind",
     "Visit",
     "VrpbtwError",
+    "compare",
+    "offers",
     "prove",
     "read_matrix",
     "read_problem",

@@ -34,6 +34,7 @@ from vrpbtw.model.routes import Route
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.foreign import PlanLike, draft_of_plan
+from vrpbtw.plan.foreign.by_vehicle import on_own_vehicles
 from vrpbtw.plan.outcome import Outcome, Status
 from vrpbtw.plan.reasons.unserved import Unserved
 from vrpbtw.plan.report import Report
@@ -77,7 +78,9 @@ class Solution:
     _report: Report = attrs.field(eq=False)
 
     @classmethod
-    def from_routes(cls, problem: Problem, routes: PlanLike) -> Solution:
+    def from_routes(
+        cls, problem: Problem, routes: PlanLike, *, by_vehicle: bool = False
+    ) -> Solution:
         """Schedule a plan made elsewhere. If it breaks rules, `status` and `validate` say so.
 
         Args:
@@ -86,9 +89,11 @@ class Solution:
                 values are such lists. A list may have its depots at the ends. Routes that name no
                 type get those that make the plan valid, if any do, at the least cost. Or VROOM's
                 reply as a dict, PyVRP's `Result` or `Solution`, or a DataFrame of visits.
+            by_vehicle: Whether the k-th list is driven by the k-th vehicle, in the order added.
+                Empty lists count, as OR-Tools hands routes back.
         """
         snapshot = snapshot_of(problem)
-        return solution_from_draft(snapshot, draft_of_plan(snapshot, routes))
+        return solution_from_draft(snapshot, draft_of(snapshot, routes, by_vehicle))
 
     @property
     def problem(self) -> Problem:
@@ -311,19 +316,23 @@ class Solution:
         )
 
 
-def validate(problem: Problem, routes_or_solution: Solution | PlanLike) -> Report:
+def validate(
+    problem: Problem, routes_or_solution: Solution | PlanLike, *, by_vehicle: bool = False
+) -> Report:
     """Check any plan, recomputing everything from the problem. A bad plan is never an exception.
 
     Args:
         problem: The rules to check against.
         routes_or_solution: A `Solution`, or a plan as `Solution.from_routes` takes it.
+        by_vehicle: Whether the k-th list is driven by the k-th vehicle, in the order added.
     """
     snapshot = snapshot_of(problem)
-    return judge(snapshot, draft_of(snapshot, routes_or_solution)).report
+    return judge(snapshot, draft_of(snapshot, routes_or_solution, by_vehicle)).report
 
 
-def draft_of(snapshot: Snapshot, plan: Solution | PlanLike) -> Draft:
-    return plan._draft if isinstance(plan, Solution) else draft_of_plan(snapshot, plan)
+def draft_of(snapshot: Snapshot, plan: Solution | PlanLike, by_vehicle: bool = False) -> Draft:
+    draft = plan._draft if isinstance(plan, Solution) else draft_of_plan(snapshot, plan)
+    return on_own_vehicles(snapshot, draft, plan, by_vehicle)
 
 
 def solution_from_draft(

@@ -1,4 +1,4 @@
-"""`vrpbtw demo`, `vrpbtw solve`, `vrpbtw validate` and `vrpbtw compile`."""
+"""The commands: `demo`, `solve`, `validate`, `compare` and `compile`."""
 
 import atexit
 import gc
@@ -15,7 +15,7 @@ import vrpbtw
 from vrpbtw.basics.checks import as_positive
 from vrpbtw.cli.compiling import compile_all
 from vrpbtw.cli.demo import demo_problem
-from vrpbtw.cli.outputs import Outputs, output_flags
+from vrpbtw.cli.outputs import Outputs, comparison_writer, output_flags
 from vrpbtw.cli.problem_flags import (
     assumptions,
     input_files,
@@ -31,6 +31,11 @@ _MOST_START_SECONDS: Final = 1.0
 
 _seed = click.option(
     "--seed", type=click.IntRange(0), default=0, help="Another seed, another search."
+)
+_by_vehicle = click.option(
+    "--by-vehicle",
+    is_flag=True,
+    help="In a JSON list of routes, the k-th is the k-th vehicle's, as from OR-Tools.",
 )
 
 
@@ -146,11 +151,17 @@ def solve(
 @click.argument("problem_file", metavar="PROBLEM")
 @click.argument("plan_file", metavar="SOLUTION")
 @click.option("--json", "as_json", is_flag=True, help="Print the report as JSON.")
+@_by_vehicle
 @replan_flags
 @output_flags
 @problem_flags
 def validate(
-    problem_file: str, plan_file: str, as_json: bool, outputs: Outputs, **flags: Any
+    problem_file: str,
+    plan_file: str,
+    as_json: bool,
+    by_vehicle: bool,
+    outputs: Outputs,
+    **flags: Any,
 ) -> None:
     """Check SOLUTION against PROBLEM, and list every broken rule.
 
@@ -160,11 +171,8 @@ def validate(
     problem = problem_from(problem_file, flags)
     inputs = [problem_file, plan_file, flags["initial"], *input_files(flags), *left_files(flags)]
     outputs.check(problem, inputs)
-    if apply_old_plan(problem, flags) is not None:
-        raise vrpbtw.ModelError("validate uses --initial only for what has happened; add --now")
-    solution = vrpbtw.read_solution(
-        plan_file, problem, encoding=flags["encoding"], columns=plan_columns(flags)
-    )
+    _apply_past(problem, flags, "validate")
+    solution = _plan_in(plan_file, problem, flags, by_vehicle=by_vehicle)
     report = solution.validate()
     if not as_json:
         click.echo(assumptions(problem), err=True)
@@ -172,6 +180,51 @@ def validate(
     outputs.write(solution)
     outputs.show(solution)
     sys.exit(0 if report.ok else 1)
+
+
+@main.command()
+@click.argument("problem_file", metavar="PROBLEM")
+@click.argument("plan_files", metavar="BEFORE AFTER", nargs=2)
+@click.option("--json", "as_json", is_flag=True, help="Print the comparison as JSON.")
+@_by_vehicle
+@click.option(
+    "-o",
+    "--output",
+    "paths",
+    multiple=True,
+    metavar="FILE",
+    help="Write a page with both plans (.html), or the figures (.json); may be repeated.",
+)
+@replan_flags
+@problem_flags
+def compare(
+    problem_file: str,
+    plan_files: tuple[str, str],
+    as_json: bool,
+    by_vehicle: bool,
+    paths: tuple[str, ...],
+    **flags: Any,
+) -> None:
+    """Show what the plan AFTER saves over BEFORE, and which stops moved.
+
+    Each plan may be in any format that validate takes.
+    """
+    problem = problem_from(problem_file, flags)
+    inputs = [problem_file, *plan_files, flags["initial"], *input_files(flags), *left_files(flags)]
+    writers = [comparison_writer(path, inputs) for path in paths]
+    _apply_past(problem, flags, "compare")
+    plans = [_plan_in(file, problem, flags) for file in plan_files]
+    # The flag is for whichever is a list. If neither is, the first refuses it.
+    lists = [at for at, plan in enumerate(plans) if plan._draft.is_plain] or [0]
+    for at in lists if by_vehicle else ():
+        plans[at] = _plan_in(plan_files[at], problem, flags, by_vehicle=True)
+    comparison = vrpbtw.compare(*plans)
+    for write, path in zip(writers, paths, strict=True):
+        write(comparison, path)
+    if not as_json:
+        click.echo(assumptions(problem), err=True)
+    click.echo(_in_ascii(comparison.to_json()) if as_json else f"{comparison}\n", nl=False)
+    sys.exit(0 if all(plan._report.ok for plan in plans) else 1)
 
 
 @main.command("compile")
@@ -182,6 +235,20 @@ def compile_ahead() -> None:
     """
     for folder in compile_all():
         click.echo(f"The compiled code is in {folder}")
+
+
+def _apply_past(problem: vrpbtw.Problem, flags: dict[str, Any], command: str) -> None:
+    if apply_old_plan(problem, flags) is not None:
+        raise vrpbtw.ModelError(f"{command} uses --initial only for what has happened; add --now")
+
+
+def _plan_in(
+    file: str, problem: vrpbtw.Problem, flags: dict[str, Any], *, by_vehicle: bool = False
+) -> vrpbtw.Solution:
+    encoding, columns = flags["encoding"], plan_columns(flags)
+    return vrpbtw.read_solution(
+        file, problem, encoding=encoding, columns=columns, by_vehicle=by_vehicle
+    )
 
 
 def _in_ascii(document: str) -> str:

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Final, NamedTuple
 
@@ -14,6 +14,7 @@ import click
 from vrpbtw.basics.errors import FormatError, VrpbtwError
 from vrpbtw.basics.extras import require
 from vrpbtw.basics.files import check_writable
+from vrpbtw.comparison import Comparison
 from vrpbtw.export.layout import whole_layout
 from vrpbtw.export.listings import LISTINGS
 from vrpbtw.export.tiles import background
@@ -64,13 +65,11 @@ class Outputs:
     """The writers' arguments that were given as flags."""
     opens_page: bool = False
 
-    def check(self, problem: Problem, inputs: Iterable[str | None]) -> None:
+    def check(self, problem: Problem, inputs: Sequence[str | None]) -> None:
         """Find whatever would keep a file from being written, before time is spent on solving."""
-        protected = {Path(path).expanduser().resolve() for path in inputs if path}
         for path in self.paths:
             format = _format_of(path)
-            if check_writable(path) in protected:
-                raise FormatError(f"-o {path} would overwrite an input; choose another name")
+            _check_target(path, inputs)
             if format.needs is not None:
                 require(format.needs[0], extra=format.needs[1], purpose=f"-o {path}")
             if format.is_map:
@@ -144,6 +143,19 @@ def output_flags(command: Callable[..., None]) -> Callable[..., None]:
         command(outputs=Outputs(paths, options, opens_page), **flags)
 
     return with_outputs
+
+
+def comparison_writer(path: str, inputs: Sequence[str | None]) -> Callable[..., object]:
+    _check_target(path, inputs)
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".html", ".json"):
+        raise FormatError(f"-o {path}: a comparison is a page or JSON; end it with .html or .json")
+    return Comparison.to_html if suffix == ".html" else Comparison.to_json
+
+
+def _check_target(path: str, inputs: Sequence[str | None]) -> None:
+    if check_writable(path) in {Path(one).expanduser().resolve() for one in inputs if one}:
+        raise FormatError(f"-o {path} would overwrite an input; choose another name")
 
 
 def _format_of(path: str) -> _Format:

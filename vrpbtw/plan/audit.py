@@ -1,21 +1,22 @@
 """Checking a whole plan against its problem. It shares no code with the search."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from vrpbtw.basics.checks import Id
 from vrpbtw.basics.errors import did_you_mean, listed, shown
-from vrpbtw.model.fleet import Lock
 from vrpbtw.model.relations import Choice
 from vrpbtw.model.routes import Route, served_on
 from vrpbtw.model.snapshot import Snapshot, Vehicle
+from vrpbtw.plan.causes import Causes, Pending
 from vrpbtw.plan.costs import plan_costs
 from vrpbtw.plan.draft import Draft, DraftRoute
 from vrpbtw.plan.report import Report, Violation, ViolationKind
 from vrpbtw.plan.rules.assignment import Fit, assign_vehicles
 from vrpbtw.plan.rules.each_route import Fault, route_faults
+from vrpbtw.plan.rules.locks import broken_locks
 from vrpbtw.plan.rules.relations import across_routes
 from vrpbtw.plan.rules.resuming import Resumption, changes_to_the_past, resumptions, with_names
 from vrpbtw.plan.stated import StatedTimes
@@ -46,12 +47,17 @@ def audit(snapshot: Snapshot, draft: Draft) -> Audit:
     chosen = {index: trial[name] for index, trial, name in zip(drafts, trials, types, strict=True)}
     routes = with_names(snapshot, {index: route for index, (route, _) in chosen.items()})
     violations = list(changes_to_the_past(snapshot, drafts, resumed))
+    causes = Causes(snapshot, chosen, {index: one.underway for index, one in resumed.items()})
     for index, (_, faults) in chosen.items():
-        violations += [on_route(index, routes[index], fault) for fault in faults]
+        violations += [
+            on_route(index, routes[index], fault, Pending(causes, index, fault)) for fault in faults
+        ]
     violations += _visits(snapshot, routes)
-    violations += (on_route(at, routes[at], fault) for at, fault in across_routes(snapshot, routes))
+    for index, fault in across_routes(snapshot, routes):
+        cause = fault.stop if fault.amount == 1 else None
+        violations.append(on_route(index, routes[index], fault, cause))
     violations += _fleet(snapshot, routes)
-    violations += _locks(snapshot, routes)
+    violations += broken_locks(snapshot, routes, snapshot.statement.locks)
 
     served = snapshot.served_by(routes.values())
     needs = [Choice((site,), snapshot.penalties[site]) for site in snapshot.left_out(served)]
@@ -68,19 +74,22 @@ def audit(snapshot: Snapshot, draft: Draft) -> Audit:
         duration=math.fsum(route.duration for route in routes.values()),
         units=snapshot.say.units,
         notes=_types_chosen(
-            snapshot, [routes[at] for at in drafts if _is_open(drafts[at], routes[at])]
+            snapshot, draft, [routes[at] for at in drafts if _is_open(drafts[at], routes[at])]
         ),
     )
     return Audit(routes, report)
 
 
-def on_route(index: int, route: Route, fault: Fault) -> Violation:
+def on_route(
+    index: int, route: Route, fault: Fault, cause: Id | Pending | None = None
+) -> Violation:
     return Violation(
         kind=fault.kind,
         route=index,
         stop=fault.stop,
         amount=float(fault.amount),
         message=f"route {shown(route.name)}: {fault.text}",
+        cause=cause,
     )
 
 
@@ -105,6 +114,10 @@ def _try_vehicles(
             f"the fleet has {listed(snapshot.vehicles)}"
         )
         naming.append(Fault(ViolationKind.VEHICLE, None, 1, text))
+    if draft.is_beyond_fleet:
+        size = sum(vehicle.count or 0 for vehicle in snapshot.statement.vehicles)
+        text = f"no vehicle is left for its list, since the fleet has only {size}"
+        naming.append(Fault(ViolationKind.FLEET, None, 1, text))
     trials = {}
     for vehicle in snapshot.vehicles.values() if named is None else [named]:
         route = schedule_route(snapshot, vehicle, draft.stops, draft.name, stated=stated)
@@ -140,14 +153,15 @@ def _is_open(draft: DraftRoute, route: Route) -> bool:
     return draft.vehicle != route.vehicle and route.state == "planned"
 
 
-def _types_chosen(snapshot: Snapshot, routes: list[Route]) -> tuple[str, ...]:
+def _types_chosen(snapshot: Snapshot, draft: Draft, routes: list[Route]) -> tuple[str, ...]:
     if not routes or len(snapshot.vehicles) == 1:
         return ()
     choices = [f"{shown(route.vehicle)} for route {shown(route.name)}" for route in routes]
     more = f" and {len(choices) - _MOST_CHOICES:,} more" * (len(choices) > _MOST_CHOICES)
+    hint = "; if the k-th list is the k-th vehicle's, give by_vehicle=True (--by-vehicle)"
     return (
         "where the plan names no vehicle type, the one that fits best was chosen: "
-        f"{', '.join(choices[:_MOST_CHOICES])}{more}",
+        f"{', '.join(choices[:_MOST_CHOICES])}{more}{hint * draft.is_plain}",
     )
 
 
@@ -171,7 +185,7 @@ def _visits(snapshot: Snapshot, routes: Mapping[int, Route]) -> Iterator[Violati
         for id in served_on(route):
             if id in first_route:
                 text = f"stop {shown(id)} was already served on route {shown(first_route[id].name)}"
-                yield on_route(index, route, Fault(ViolationKind.DUPLICATE, id, 1, text))
+                yield on_route(index, route, Fault(ViolationKind.DUPLICATE, id, 1, text), id)
             elif id in snapshot.site_of and id not in called_off:
                 first_route[id] = route
             else:
@@ -182,7 +196,7 @@ def _visits(snapshot: Snapshot, routes: Mapping[int, Route]) -> Iterator[Violati
                 )
                 hints_left -= 1
                 text = f"{shown(id)} is not a stop of the problem{hint}"
-                yield on_route(index, route, Fault(ViolationKind.UNKNOWN, id, 1, text))
+                yield on_route(index, route, Fault(ViolationKind.UNKNOWN, id, 1, text), id)
 
 
 def _fleet(snapshot: Snapshot, routes: Mapping[int, Route]) -> Iterator[Violation]:
@@ -194,37 +208,4 @@ def _fleet(snapshot: Snapshot, routes: Mapping[int, Route]) -> Iterator[Violatio
                 kind=ViolationKind.FLEET,
                 amount=float(used - terms.count),
                 message=f"{used} routes use {terms}, but the fleet has only {terms.count}{lost}",
-            )
-
-
-def _locks(snapshot: Snapshot, routes: Mapping[int, Route]) -> Iterator[Violation]:
-    # A stop that was cancelled once it was done has left its lock, but not its route.
-    listed_on = {
-        index: tuple(id for id in route.stops if id not in snapshot.cancelled)
-        for index, route in (routes.items() if snapshot.statement.locks else ())
-    }
-    beginning_with = defaultdict(list)
-    for at, ids in listed_on.items():
-        beginning_with[routes[at].vehicle, ids[:1]].append(at)
-
-    def out_of_place(lock: Lock, index: int | None) -> tuple[int | None, list[Id]]:
-        stops = () if index is None else listed_on[index]
-        is_freed = index is not None and routes[index].broken_down
-        wanted = lock.stops[: len(stops) if is_freed else None]
-        return index, [id for at, id in enumerate(wanted) if stops[at : at + 1] != (id,)]
-
-    for lock in snapshot.statement.locks:
-        # Several routes may begin with a stop that has failed.
-        found = [out_of_place(lock, at) for at in beginning_with[lock.vehicle, lock.stops[:1]]]
-        index, astray = min(found or [out_of_place(lock, None)], key=lambda pair: len(pair[1]))
-        if astray:
-            yield Violation(
-                kind=ViolationKind.LOCK,
-                route=index,
-                stop=astray[0],
-                amount=float(len(astray)),
-                message=(
-                    f"a vehicle of type {shown(lock.vehicle)} is locked to begin with "
-                    f"{listed(lock.stops)}, but none does"
-                ),
             )

@@ -28,6 +28,8 @@ class DraftRoute:
     start_depot: Id | None = None
     end_depot: Id | None = None
     stated: StatedRoute = attrs.field(factory=StatedRoute)
+    is_beyond_fleet: bool = False
+    """With `by_vehicle`: its list comes after the last vehicle's."""
 
 
 @attrs.frozen
@@ -36,6 +38,11 @@ class Draft:
     stated: StatedPlan = attrs.field(factory=StatedPlan)
     saved: Json | None = attrs.field(default=None, eq=False, repr=False)
     """The record that a saved solution holds, which only `as_of` reads."""
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is only lists of ids, and no file or reply that says more."""
+        return self.stated == StatedPlan()
 
 
 def draft_route(

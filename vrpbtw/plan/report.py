@@ -1,13 +1,14 @@
 """The outcome of validation."""
 
 import enum
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import overload
 
 import attrs
 
 from vrpbtw.basics.amounts import format_number
 from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import shown
 from vrpbtw.basics.files import Destination, deliver
 from vrpbtw.basics.frozen_mapping import FrozenMapping
 from vrpbtw.basics.json_values import plain, to_text
@@ -95,6 +96,15 @@ class Violation:
     stop: Id | None = None
     amount: float = 1.0
     message: str
+    _cause: Id | Callable[[], Id | None] | None = attrs.field(default=None, eq=False, repr=False)
+
+    @property
+    def cause(self) -> Id | None:
+        """The stop whose removal would mend it, or None. A shipment is removed whole.
+
+        Of several, it is the one that mends the most on its route.
+        """
+        return self._cause() if callable(self._cause) else self._cause
 
     def __str__(self) -> str:
         return self.message
@@ -132,20 +142,39 @@ class Report:
     def to_json(self, path: Destination) -> None: ...
     def to_json(self, path: Destination | None = None) -> str | None:
         """Write the report as JSON; without a path, return the text."""
-        document = {"ok": self.ok, **attrs.asdict(self)}
-        del document["_units"]
-        return deliver(to_text(plain(document)), path)
+        document = attrs.asdict(self, filter=lambda field, _: not field.name.startswith("_"))
+        for written, violation in zip(document["violations"], self.violations, strict=True):
+            written["cause"] = violation.cause
+        return deliver(to_text(plain({"ok": self.ok, **document})), path)
 
     def __bool__(self) -> bool:
         return self.ok
 
     def __str__(self) -> str:
-        lines = [self._verdict(), *(f"  {v.kind}: {v.message}" for v in self.violations)]
+        lines = [self._verdict()]
+        for cause, group in self._by_cause():
+            lines += [f"  taking out stop {shown(cause)} would mend:"] * (cause is not None)
+            indent = "  " if cause is None else "    "
+            lines += (f"{indent}{violation.kind}: {violation}" for violation in group)
         return "\n".join([*lines, *(f"  note: {note}" for note in self.notes)])
 
     def _repr_html_(self) -> str:
-        found = excerpt(self.violations, violation=lambda violation: violation.kind, what=str)
+        found = excerpt(
+            [violation for _, group in self._by_cause() for violation in group],
+            cause=lambda violation: "" if violation.cause is None else violation.cause,
+            violation=lambda violation: violation.kind,
+            what=str,
+        )
         return notebook_view(self._verdict(), found, notes=self.notes)
+
+    def _by_cause(self) -> Iterator[tuple[Id | None, list[Violation]]]:
+        """A violation that is alone, and names its cause already, needs no heading."""
+        groups: dict[tuple[Id | None, int | None], list[Violation]] = {}
+        for number, violation in enumerate(self.violations):
+            cause = violation.cause
+            groups.setdefault((cause, number if cause is None else None), []).append(violation)
+        for (cause, _), group in groups.items():
+            yield None if [cause] == [violation.stop for violation in group] else cause, group
 
     def _verdict(self) -> str:
         figures = f"cost {format_number(self.cost)}, distance {self._units.distance(self.distance)}"

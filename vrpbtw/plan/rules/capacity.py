@@ -17,17 +17,22 @@ def capacity(scheduled: ScheduledRoute) -> Iterator[Fault]:
     ]
     if scheduled.underway is None:
         calls.insert(0, None)
+    first_trip = len(scheduled.route.reloads) - len(scheduled.reloads)
     loads = [scheduled.route.start_load if call is None else call.load for call in calls]
     for dimension, room in zip(
         scheduled.snapshot.dimensions, scheduled.vehicle.capacity, strict=True
     ):
         sizes = [load if isinstance(load, float) else load[dimension] for load in loads]
         if exceeds(max(sizes, default=0.0), room):
-            yield from _overloads(calls, sizes, dimension, room)
+            yield from _overloads(calls, sizes, dimension, room, first_trip)
 
 
 def _overloads(
-    calls: list[Visit | Reload | None], sizes: list[float], dimension: str, room: float
+    calls: list[Visit | Reload | None],
+    sizes: list[float],
+    dimension: str,
+    room: float,
+    first_trip: int,
 ) -> Iterator[Fault]:
     stretches: list[list[int]] = [[]]
     for at, size in enumerate(sizes):
@@ -46,4 +51,5 @@ def _overloads(
         if call is not None:
             where = f"after {'stop' if isinstance(call, Visit) else 'reloading at'} {shown(site)}"
         text = f"the load {where} is {carried}, {over} over the capacity of {limit}"
-        yield Fault(ViolationKind.CAPACITY, site, excess, text)
+        trip = first_trip + sum(isinstance(one, Reload) for one in calls[: peak + 1])
+        yield Fault(ViolationKind.CAPACITY, site, excess, text, dimension, trip)

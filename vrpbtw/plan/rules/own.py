@@ -13,4 +13,4 @@ def own_rules(scheduled: ScheduledRoute) -> Iterator[Fault]:
     for name, answer in own_answers(scheduled.snapshot, scheduled.route).items():
         if answer == math.inf:
             text = f"rule {shown(name)} forbids the route [{listed(scheduled.route.stops)}]"
-            yield Fault(ViolationKind.RULE, None, 1, text)
+            yield Fault(ViolationKind.RULE, None, 1, text, name)

@@ -50,7 +50,9 @@ def nothing_between(scheduled: ScheduledRoute) -> Iterator[Fault]:
                         f"it calls at {listed(between)} between {shown(first.visit.stop)} and "
                         f"{shown(second.visit.stop)}, against {described(kind, relation)}"
                     )
-                    yield Fault(ViolationKind.TOGETHER, second.visit.stop, len(calls), text)
+                    yield Fault(
+                        ViolationKind.TOGETHER, second.visit.stop, len(calls), text, relation
+                    )
 
 
 def in_order(scheduled: ScheduledRoute) -> Iterator[Fault]:
@@ -64,7 +66,7 @@ def in_order(scheduled: ScheduledRoute) -> Iterator[Fault]:
                     f"stop {shown(one.visit.stop)} comes after {shown(furthest.visit.stop)}, "
                     f"against {described('keep_order', relation)}"
                 )
-                yield Fault(ViolationKind.ORDER, one.visit.stop, 1, text)
+                yield Fault(ViolationKind.ORDER, one.visit.stop, 1, text, relation)
 
 
 def apart(scheduled: ScheduledRoute) -> Iterator[Fault]:

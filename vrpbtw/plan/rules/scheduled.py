@@ -1,5 +1,6 @@
 """What every rule is given, and what it finds."""
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 from vrpbtw.basics.checks import Id
@@ -18,6 +19,17 @@ class Fault(NamedTuple):
     stop: Id | None
     amount: float
     text: str
+    subject: Hashable = None
+    """What tells it from others of its kind and stop, such as a dimension or a rule's name."""
+    trip: int = 0
+    """Of an overload."""
+
+
+class Late(NamedTuple):
+    """The subject of all lateness, whether windows, breaks or releases are blamed for it."""
+
+    event: str
+    site: Id | None
 
 
 class ScheduledRoute(NamedTuple):

@@ -6,7 +6,7 @@ from vrpbtw.basics.errors import shown
 from vrpbtw.basics.tolerance import exceeds
 from vrpbtw.model.routes import calls_in_order, id_of
 from vrpbtw.plan.report import ViolationKind
-from vrpbtw.plan.rules.scheduled import Fault, ScheduledRoute
+from vrpbtw.plan.rules.scheduled import Fault, Late, ScheduledRoute
 from vrpbtw.plan.timing.choose import keeps_windows
 from vrpbtw.plan.timing.resolved import resolve_route
 
@@ -47,17 +47,21 @@ def _late(scheduled: ScheduledRoute) -> Iterator[Fault]:
 
     if scheduled.underway is None and exceeds(route.start_time, vehicle.leaving[1]):
         leaving = text("it leaves", route.start_time, vehicle.leaving[1])
-        yield Fault(kind, route.start_depot, *leaving)
+        yield Fault(kind, route.start_depot, *leaving, Late("start", None))
     for visit, stop in scheduled.visits:
         if visit.late and exceeds(visit.start, stop.latest_start):
-            yield Fault(kind, stop.id, *text(f"it reaches {stop}", visit.start, stop.latest_start))
+            reaching = text(f"it reaches {stop}", visit.start, stop.latest_start)
+            yield Fault(kind, stop.id, *reaching, Late("visit", stop.id))
     for reload in scheduled.reloads:
         closes = scheduled.snapshot.depot_at(scheduled.snapshot.site_of[reload.depot]).window[1]
         if exceeds(reload.start, closes):
             reloading = text(f"it reloads at {shown(reload.depot)}", reload.start, closes)
-            yield Fault(ViolationKind.RELOAD, reload.depot, *reloading)
+            yield Fault(
+                ViolationKind.RELOAD, reload.depot, *reloading, Late("reload", reload.depot)
+            )
     if exceeds(route.end_time, vehicle.ending[1]):
-        yield Fault(kind, route.end_depot, *text("it ends", route.end_time, vehicle.ending[1]))
+        ending = text("it ends", route.end_time, vehicle.ending[1])
+        yield Fault(kind, route.end_depot, *ending, Late("end", None))
 
 
 def _after_release(scheduled: ScheduledRoute, fault: Fault) -> Fault:
@@ -71,4 +75,4 @@ def _after_release(scheduled: ScheduledRoute, fault: Fault) -> Fault:
     stop = max(before, key=lambda stop: stop.release or 0.0)
     ready = scheduled.say.time(stop.release or 0.0)
     text = f"the goods for {stop} are ready at {ready}, so {fault.text}"
-    return Fault(ViolationKind.RELEASE, stop.id, fault.amount, text)
+    return fault._replace(kind=ViolationKind.RELEASE, stop=stop.id, text=text)

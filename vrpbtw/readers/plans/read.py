@@ -10,6 +10,7 @@ from vrpbtw.export import json_file
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft
 from vrpbtw.plan.foreign import draft_of_plan
+from vrpbtw.plan.foreign.by_vehicle import on_own_vehicles
 from vrpbtw.plan.foreign.route_list import read_route_list
 from vrpbtw.plan.foreign.vroom import is_vroom_plan
 from vrpbtw.problem import Problem, snapshot_of
@@ -36,6 +37,7 @@ def read_solution(
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
+    by_vehicle: bool = False,
 ) -> Solution:
     """Read a plan for `problem`. If it breaks rules, its `status` and `validate` say so.
 
@@ -49,15 +51,16 @@ def read_solution(
         columns: Tables: what to read your own headers as, such as `{"Tour": "route"}`.
         sheet: The workbook's sheet with the plan; by default "Visits", or else every sheet that
             holds a part of it.
+        by_vehicle: A JSON list of routes: whether the k-th is driven by the k-th vehicle.
     """
     snapshot = snapshot_of(problem)
     if isinstance(path, dict):
-        return _from_json(path, "the plan", snapshot, {})
+        return _from_json(path, "the plan", snapshot, {}, by_vehicle)
     try:
         source = open_source(path, encoding, "the plan")
         name, text = source.name, source.text
         if is_json(text, name):
-            return _from_json(read_json(text, name), name, snapshot, columns or {})
+            return _from_json(read_json(text, name), name, snapshot, columns or {}, by_vehicle)
         if TOUR.search(text):
             draft = read_tour(text, name, snapshot)
         elif sol.ROUTE.search(text) or (sol.COST.match(text) and "route" not in text.casefold()):
@@ -66,7 +69,7 @@ def read_solution(
             draft = _from_table(source, snapshot, columns or {}, sheet)
     except UnknownFormatError as error:
         raise FormatError(f"{error}. {_FORMATS}") from None
-    return solution_from_draft(snapshot, draft)
+    return solution_from_draft(snapshot, on_own_vehicles(snapshot, draft, None, by_vehicle))
 
 
 def _from_table(
@@ -78,11 +81,13 @@ def _from_table(
 
 
 def _from_json(
-    document: Any, name: str, snapshot: Snapshot, columns: Mapping[str, str]
+    document: Any, name: str, snapshot: Snapshot, columns: Mapping[str, str], by_vehicle: bool
 ) -> Solution:
     try:
         if isinstance(document, dict) and document.get("format") == json_file.FORMAT:
-            return read_saved_solution(document, snapshot)
+            saved = read_saved_solution(document, snapshot)
+            on_own_vehicles(snapshot, saved._draft, None, by_vehicle)  # Which refuses it.
+            return saved
         if is_mamut_plan(document):
             draft = read_mamut_plan(document, snapshot)
         elif isinstance(document, list) and document and all(type(r) is dict for r in document):
@@ -91,7 +96,7 @@ def _from_json(
             draft = draft_of_plan(snapshot, document)
         else:
             raise ModelError(f"it is not a plan. {_FORMATS}")
-        return solution_from_draft(snapshot, draft)
+        return solution_from_draft(snapshot, on_own_vehicles(snapshot, draft, document, by_vehicle))
     except ModelError as error:
         raise FormatError(f"{name}: {error}") from None
 

@@ -1,0 +1,119 @@
+import itertools
+import json
+import math
+import random
+
+import pytest
+from click.testing import CliRunner
+from playwright.sync_api import expect
+
+from tests.planted import RELATED_RULES, RULES, drawn_rules, planted
+from tests.problems import line_problem
+from vrpbtw import Matrix, ModelError, Problem, Solution, compare
+from vrpbtw.cli import main
+from vrpbtw.model.routes import calls_of
+
+
+def check_comparison(seed):
+    """Returns the number of stops that moved."""
+    rng = random.Random(seed)
+    problem, plan = planted(seed, 44, drawn_rules(seed, 10, RULES + RELATED_RULES))
+    routes = [(route.vehicle, calls_of(route)) for route in plan.routes]
+    for _ in range(rng.randint(1, 25)):
+        source, target = rng.choice(routes)[1], rng.choice([*routes, (None, [])])[1]
+        id = rng.choice([id for id in source if isinstance(id, int)])
+        if sum(isinstance(other, int) for other in source) > 1:
+            source.remove(id)
+            target.insert(rng.randint(0, len(target)), id)
+    other, shuffled = (Solution.from_routes(problem, r) for r in (routes, rng.sample(routes, 4)))
+    same = compare(other, shuffled)
+    assert (same.saving, dict(same.costs), same.moved, same.added + same.dropped) == (0, {}, (), ())
+    found = compare(plan, other)
+    assert found.saving == plan.cost - other.cost
+    assert sum(found.costs.values()) == pytest.approx(found.saving)
+    assert set(found.moved) == set(compare(plan, shuffled).moved)
+    old, new = ([set(route.stops) for route in one.routes] for one in (plan, other))
+    stay = max(sum(map(len, map(set.__and__, old, one))) for one in itertools.permutations(new))
+    assert len(found.moved) == sum(map(len, new)) - stay
+    assert set(found.dropped) == set.union(*old) - set.union(*new)
+    assert "nan" not in f"{found} {same} {found.to_json()}"
+    return len(found.moved)
+
+
+def test_orderings_are_equal_the_parts_add_up_and_the_fewest_stops_move():
+    assert sum(map(check_comparison, range(12))) > 20
+
+
+def plans(problem, *routes):
+    return [Solution.from_routes(problem, one) for one in routes]
+
+
+def test_a_saving_that_leaves_stops_out_says_so():
+    found = compare(*plans(line_problem(), [list("abcd")], [["a"]]))
+    assert str(found).splitlines()[:2] == [
+        "the plan after saves 60 (75.0%)",
+        "note: the plan after leaves out 3 required stops, at no cost",
+    ]
+    assert (found.moved, found.dropped) == ((), ("b", "c", "d"))
+    assert compare(found.after, found.before).added == found.dropped
+
+
+def test_plans_of_two_problems_and_empty_plans():
+    before, after = plans(line_problem(), [])[0], plans(line_problem(fixed_cost=7), [["a"]])[0]
+    found = compare(before, after)
+    assert dict(found.costs) == {"fixed": -7, "distance": -20}
+    assert "different problems" in str(found)
+    assert compare(before, before).routes == ()
+    with pytest.raises(ModelError, match=r"after is \[\['a'\]\]; give a Solution"):
+        compare(before, [["a"]])
+
+
+def test_two_plans_with_a_missing_road_differ_in_the_rest():
+    legs = [[0, 1, 1], [math.inf, 0, 1], [math.inf, 1, 0]]
+    problem = Problem().add_depot(0).add_vehicles("van", fixed_cost=9)
+    problem.add_linehaul(1, demand=1).add_linehaul(2, demand=1).set_travel(Matrix([0, 1, 2], legs))
+    found = compare(*plans(problem, [[1], [2]], [[1, 2]]))
+    assert (found.saving, dict(found.costs)) == (9, {"fixed": 9})
+    assert "no maps" in found.to_html()
+
+
+def test_the_page_shows_both_plans_and_text_stays_text(visit):
+    name = "<img src=x onerror=alert(1)>"
+    problem = line_problem().add_linehaul(name, x=9, y=9, demand=1)
+    found = compare(*plans(problem, [["c", "a", name], ["b", "d"]], [["b", name, "d"], ["a", "c"]]))
+    assert name not in found._repr_html_()
+    page = visit(found.to_html())
+    expect(page.locator("#moved td").first).to_have_text(name)
+    expect(page.locator("#report-before")).to_contain_text("taking out stop 'c' would mend")
+    for side in ("before", "after"):
+        expect(page.locator(f"#{side} circle")).to_have_count(5)
+        expect(page.locator(f"#{side} circle.moved")).to_have_count(1)
+    page.locator("#routes tr[data-pair='1']").click()
+    expect(page.locator("#after g.chosen circle")).to_have_count(3)
+    expect(page.locator("#before g.chosen circle")).to_have_count(2)
+
+
+def test_the_command(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    problem = line_problem(count=1, capacity=5).add_vehicles("truck", count=1, capacity=20)
+    problem.to_json("day.json")
+    (tmp_path / "lists.json").write_text('[["a", "b"], ["c", "d"]]')
+    Solution.from_routes(problem, [list("abcd")]).to_json("ours.json")
+
+    def run(line):
+        return CliRunner().invoke(main, line.split(), catch_exceptions=False)
+
+    both = "compare day.json lists.json ours.json"
+    result = run(f"{both} --by-vehicle -o both.html")
+    assert (result.exit_code, "before is not valid: capacity" in result.stdout) == (1, True)
+    assert "saves 40" in (tmp_path / "both.html").read_text(encoding="utf-8")
+    assert json.loads(run(f"{both} --json").stdout)["costs"] == {"distance": 40}
+    assert run("compare day.json ours.json ours.json").exit_code == 0
+    assert "over the capacity of 5" in run("validate day.json lists.json --by-vehicle").stdout
+    for line, message in (
+        (f"{both} -o ours.json", "would overwrite an input"),
+        (f"{both} -o both.csv", ".html or .json"),
+        ("compare day.json ours.json ours.json --by-vehicle", "plain lists"),
+    ):
+        result = run(line)
+        assert (result.exit_code, message in result.stderr) == (2, True)

@@ -1,0 +1,1 @@
+"""Finding the cheapest legal place for one more stop, in a plan that stays as it is."""

@@ -1,0 +1,228 @@
+"""Trying places in the order of their bounds, until no further one can be cheaper."""
+
+import heapq
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
+from typing import NamedTuple
+
+from vrpbtw.basics.checks import Id
+from vrpbtw.basics.times import Window
+from vrpbtw.model.past.underway import Underway
+from vrpbtw.model.relations import largest
+from vrpbtw.model.routes import Route
+from vrpbtw.model.snapshot import Snapshot, Vehicle
+from vrpbtw.plan.audit import audit
+from vrpbtw.plan.draft import Draft, DraftRoute
+from vrpbtw.plan.quotes.bounds import SLACK, Stretch
+from vrpbtw.plan.quotes.places import Place, Places
+from vrpbtw.plan.report import ViolationKind
+from vrpbtw.plan.rules.each_route import route_faults
+from vrpbtw.plan.rules.locks import broken_locks
+from vrpbtw.plan.rules.resuming import resumptions
+from vrpbtw.plan.stated import StatedRest, StatedRoute, StatedTimes, StatedVisit
+from vrpbtw.plan.timing.schedule import schedule_route
+
+
+class Host(NamedTuple):
+    """A route, or an unused vehicle, that may take the stop."""
+
+    at: int
+    """Its index in the draft."""
+    route: Route | None
+    vehicle: Vehicle
+    underway: Underway | None
+    places: Places
+
+
+class Option(NamedTuple):
+    bound: float
+    """On the extra cost."""
+    number: int
+    host: Host
+    place: Place
+
+
+class Quote(NamedTuple):
+    extra_cost: float
+    """Of the routes and of balance. Where the plan's own cost is infinite, it counts as 0."""
+    host: Host
+    route: Route
+    ids: tuple[Id, ...]
+    """The route's calls from its start."""
+
+
+class Quoter:
+    """For one stop and one plan."""
+
+    def __init__(self, snapshot: Snapshot, draft: Draft, stop: Id) -> None:
+        self._snapshot, self._site = snapshot, snapshot.site_of[stop]
+        self._draft = draft
+        self.routes, self.report = audit(snapshot, draft)
+        self.served = snapshot.served_by(self.routes.values())
+        self.faults = [v for v in self.report.violations if v.kind is not ViolationKind.MISSING]
+        pair = {self._site, snapshot.partner.get(self._site, self._site)}
+        lacking = (site for site in pair if snapshot.stops[site].id not in self.served)
+        self._new = sorted(lacking, key=lambda site: snapshot.stops[site].kind == "linehaul")
+        self.ids = [snapshot.stops[site].id for site in self._new]
+        self._largest = [
+            (one, heapq.nlargest(2, ((largest(one, [r]), at) for at, r in self.routes.items())))
+            for one in snapshot.statement.balances
+            if one.cost
+        ]
+
+    def options(self) -> Iterator[list[Option]]:
+        """Those of each host, by their bounds."""
+        numbers = count()
+        for host in self._hosts():
+            bounded = ((self._bound(host, place.whole), place) for place in host.places)
+            yield sorted(Option(b, next(numbers), host, p) for b, p in bounded if b < math.inf)
+
+    def cheapest(
+        self, options: Iterable[Option], snapshot: Snapshot, slot: Window | None = None
+    ) -> Quote | None:
+        """Of options in order. `snapshot` is the problem's, or the same with the slot in it."""
+        best, beats = None, math.inf
+        for bound, host, sites in self._tightened(options, snapshot, slot):
+            if bound >= beats:
+                break
+            quote = sites and self._quote(host, sites, snapshot)
+            if quote and (best is None or quote.extra_cost < best.extra_cost):
+                best, beats = quote, quote.extra_cost - (SLACK - 1) * quote.route.cost
+        return best
+
+    def draft_with(self, quote: Quote) -> Draft:
+        """Each route keeps its name and its vehicle type, but no figure that was stated."""
+        routes = {
+            at: DraftRoute(
+                name=route.name,
+                stops=self._draft.routes[at].stops,
+                vehicle=route.vehicle,
+                stated=_own_times(route, self._draft.routes[at].stated),
+            )
+            for at, route in self.routes.items()
+        }
+        changed = DraftRoute(name=quote.route.name, stops=quote.ids, vehicle=quote.route.vehicle)
+        return Draft(tuple((routes | {quote.host.at: changed}).values()))
+
+    def _tightened(
+        self, options: Iterable[Option], snapshot: Snapshot, slot: Window | None
+    ) -> Iterator[tuple[float, Host, list[int]]]:
+        """The options in the order of a closer bound. One with no sites only tells the bound."""
+        opens, closes = slot or (0.0, math.inf)
+        waiting: list[tuple[float, int, Host, list[int]]] = []
+        for bound, number, host, place in options:
+            while waiting and waiting[0][0] <= bound:
+                closer, _, other, sites = heapq.heappop(waiting)
+                yield closer, other, sites
+            if place.earliest > closes * SLACK or place.latest * SLACK < opens:
+                continue
+            yield bound, host, []
+            sites = place.among(host.places.sites)
+            closer = self._bound(host, host.places.bounds.walked(sites, snapshot.stops))
+            if closer < math.inf:
+                heapq.heappush(waiting, (closer, number, host, sites))
+        yield from ((closer, host, sites) for closer, _, host, sites in sorted(waiting))
+
+    def _hosts(self) -> Iterator[Host]:
+        snapshot, stops = self._snapshot, [self._snapshot.stops[site] for site in self._new]
+        resumed = resumptions(snapshot, {at: self._draft.routes[at] for at in self.routes})
+        used = Counter(route.vehicle for route in self.routes.values())
+        fresh = len(self._draft.routes)
+        offered: list[tuple[int, Route | None, Vehicle]] = [
+            (at, route, snapshot.vehicles[route.vehicle]) for at, route in self.routes.items()
+        ]
+        for name, vehicle in snapshot.vehicles.items():
+            if vehicle.type.count is None or used[name] < vehicle.type.count:
+                offered.append((fresh, None, vehicle))
+        bound_to, carrier = self._bound_to(), snapshot.carriers.get(self._site)
+        for at, route, vehicle in offered:
+            underway, ids = resumed.get(at) or (None, self._draft.routes[at].stops if route else ())
+            is_free = bound_to <= {at} and carrier in (None, underway)
+            if is_free and all(map(vehicle.may_serve, stops)):
+                sites = [snapshot.site_of[id] for id in ids]
+                places = Places(snapshot, vehicle, underway, sites, self._new)
+                yield Host(at, route, vehicle, underway, places)
+
+    def _bound_to(self) -> set[int]:
+        """The routes that the stop must be on, for a relation or to mend them; -1 if none can."""
+        snapshot, mendable = self._snapshot, (ViolationKind.LOCK,)
+
+        def relatives(*kinds: str) -> set[Id]:
+            found = (
+                (k, n) for k in kinds for id in self.ids for n, _ in snapshot.related[k].get(id, ())
+            )
+            return {id for kind, at in found for id in getattr(snapshot.statement, kind)[at].stops}
+
+        if self.served & relatives("serve_one_of") or any(
+            fault.kind is ViolationKind.UNKNOWN
+            or (fault.route is None and fault.kind not in mendable)
+            for fault in self.faults
+        ):
+            return {-1}
+        found = {fault.route for fault in self.faults if fault.route is not None}
+        if company := relatives("keep_together", "keep_order"):
+            for at, route in self.routes.items():
+                if any(visit.stop in company and not visit.failed for visit in route.visits):
+                    found.add(at)
+        return found
+
+    def _bound(self, host: Host, whole: Stretch) -> float:
+        bounds, stops = host.places.bounds, len(self._new)
+        stops += len(host.route.visits) if host.route else 0
+        cost = bounds.least(whole, stops)
+        if self._largest and cost < math.inf:
+            cost += self._balance(host, bounds.least_duration(whole), whole.distance, stops)
+        return cost - _finite(host.route.cost) if host.route else cost
+
+    def _balance(self, host: Host, duration: float, distance: float, stops: int) -> float:
+        sizes, extra = {"duration": duration, "distance": distance, "stops": stops}, 0.0
+        for balance, two in self._largest:
+            others = next((size for size, at in two if at != host.at), 0.0)
+            before = _finite(two[0][0]) if two else 0.0
+            extra += balance.cost * (max(sizes[balance.by], others) - before)
+        return extra
+
+    def _quote(self, host: Host, sites: Sequence[int], snapshot: Snapshot) -> Quote | None:
+        """The validator's own word on one place."""
+        _, old, vehicle, underway, places = host
+        if len(sites) > len(places.sites) + len(self._new) and places.is_overloaded(sites):
+            return None
+        ids = [snapshot.sites[site].id for site in sites]
+        route = schedule_route(
+            snapshot, vehicle, ids, old.name if old else self._free_name(), underway
+        )
+        if any(route_faults(snapshot, vehicle, route, underway)) or self._breaks_a_lock(old, route):
+            return None
+        extra = route.cost - (_finite(old.cost) if old else 0.0)
+        extra += self._balance(host, route.duration, route.distance, len(route.visits))
+        return Quote(extra, host, route, (*(underway.fixed if underway else ()), *ids))
+
+    def _breaks_a_lock(self, old: Route | None, new: Route) -> bool:
+        """One that the old route kept, or that is broken for want of the stop."""
+        snapshot, wanted = self._snapshot, set(self.ids) if self.faults else set()
+        near = [lock for lock in snapshot.statement.locks if lock.stops[0] in new.stops or wanted]
+        return any(
+            any(broken_locks(snapshot, {0: new}, [lock]))
+            for lock in near
+            if wanted.intersection(lock.stops).difference(snapshot.failed)
+            or (old and not any(broken_locks(snapshot, {0: old}, [lock])))
+        )
+
+    def _free_name(self) -> Id:
+        taken = {str(route.name) for route in self.routes.values()}
+        return next(number for number in count(len(taken) + 1) if str(number) not in taken)
+
+
+def _finite(cost: float) -> float:
+    return cost if cost < math.inf else 0.0
+
+
+def _own_times(route: Route, stated: StatedRoute) -> StatedRoute:
+    """With rides or traffic, a plan's own times may be the only legal ones that are known."""
+    if route.state != "planned" or not (stated.times or stated.sheet):
+        return StatedRoute()
+    visits = tuple(StatedVisit(visit.arrival, visit.start) for visit in route.visits)
+    rests = tuple(StatedRest(rest.start, rest.duration, rest.position) for rest in route.breaks)
+    return StatedRoute(times=StatedTimes(route.start_time, visits, route.end_time, 0.0, rests))
