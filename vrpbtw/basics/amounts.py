@@ -29,7 +29,7 @@ def as_amount(value: object, what: str, *, unbounded: bool = False) -> Amount:
 
 
 def by_dimension(amount: Amount) -> Mapping[str, float]:
-    return amount if isinstance(amount, Mapping) else {UNNAMED: amount}
+    return {UNNAMED: amount} if isinstance(amount, (float, int)) else amount
 
 
 def in_dimensions(

@@ -1,7 +1,7 @@
 """A read-only mapping that, unlike `MappingProxyType`, can be hashed and pickled."""
 
-from collections.abc import Iterator, Mapping
-from typing import TypeVar
+from collections.abc import ItemsView, Iterator, Mapping, ValuesView
+from typing import Any, TypeVar
 
 _Key = TypeVar("_Key")
 _Value = TypeVar("_Value")
@@ -19,6 +19,16 @@ class FrozenMapping(Mapping[_Key, _Value]):
 
     def __len__(self) -> int:
         return len(self._items)
+
+    # The inherited ones take several times as long.
+    def get(self, key: _Key, default: Any = None) -> Any:
+        return self._items.get(key, default)
+
+    def items(self) -> ItemsView[_Key, _Value]:
+        return self._items.items()
+
+    def values(self) -> ValuesView[_Value]:
+        return self._items.values()
 
     def __hash__(self) -> int:
         hashable = (item for item in self._items.items() if isinstance(item[1], float | int | str))

@@ -28,6 +28,8 @@ def as_info(value: object, what: str) -> Mapping[str, Any]:
 def _as_value(value: object, what: str, depth: int) -> Any:
     if depth > _DEEPEST:
         raise ModelError(f"{what} is nested over {_DEEPEST} deep; flatten it")
+    if type(value) is str:
+        return value
     if isinstance(value, np.datetime64):
         return str(value)
     value = value.item() if isinstance(value, np.generic) else value

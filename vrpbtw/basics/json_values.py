@@ -44,6 +44,8 @@ def check_version(document: Json, newest: int) -> None:
 
 def plain(value: Any) -> Any:
     """A value as JSON can hold it: infinity becomes null, and a set a sorted list."""
+    if value is None or isinstance(value, (str, int)):
+        return value
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if isinstance(value, Mapping):
@@ -55,9 +57,7 @@ def plain(value: Any) -> Any:
 
 def to_text(document: Json) -> str:
     """One line for each key, and for each item of a top-level list."""
-
-    def compact(value: Any) -> str:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    compact = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
     def spread(value: Any) -> str:
         if not isinstance(value, list) or not value:

@@ -81,6 +81,8 @@ def as_time(
 
     With a `day`, a date and time counts from that day's midnight.
     """
+    if type(value) is float:
+        return as_number(value, what, unbounded=unbounded)
     seconds: float | None
     if isinstance(value, np.datetime64):
         value = value.astype("datetime64[us]").item()
@@ -196,6 +198,8 @@ def _since(day: dt.date | None, moment: dt.date, what: str) -> float:
 
 
 def _is_ordered(value: object) -> TypeGuard[Iterable[object]]:
+    if type(value) in (float, list, tuple):
+        return type(value) is not float
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, Iterable) and not isinstance(

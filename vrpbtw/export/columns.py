@@ -1,9 +1,10 @@
 """Typed columns over a plan's records, from which every flat format is written."""
 
 import datetime as dt
+import functools
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, Final, Literal, NamedTuple, TypeAlias
+from typing import Any, Final, Literal, NamedTuple, TypeAlias, TypeVar
 
 from vrpbtw.basics.amounts import Amount, by_dimension
 from vrpbtw.basics.json_values import plain
@@ -16,6 +17,7 @@ Kind: TypeAlias = Literal[
 ]
 """A label is an id, a word or a field of `info`. The last three are in the problem's units."""
 Record: TypeAlias = dict[str, Any]
+_Converted = TypeVar("_Converted")
 
 # Some writer or reader gives these a meaning, even where a listing has no such column.
 _RESERVED: Final = frozenset(
@@ -43,16 +45,22 @@ class Listing(NamedTuple):
     def all_columns(self) -> list[Column]:
         return [*self.columns, *self.optional]
 
-    def records(self, snapshot: Snapshot) -> Iterator[Record]:
+    def values(self, column: Column, snapshot: Snapshot) -> Iterator[Any]:
         """With a time unit, moments are text; durations are always plain numbers."""
-        columns, units = self.all_columns, Units(time_unit=snapshot.time_unit)
-        moments = [column.name for column in columns if column.kind == "moment"]
-        for row in self.rows:
-            record = {column.name: column.value(row) for column in columns}
-            for name in moments:
-                if record[name] is not None:
-                    record[name] = _stamp(record[name], units, snapshot.day)
-            yield record
+        values, units = map(column.value, self.rows), Units(time_unit=snapshot.time_unit)
+        if column.kind != "moment":
+            return values
+        return map(remembering(lambda time: _stamp(time, units, snapshot.day)), values)
+
+    def records(self, snapshot: Snapshot) -> Iterator[Record]:
+        names = [column.name for column in self.all_columns]
+        rows = zip(*(self.values(column, snapshot) for column in self.all_columns), strict=True)
+        return (dict(zip(names, row, strict=True)) for row in rows)
+
+
+def remembering(convert: Callable[[Any], _Converted]) -> Callable[[Any], _Converted]:
+    """For the cells of one column, which mostly repeat. `1`, `1.0` and `True` stay apart."""
+    return functools.lru_cache(maxsize=4096, typed=True)(convert)
 
 
 def constant(name: str, value: object) -> Column:
@@ -89,12 +97,14 @@ def with_info(listing: Listing, owners: Iterable[Any], owner_of: Callable[[Any],
 
 def flat(value: object) -> object:
     """A list or a mapping as JSON text, since a cell holds one value."""
+    if value is None or isinstance(value, str):
+        return value
     is_nested = isinstance(value, list | tuple | Mapping)
     return json.dumps(plain(value), ensure_ascii=False) if is_nested else value
 
 
-def _stamp(time: float, units: Units, day: dt.date | None) -> float | str:
-    if units.time_unit is None:
+def _stamp(time: float | None, units: Units, day: dt.date | None) -> float | str | None:
+    if time is None or units.time_unit is None:
         return time
     if day is None or units.span(time) is None:
         return format_time(time, units.time_unit, with_seconds=True)

@@ -6,6 +6,7 @@ import math
 from typing import Any
 
 from vrpbtw.basics.checks import as_choice
+from vrpbtw.export.columns import remembering
 from vrpbtw.export.listings import RowsName, spreadsheet_listing
 from vrpbtw.plan.outcome import Outcome
 from vrpbtw.tables.numerals import DecimalMark
@@ -25,5 +26,6 @@ def csv_text(outcome: Outcome, rows: RowsName, decimal: DecimalMark) -> str:
     text = io.StringIO()
     writer = csv.writer(text, delimiter="," if decimal == "." else ";")
     writer.writerow(cell(column.name) for column in listing.all_columns)
-    writer.writerows(map(cell, record.values()) for record in listing.records(outcome.snapshot))
+    columns = (listing.values(column, outcome.snapshot) for column in listing.all_columns)
+    writer.writerows(zip(*(map(remembering(cell), values) for values in columns), strict=True))
     return text.getvalue()

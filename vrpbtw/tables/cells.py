@@ -14,7 +14,7 @@ from vrpbtw.basics.checks import as_number
 from vrpbtw.basics.errors import FormatError, ModelError, listed, shown
 from vrpbtw.model.terms import BY_VEHICLE_TYPE, COSTS, Measure, names_of
 from vrpbtw.tables.headers import Columns
-from vrpbtw.tables.numerals import DecimalMark, evident_mark, readings, split_currency
+from vrpbtw.tables.numerals import DecimalMark, evident_marks, readings, sole_mark, split_currency
 from vrpbtw.tables.table import Row, Table, breakage, id_in, warn
 from vrpbtw.tables.vocabularies import FLEET_COLUMNS, LABEL_COLUMNS, RECORDS, STOP_COLUMNS
 from vrpbtw.tables.words import word_set, words_of
@@ -58,13 +58,13 @@ class Cells:
 
     def find_marks(self) -> None:
         """Again after cells were changed: the point in a time of `8.30` was no decimal mark."""
-        numerals = {
-            at: [self._evidence(at, row.cells[at]) for row in self.table.rows]
+        marks = {
+            at: evident_marks(self._evidence(at, row.cells[at]) for row in self.table.rows)
             for at, header in self.headers.items()
             if header.meaning not in _TEXTS
         }
-        self._table_mark = evident_mark(cell for cells in numerals.values() for cell in cells)
-        self._column_marks = {at: evident_mark(cells) for at, cells in numerals.items()}
+        self._table_mark = sole_mark(set().union(*marks.values()))
+        self._column_marks = {at: sole_mark(found) for at, found in marks.items()}
 
     @property
     def mark(self) -> DecimalMark | None:

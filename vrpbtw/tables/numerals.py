@@ -18,6 +18,8 @@ _SPELLINGS: Final[dict[DecimalMark, re.Pattern[str]]] = {
     ".": re.compile(_NUMERAL.format(point=r"\.", group=","), re.ASCII),
     ",": re.compile(_NUMERAL.format(point=",", group=r"\."), re.ASCII),
 }
+# Most cells are like this. A point before three digits could separate thousands.
+_PLAIN: Final = re.compile(r"-?[0-9]{1,20}(\.(?:[0-9]{1,2}|[0-9]{4,20}))?")
 _CURRENCY: Final = rf"(?:[A-Z]{{0,2}}\$|[£€¥₹₽₩₺]|(?:{'|'.join(sorted(CURRENCIES))})\.?)"
 _PRICE: Final = re.compile(
     rf"({_CURRENCY})?\s*(.*?)(?:[.,]-)?\s*({_CURRENCY})?", re.IGNORECASE | re.DOTALL
@@ -36,6 +38,8 @@ def split_currency(text: str) -> tuple[str, str]:
 
 def readings(text: str) -> dict[DecimalMark, float]:
     """The value under each decimal mark that the text allows: `1,234` has two."""
+    if plain := _PLAIN.fullmatch(text):
+        return {".": float(text)} if plain[1] else dict.fromkeys(_SPELLINGS, float(text))
     bare = _GROUPING_SPACE.sub("", text[:400].translate(_PLAIN_SIGNS))
     return {
         mark: float(bare.replace("," if mark == "." else ".", "").replace(",", "."))
@@ -44,10 +48,11 @@ def readings(text: str) -> dict[DecimalMark, float]:
     }
 
 
-def evident_mark(cells: Iterable[object]) -> DecimalMark | None:
-    """The mark that some cell can only be read with, unless another cell needs the other."""
-    marks: set[DecimalMark] = set()
-    for cell in cells:
-        if isinstance(cell, str) and not cell.isdecimal() and len(found := readings(cell)) == 1:
-            marks.update(found)
-    return marks.pop() if len(marks) == 1 else None
+def evident_marks(cells: Iterable[object]) -> set[DecimalMark]:
+    """Each mark that some cell can only be read with."""
+    texts = {cell for cell in cells if isinstance(cell, str) and not cell.isdecimal()}
+    return {mark for found in map(readings, texts) if len(found) == 1 for mark in found}
+
+
+def sole_mark(marks: set[DecimalMark]) -> DecimalMark | None:
+    return next(iter(marks)) if len(marks) == 1 else None

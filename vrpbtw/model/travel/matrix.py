@@ -62,7 +62,7 @@ class Matrix(Travel):
     duration_unit: TimeUnit | None
     distance_unit: DistanceUnit | None
     _provenance: Provenance = attrs.field(eq=False)
-    _named: list[Self] = attrs.field(eq=False, factory=list)
+    _named: list["Matrix"] = attrs.field(eq=False, factory=list)
     """If its rows have no ids: itself with those of the latest problem."""
 
     def __init__(
