@@ -1,4 +1,4 @@
-"""Run vrpbtw, PyVRP, OR-Tools and VROOM on the same problems, one core and the same time each.
+"""Run vrpbtw and its peers on the same problems, one core and the same time each.
 
 Every plan goes through vrpbtw's validator. Writes results.csv and results.md.
 """
@@ -19,7 +19,7 @@ from instances import SETS
 
 from vrpbtw import validate
 
-SOLVERS = ("vrpbtw", "pyvrp", "ortools", "vroom")
+SOLVERS = ("vrpbtw", "pyvrp", "ortools", "vroom", "kayros")
 # The seconds for each problem, and the peers that our models can state it for.
 RUNS = {
     "days": (15, ["pyvrp"]),
@@ -31,6 +31,12 @@ RUNS = {
     "gelinas": (2, ["pyvrp", "ortools"]),
     "homberger": (15, ["pyvrp", "ortools"]),
     "vrpb-large": (15, ["pyvrp", "ortools"]),
+    "one-of": (10, ["pyvrp"]),
+    "balance": (15, ["ortools"]),
+    "ride-time": (10, ["ortools"]),
+    "traffic": (15, ["kayros"]),
+    "lawful": (15, ["ortools"]),
+    "recipes": (15, ["ortools"]),
 }
 
 
@@ -72,7 +78,8 @@ def main() -> None:
         for found in pool.map(lambda run: measure(*run), runs):
             writer.writerows(found)
             results += found
-    peers = ["pyvroom" if name == "vroom" else name for name in options.solvers if name != "vrpbtw"]
+    used = {result.solver for result in results}
+    peers = ["pyvroom" if name == "vroom" else name for name in SOLVERS[1:] if name in used]
     report = f"{tables(results)}\n\nSeed {options.seed}; {environment(*peers)}\n"
     (options.out / "results.md").write_text(report)
     print(report)
@@ -80,11 +87,12 @@ def main() -> None:
 
 def measure(set_name, case, solver, limits, seed, cores) -> list[Result]:
     """In a process of its own, so that a solver that hangs can be stopped."""
+    given = case.path if solver == "kayros" else case.problem
     core = cores.get()
     try:
         with multiprocessing.get_context("spawn").Pool(1) as process:
-            run = process.apply_async(_solve_on, (core, solver, case.problem, limits, seed))
-            plans, spent = run.get(timeout=2 * sum(limits) + 120)
+            run = process.apply_async(_solve_on, (core, solver, given, limits, seed))
+            plans, spent = run.get(timeout=2 * sum(limits) + 300)
     except multiprocessing.TimeoutError:
         plans, spent = {limit: [] for limit in limits}, float("inf")
     finally:
@@ -101,7 +109,7 @@ def measure(set_name, case, solver, limits, seed, cores) -> list[Result]:
                     case.reference,
                     solver,
                     limit,
-                    report.cost,
+                    case.figure(report),
                     broken,
                     round(spent, 1),
                 )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from harness import markdown
 from instances import gap
 
-NAMES = {"vrpbtw": "vrpbtw", "pyvrp": "PyVRP", "ortools": "OR-Tools", "vroom": "VROOM"}
+NAMES = {"pyvrp": "PyVRP", "ortools": "OR-Tools", "vroom": "VROOM"}
 
 
 class Result(NamedTuple):
@@ -46,7 +46,7 @@ def tables(results: list[Result]) -> str:
         headers = [
             "problem",
             origin,
-            *(f"{NAMES[solver]} {seconds:g} s" for solver, seconds in columns),
+            *(f"{NAMES.get(solver, solver)} {seconds:g} s" for solver, seconds in columns),
         ]
         sections.append(f"### {set_name}\n\n{markdown(headers, rows)}")
     return "\n\n".join(sections)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpbtw import Euclidean, Matrix, Problem
+from vrpbtw import Break, Euclidean, Matrix, Problem
 
 HOUR = 3600
 
@@ -25,6 +25,9 @@ class Fleet(NamedTuple):
 
 VAN = Fleet(1200, 8000, 550_000, 3, 70, 9)
 TRUCK = Fleet(4000, 20_000, 1_200_000, 7, 80, 9.5)
+LUNCH = Break(30 * 60, window=("11:30", "13:30"))
+DRIVING_REST = Break(45 * 60, after_driving=4.5 * HOUR)
+WORK_REST = Break(15 * 60, after_work=4 * HOUR)
 
 
 class Day(NamedTuple):
@@ -40,6 +43,7 @@ class Day(NamedTuple):
     backhauls: float = 0.25
     precedence: str = "strict"
     penalties: tuple[int, int] | None = None
+    breaks: tuple[Break, ...] = ()
 
 
 DAYS = {
@@ -53,11 +57,31 @@ DAYS = {
     "repairs-200": Day(200, {"van": (VAN, 28)}, kg=(2, 25), minutes=(20, 50), windows=0.85),
     "peak-320": Day(320, {"van": (VAN, 4), "truck": (TRUCK, 3)}, penalties=(60_000, 500_000)),
 }
+_DRIVER = {"breaks": (LUNCH, DRIVING_REST)}
+_WORKER = {"breaks": (LUNCH, WORK_REST), "windows": 0}
+LAWFUL_DAYS = {
+    "county-150": Day(150, {"truck": (TRUCK, 24)}, km=70, windows=0.1, **_DRIVER),
+    "wholesale-260": Day(260, {"van": (VAN, 20), "truck": (TRUCK, 14)}, km=55, **_DRIVER),
+    "spares-420": Day(
+        420, {"van": (VAN, 16)}, depots=2, km=60, kg=(2, 40), minutes=(2, 6), **_DRIVER
+    ),
+    "bakery-100": Day(100, {"van": (VAN, 12)}, kg=(10, 70), **_WORKER),
+    "vending-240": Day(240, {"van": (VAN, 20)}, km=30, kg=(10, 70), **_WORKER),
+}
+# Each recipe of examples/own_rules.py, with the number that it takes.
+RECIPES = {
+    "least_stops": 12,
+    "least_load": 135,
+    "last_in_first_out": None,
+    "load_by_distance": 0.01,
+    "most_districts": 2,
+}
 
 
-def working_day(name: str, seed: int = 0, **vehicle_rules) -> Problem:
-    """One of `DAYS`. `vehicle_rules`, such as `breaks`, apply to every vehicle."""
-    day, random = DAYS[name], np.random.default_rng([seed, DAYS[name].stops])
+def working_day(name: str, seed: int = 0) -> Problem:
+    """One of `DAYS` or `LAWFUL_DAYS`."""
+    day = (DAYS | LAWFUL_DAYS)[name]
+    random = np.random.default_rng([seed, day.stops])
     depots = [f"depot {number}" for number in range(1, day.depots + 1)]
     points = 1000 * day.km * np.vstack([_depots(day.depots), _addresses(random, day.stops)])
     problem = Problem(name, precedence=day.precedence, time_unit="seconds")
@@ -74,7 +98,7 @@ def working_day(name: str, seed: int = 0, **vehicle_rules) -> Problem:
                 distance_cost=vehicle.per_metre,
                 time_cost=vehicle.per_second,
                 max_duration=vehicle.hours * HOUR,
-                **vehicle_rules,
+                breaks=day.breaks,
             )
     for id, (x, y) in enumerate(points[day.depots :]):
         kg, opens = random.integers(*day.kg), random.integers(7, 15) * HOUR
@@ -89,6 +113,33 @@ def working_day(name: str, seed: int = 0, **vehicle_rules) -> Problem:
             service=60 * random.integers(day.minutes[0], day.minutes[1] + 1),
             penalty=day.penalties and random.integers(*day.penalties),
         )
+    return problem
+
+
+def recipe_day(recipe: str, stops: int = 200) -> Problem:
+    """A day in 16 districts, without its rule. Its best plans break each rule that forbids."""
+    random = np.random.default_rng(stops)
+    is_paired = recipe == "last_in_first_out"
+    problem = Problem(recipe, precedence="mixed" if is_paired else "strict")
+    problem.set_travel(Euclidean(speed=10)).add_vehicles("van", capacity=150)
+    problem.add_depot("depot", x=500, y=500, window=(0, 720))
+    demands = random.integers(1, 25, stops // 2).repeat(2)
+    for id, (x, y) in enumerate(random.uniform(0, 1000, (stops, 2)).tolist()):
+        # OR-Tools prices a load by distance from an empty start, so that day only collects.
+        collects = recipe == "load_by_distance" or id % (2 if is_paired else 4) == 0
+        opens = random.integers(60, 420)
+        has_window = random.random() < 0.4 and not (is_paired and collects)
+        (problem.add_backhaul if collects else problem.add_linehaul)(
+            id,
+            x=x,
+            y=y,
+            demand=demands[id],
+            window=(opens, opens + 180) if has_window else (0, 720),
+            service=10,
+            info={"district": f"{x // 250:.0f}-{y // 250:.0f}"},
+        )
+        if is_paired and not collects:
+            problem.add_shipment(id - 1, id)
     return problem
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from importlib import metadata
 from pathlib import Path
 
-from vrpbtw import EABCAParams, EABCASolver, Problem, Solution
+from vrpbtw import EABCAParams, EABCASolver, Problem, Solution, __version__
 
 
 def parser_with_data(description: str) -> argparse.ArgumentParser:
@@ -40,7 +40,7 @@ def environment(*packages: str) -> str:
     lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
     models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
     versions = ", ".join(
-        f"{name} {metadata.version(name)}" for name in ("vrpbtw", "numba", "highspy", *packages)
+        f"{name} {metadata.version(name)}" for name in ("numba", "highspy", *packages)
     )
     processor = next(iter(models), platform.processor())
-    return f"{processor}; Python {platform.python_version()}, {versions}"
+    return f"{processor}; Python {platform.python_version()}, vrpbtw {__version__}, {versions}"

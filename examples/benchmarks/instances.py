@@ -1,14 +1,24 @@
 """The benchmark sets, each with the cost that results are measured against."""
 
 import csv
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
-from generated import DAYS, working_day
+from generated import DAYS, LAWFUL_DAYS, RECIPES, recipe_day, working_day
 from peers.lunch_day import lunch_day
 
-from vrpbtw import Problem, read_problem, read_solution
+from vrpbtw import Problem, Report, read_problem, read_solution
+
+# From the survey of Ho et al. (2018), to two decimals.
+RIDE_OPTIMA = {
+    **{"a2-16": 294.25, "a4-40": 557.69, "a6-60": 819.25, "a8-96": 1229.66},
+    **{"b2-24": 444.71, "b4-48": 673.81, "b6-72": 978.47, "b8-80": 1036.34},
+}
+# What a unit of the longest tour costs, beside 1 for each unit of all tours.
+BALANCE_COST = 100
 
 
 class Case(NamedTuple):
@@ -16,6 +26,10 @@ class Case(NamedTuple):
     problem: Problem
     reference: float | None
     """The optimum or the best published cost, where there is one."""
+    figure: Callable[[Report], float] = attrgetter("cost")
+    """What is set against the reference."""
+    path: Path | None = None
+    """For a peer that reads the file itself."""
 
 
 def gelinas_rows() -> list[dict[str, str]]:
@@ -63,6 +77,47 @@ def lunch(data: Path) -> Iterator[Case]:
     return (Case(problem.name, problem, None) for problem in map(lunch_day, (100, 200, 400)))
 
 
+def lawful(data: Path) -> Iterator[Case]:
+    return (Case(name, working_day(name), None) for name in LAWFUL_DAYS)
+
+
+def recipes(data: Path) -> Iterator[Case]:
+    sys.path.append(str(Path(__file__).parents[1]))
+    import own_rules
+
+    for name, number in RECIPES.items():
+        problem, recipe = recipe_day(name), getattr(own_rules, name)
+        arguments = {"least_stops": [number], "last_in_first_out": [problem]}
+        yield Case(name, problem.add_rule(name, recipe(*arguments.get(name, [problem, number]))), None)
+
+
+def balance(data: Path) -> Iterator[Case]:
+    """The longest tour, with as many vehicles as LKH-3 had."""
+    for path in sorted((data / "balance").glob("*.tsp")):
+        problem = read_problem(path, rounding="none")
+        (plan,) = path.parent.glob(f"{path.stem}.*.tour")
+        problem.change_vehicles("vehicle", count=int(plan.name.split(".")[1]))
+        problem.balance("distance", cost=BALANCE_COST)
+        yield Case(path.stem, problem, _longest(read_solution(plan, problem).validate()), _longest)
+
+
+def _longest(report: Report) -> float:
+    return report.costs.get("balance", 0) / BALANCE_COST
+
+
+def ride_time(data: Path) -> Iterator[Case]:
+    for path in sorted((data / "ride-time").glob("*.txt")):
+        optimum = RIDE_OPTIMA.get(path.stem)
+        yield Case(path.stem, read_problem(path), optimum, lambda report: round(report.cost, 2))
+
+
+def traffic(data: Path) -> Iterator[Case]:
+    for path in sorted((data / "traffic").glob("*.vrp.json")):
+        name, problem = path.name.removesuffix(".vrp.json"), read_problem(path)
+        plan = read_solution(path.with_name(f"{name}.bks.Duration.json"), problem)
+        yield Case(name, problem, plan.cost, path=path)
+
+
 def _published(folder: str, suffix: str, rounding_of, **options):
     def cases(data: Path) -> Iterator[Case]:
         for path in sorted((data / folder).glob(f"*{suffix}")):
@@ -86,6 +141,12 @@ SETS = {
     "multi-trip": _published("multi-trip", ".vrp", lambda name: "truncate1"),
     "both-ways": _published("both-ways", ".vrp*", lambda name: "none"),
     "shipments": _published("shipments", ".txt", lambda name: "none"),
+    "one-of": _published("one-of", ".vrp", lambda name: "nearest"),
+    "balance": balance,
+    "ride-time": ride_time,
+    "traffic": traffic,
+    "lawful": lawful,
+    "recipes": recipes,
     "very-large": _published("very-large", ".vrp", lambda name: "nearest"),
     "gelinas-fleet": _published("gelinas", ".vrpbtw", lambda name: None),
     "vrpb-classic": _published("vrpb-classic", ".vrpb", lambda name: None),

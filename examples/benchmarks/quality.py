@@ -22,7 +22,7 @@ def main() -> None:
     solver = EABCASolver(EABCAParams(time_limit=seconds, seed=options.seed, workers=1))
     warm_up()
     rows, costs, gaps, valid = [], [], [], 0
-    for name, problem, reference in SETS[options.set](options.data):
+    for name, problem, reference, *_ in SETS[options.set](options.data):
         solution = solver.solve(problem)
         report = solution.validate()
         valid += report.ok

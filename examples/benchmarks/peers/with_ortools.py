@@ -1,18 +1,21 @@
 """OR-Tools' routing solver with guided local search. Forbidden arcs are taken out of the model."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from peers.integers import Integers
+from peers.ortools_rules import add_rules, can_state
 
 # Lets it report its best plan even if it never manages to serve every stop.
 _MISSING_STOP = 10**12
 
 
 def solve(problem, limits, seed):
-    return {limit: _solve(problem, limit) for limit in limits}
+    """None for what OR-Tools cannot state."""
+    return {limit: _solve(problem, limit) if can_state(problem) else None for limit in limits}
 
 
 def _solve(problem, seconds):
@@ -25,9 +28,13 @@ def _solve(problem, seconds):
     _add_loads(model, whole, fleet)
     _add_times(model, manager, whole, fleet)
     _add_stops(model, manager, whole, fleet)
+    add_rules(model, manager, whole, fleet)
 
     settings = pywrapcp.DefaultRoutingSearchParameters()
-    settings.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
+    first = routing_enums_pb2.FirstSolutionStrategy
+    settings.first_solution_strategy = (
+        first.PARALLEL_CHEAPEST_INSERTION if problem.shipments else first.PATH_CHEAPEST_ARC
+    )
     settings.local_search_metaheuristic = (
         routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     )
@@ -44,21 +51,36 @@ def _solve(problem, seconds):
 
 
 def _add_costs(model, whole, fleet):
-    rates = {round(vehicle.distance_cost) for vehicle in fleet}
-    tables = {rate: model.RegisterTransitMatrix((whole.distance * rate).tolist()) for rate in rates}
+    """Wages are on the arcs, which is right but for the breaks where nobody has to wait.
+
+    As a span cost beside breaks, they took it most of a second for each plan.
+    """
+    services = np.array([[whole(getattr(site, "service", 0))] for site in whole.sites])
+    rates = [(round(vehicle.distance_cost), round(vehicle.time_cost)) for vehicle in fleet]
+    tables = {
+        rate: model.RegisterTransitMatrix(
+            (rate[0] * whole.distance + rate[1] * (whole.duration + services)).tolist()
+        )
+        for rate in set(rates)
+    }
     for number, vehicle in enumerate(fleet):
-        model.SetArcCostEvaluatorOfVehicle(tables[round(vehicle.distance_cost)], number)
+        model.SetArcCostEvaluatorOfVehicle(tables[rates[number]], number)
         model.SetFixedCostOfVehicle(whole(vehicle.fixed_cost), number)
 
 
 def _add_loads(model, whole, fleet):
-    for kind in {stop.kind for stop in whole.problem.stops}:
-        demands = [
-            whole(site.demand) if getattr(site, "kind", None) == kind else 0 for site in whole.sites
-        ]
-        capacities = [whole(vehicle.capacity) for vehicle in fleet]
+    """Linehauls, backhauls and shipments each have the whole vehicle, so they must not mix."""
+    changes = defaultdict(lambda: [0] * len(whole.sites))
+    for stop in whole.problem.stops:
+        kind = "shipment" if stop.id in whole.shipped else stop.kind
+        sign = -1 if (kind, stop.kind) == ("shipment", "linehaul") else 1
+        for dimension, amount in enumerate(whole.load(stop.demand)):
+            if amount:
+                changes[kind, dimension][whole.index_of[stop.id]] = sign * amount
+    for (kind, dimension), demands in changes.items():
+        capacities = [whole.load(vehicle.capacity)[dimension] for vehicle in fleet]
         model.AddDimensionWithVehicleCapacity(
-            model.RegisterUnaryTransitVector(demands), 0, capacities, True, kind
+            model.RegisterUnaryTransitVector(demands), 0, capacities, True, f"{kind} {dimension}"
         )
 
 

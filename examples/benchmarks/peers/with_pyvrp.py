@@ -47,6 +47,9 @@ class Model:
         problem = whole.problem
         self._whole, self._depots = whole, list(range(len(problem.depots)))
         self._clients = [stop for stop in problem.stops if stop.id not in whole.shipped]
+        groups = [one.stops for one in problem.relations.get("serve_one_of", ())]
+        self._group_of = {id: number for number, ids in enumerate(groups) for id in ids}
+        client_of = {stop.id: number for number, stop in enumerate(self._clients)}
         rates = [
             r for v in problem.vehicles for r in (v.distance_cost, v.time_cost, v.overtime_cost)
         ]
@@ -67,6 +70,7 @@ class Model:
             vehicles,
             [self._distances(barred) for barred in self._profiles],
             [whole.duration] * len(self._profiles),
+            groups=[pyvrp.ClientGroup([client_of[id] for id in ids]) for ids in groups],
             shipments=[self._shipment(shipment) for shipment in problem.shipments],
         )
 
@@ -88,13 +92,13 @@ class Model:
         ]
 
     def _client(self, stop):
-        whole = self._whole
+        whole, group = self._whole, self._group_of.get(stop.id)
         return pyvrp.Client(
             location=whole.index_of[stop.id],
             service_duration=whole(stop.service),
             release_time=whole(stop.release or 0),
             **whole.amounts(stop),
-            **self._prize(stop),
+            **(self._prize(stop) if group is None else {"group": group, "required": False}),
             **self._hours(stop.windows[0]),
         )
 
