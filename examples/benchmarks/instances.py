@@ -14,8 +14,8 @@ from vrpbtw import Problem, Report, read_problem, read_solution
 
 # From the survey of Ho et al. (2018), to two decimals.
 RIDE_OPTIMA = {
-    **{"a2-16": 294.25, "a4-40": 557.69, "a6-60": 819.25, "a8-96": 1229.66},
-    **{"b2-24": 444.71, "b4-48": 673.81, "b6-72": 978.47, "b8-80": 1036.34},
+    "a2-16": 294.25, "a4-40": 557.69, "a6-60": 819.25, "a8-96": 1229.66,
+    "b2-24": 444.71, "b4-48": 673.81, "b6-72": 978.47, "b8-80": 1036.34,
 }
 # What a unit of the longest tour costs, beside 1 for each unit of all tours.
 BALANCE_COST = 100
@@ -88,7 +88,9 @@ def recipes(data: Path) -> Iterator[Case]:
     for name, number in RECIPES.items():
         problem, recipe = recipe_day(name), getattr(own_rules, name)
         arguments = {"least_stops": [number], "last_in_first_out": [problem]}
-        yield Case(name, problem.add_rule(name, recipe(*arguments.get(name, [problem, number]))), None)
+        yield Case(
+            name, problem.add_rule(name, recipe(*arguments.get(name, [problem, number]))), None
+        )
 
 
 def balance(data: Path) -> Iterator[Case]:

@@ -72,7 +72,9 @@ def _least_stops(model, whole, count):
 
 
 def _least_load(model, whole, amount):
-    _at_least(model, model.GetDimensionOrDie("linehaul 0"), whole(amount), _SHORTFALL // whole.scale)
+    _at_least(
+        model, model.GetDimensionOrDie("linehaul 0"), whole(amount), _SHORTFALL // whole.scale
+    )
 
 
 def _last_in_first_out(model, whole, _):
