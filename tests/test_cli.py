@@ -102,9 +102,13 @@ def test_flags_say_what_has_gone_wrong(run, morning, flag, routes, tmp_path):
 
 
 def test_a_new_order_is_not_put_on_a_van_that_has_left(run, morning, tmp_path):
-    with (tmp_path / "day.csv").open("a") as file:
-        file.write("4,delivery,31,0,\n")
-    result = run("solve day.csv --initial old.json --now 08:15 --max-iterations 2 -o old.json")
+    header, *rows = (tmp_path / "day.csv").read_text().splitlines()
+    rows = [f"{header},demand", f"{rows[0]},", *(f"{row},1" for row in rows[1:])]
+    (tmp_path / "day.csv").write_text("\n".join(rows))
+    run("validate day.csv routes.json --capacity 9 -o old.json")
+    (tmp_path / "day.csv").write_text("\n".join([*rows, "4,delivery,31,0,,1"]))
+    flags = "--capacity 9 --initial old.json --now 08:15 --max-iterations 2"
+    result = run(f"solve day.csv {flags} -o old.json")
     assert (result.exit_code, "hub > 1 > [now] > 2 > 3 > hub" in result.stdout) == (0, True)
     later = json.loads((tmp_path / "old.json").read_text())["routes"][1]
     assert (later["stops"], later["start_time"]) == (["4"], 8 * 60 + 15)

@@ -14,8 +14,14 @@ from vrpbtw import Problem, Report, read_problem, read_solution
 
 # From the survey of Ho et al. (2018), to two decimals.
 RIDE_OPTIMA = {
-    "a2-16": 294.25, "a4-40": 557.69, "a6-60": 819.25, "a8-96": 1229.66,
-    "b2-24": 444.71, "b4-48": 673.81, "b6-72": 978.47, "b8-80": 1036.34,
+    "a2-16": 294.25,
+    "a4-40": 557.69,
+    "a6-60": 819.25,
+    "a8-96": 1229.66,
+    "b2-24": 444.71,
+    "b4-48": 673.81,
+    "b6-72": 978.47,
+    "b8-80": 1036.34,
 }
 # What a unit of the longest tour costs, beside 1 for each unit of all tours.
 BALANCE_COST = 100

@@ -15,6 +15,7 @@ from vrpbtw.colony.loop import Colony
 from vrpbtw.colony.paper import PaperForager
 from vrpbtw.engine.clock import Budget
 from vrpbtw.engine.prepared import prepare
+from vrpbtw.kernels.compiling.linking import KernelCompiler
 from vrpbtw.kernels.paper.interchange import best_interchange
 from vrpbtw.kernels.paper.neighbourhood import gather, lay_out
 from vrpbtw.kernels.paper.one_move import best_one_move
@@ -27,7 +28,7 @@ def forager_for(problem, **settings):
     )
 
 
-@numba.njit
+@numba.njit(pipeline_class=KernelCompiler)
 def apply_move(instance, layout, stops, sizes, longest):
     """The interchange of the first two routes, or with `longest` 0 the first one's 1-move."""
     lay_out(instance, layout, stops, sizes)

@@ -80,7 +80,7 @@ def test_each_route_of_a_split_shipment_is_at_fault():
 def test_the_report_says_where_it_chose_a_vehicle():
     problem = line_problem().add_vehicles("bus", fixed_cost=5)
     (note,) = validate(problem, [("bus", ["a", "c"]), ["b", "d"]]).notes
-    assert note.endswith("was chosen: 'van' for route 2")
+    assert "was chosen: 'van' for route 2;" in note
     assert validate(problem, [("bus", ["a", "b", "c", "d"])]).notes == ()
 
 

@@ -94,7 +94,8 @@ def _cells(
         elif isinstance(value, bool):
             rest = f' t="b"><v>{value:d}</v>'
         else:
-            rest = f"><v>{value if isinstance(value, (float, int)) else to_excel(value):.16g}</v>"
+            number = value if isinstance(value, (float, int)) else to_excel(value)  # type: ignore[no-untyped-call]
+            rest = f"><v>{number:.16g}</v>"
         yield f'<c r="{letter}{row}" s="{style(format, is_quoted, row <= headers)}"{rest}</c>'
 
 

@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Any, Final, NamedTuple, SupportsFloat
 
 import attrs
+import numpy as np
 
 from vrpbtw.basics.amounts import format_number
 from vrpbtw.basics.checks import Id
@@ -100,17 +101,22 @@ def own_costs(rules: Iterable[OwnRule], route: RouteView) -> list[float]:
             answer = rule.function(route)
         except Exception as error:
             where = f"{rule}, asked about {_described(route)}"
-            if not _survives_pickling(error):
-                raise ModelError(f"{where}, raised {type(error).__name__}: {error}") from error
-            error.add_note(f"raised by {where}")
-            raise
-        kind = type(answer)
-        is_usual = (kind is int or kind is float) and 0 <= answer <= MAX_MAGNITUDE
-        costs.append(float(answer) if is_usual else _checked(rule, route, answer))
+            if _survives_pickling(error):
+                error.add_note(f"raised by {where}")
+                raise
+            failure = f"{where}, raised {type(error).__name__}: {error}"
+        else:
+            kind = type(answer)
+            is_usual = (kind is int or kind is float) and 0 <= answer <= MAX_MAGNITUDE
+            costs.append(float(answer) if is_usual else _checked(rule, route, answer))
+            continue
+        # Outside the handler, since Dask pickles an exception's context along with it.
+        raise ModelError(failure)
     return costs
 
 
 def _checked(rule: OwnRule, route: RouteView, answer: Any) -> float:
+    answer = answer.item() if isinstance(answer, np.generic) else answer
     is_number = isinstance(answer, numbers.Real | Decimal) and not isinstance(answer, bool)
     if is_number and answer == answer and (answer == math.inf or 0 <= answer <= MAX_MAGNITUDE):
         return float(answer)

@@ -48,12 +48,14 @@ class Causes:
         self._mended: dict[int, dict[Id, set[_Key]]] = {}
 
     def of(self, index: int, fault: Fault) -> Id | None:
-        """Of several, the one that mends the most on the route; then the fault's own stop."""
+        """Of several, the one that mends the most on the route; then the one they name most."""
         if index not in self._mended:
             self._mended[index] = dict(self._tried(index))
         key, mended = _key(fault), self._mended[index]
         if mending := [id for id, keys in mended.items() if key in keys]:
-            return max(mending, key=lambda id: (len(mended[id]), id == fault.stop))
+            return max(
+                mending, key=lambda id: (len(mended[id]), [k.stop for k in mended[id]].count(id))
+            )
         visits = _planned(self._routes[index][0])
         is_own = key.kind in _OF_ITS_STOP and any(visit.stop == key.stop for visit in visits)
         return key.stop if is_own else None

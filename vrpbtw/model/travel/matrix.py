@@ -62,7 +62,7 @@ class Matrix(Travel):
     duration_unit: TimeUnit | None
     distance_unit: DistanceUnit | None
     _provenance: Provenance = attrs.field(eq=False)
-    _named: list["Matrix"] = attrs.field(eq=False, factory=list)
+    _named: list[Self] = attrs.field(eq=False, factory=list)
     """If its rows have no ids: itself with those of the latest problem."""
 
     def __init__(
@@ -114,7 +114,7 @@ class Matrix(Travel):
             object.__setattr__(other, name, value)
         return other
 
-    def _for_rows(self, ids: tuple[Id, ...]) -> "Matrix":
+    def _for_rows(self, ids: tuple[Id, ...]) -> Self:
         if self._provenance.has_ids:
             return self
         for named in self._named:
