@@ -1,5 +1,7 @@
 """Demands, capacities and loads: a plain number, or named dimensions."""
 
+import functools
+import re
 from collections.abc import Mapping, Sequence
 from typing import Final, SupportsFloat, TypeAlias
 
@@ -12,6 +14,12 @@ AmountLike: TypeAlias = SupportsFloat | Mapping[str, SupportsFloat]
 
 UNNAMED: Final = ""
 """The one dimension of a problem whose amounts are plain numbers."""
+_PLURALS: Final = (
+    (r"(?<=\w[^aeiouk])ies", "y"),
+    (r"(?<=l)ves", "f"),
+    (r"(x|ch|sh|ss)es", r"\1"),
+    (r"(?<=\w[^aisu\W])(?<!good)s", ""),
+)
 
 
 def as_amount(value: object, what: str, *, unbounded: bool = False) -> Amount:
@@ -55,5 +63,19 @@ def format_number(number: float) -> str:
 
 def format_amount(amount: Amount) -> str:
     """`30`, or `300 kg, 2 pallets`."""
-    parts = (f"{format_number(size)} {name}" for name, size in by_dimension(amount).items())
-    return ", ".join(part.rstrip() for part in parts)
+    return ", ".join([_in_words(size, name) for name, size in by_dimension(amount).items()])
+
+
+@functools.lru_cache(maxsize=4096)
+def _in_words(size: float, dimension: str) -> str:
+    number = format_number(size)
+    return f"{number} {_singular(dimension) if number == '1' else dimension}".rstrip()
+
+
+def _singular(words: str) -> str:
+    """Of a regular English plural: `boxes of wine` gives `box of wine`, and `gas` stays."""
+    for plural, singular in _PLURALS:
+        found, count = re.subn(rf"{plural}(?= of\b|$)", singular, words, count=1, flags=re.I)
+        if count:
+            return found
+    return words

@@ -15,7 +15,7 @@ from vrpbtw.model.travel.euclidean import ROUNDINGS, Euclidean
 from vrpbtw.plan.foreign.plan_columns import PLAN_COLUMNS
 from vrpbtw.problem import Problem, snapshot_of
 from vrpbtw.readers.files.sources import open_source
-from vrpbtw.readers.problems import read_problem
+from vrpbtw.readers.problems import is_stop_list, read_problem
 from vrpbtw.readers.stop_lists import needs_its_matrix
 
 _FLAGS: Final = (
@@ -105,7 +105,7 @@ def problem_from(path: str, flags: dict[str, Any]) -> Problem:
     for_plan = plan_columns(flags)
     pairs = pairs_in(flags["columns"], "--column").items()
     columns = {old: new for old, new in pairs if old not in for_plan}
-    source = open_source(path, flags["encoding"])
+    source = open_source(path, flags["encoding"], is_table=is_stop_list)
     is_whole = all(flags[name] is None for name in _OWN_FLEET)
     travel = named_travel(source if is_whole or needs_its_matrix(source, columns) else None, flags)
     problem = read_problem(

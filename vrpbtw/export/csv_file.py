@@ -6,6 +6,7 @@ import math
 from typing import Any
 
 from vrpbtw.basics.checks import as_choice
+from vrpbtw.basics.collector import uncollected
 from vrpbtw.export.columns import remembering
 from vrpbtw.export.listings import RowsName, spreadsheet_listing
 from vrpbtw.plan.outcome import Outcome
@@ -13,6 +14,7 @@ from vrpbtw.tables.numerals import DecimalMark
 from vrpbtw.tables.table import as_text_cell
 
 
+@uncollected()
 def csv_text(outcome: Outcome, rows: RowsName, decimal: DecimalMark) -> str:
     as_choice(decimal, (".", ","), "to_csv: decimal")
     listing = spreadsheet_listing(outcome, rows)

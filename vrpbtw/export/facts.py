@@ -1,23 +1,20 @@
 """What several writers need to know of a stop or a route, beyond its own fields."""
 
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any, Final, TypeAlias
+from collections.abc import Iterable
+from typing import TypeAlias
 
 from vrpbtw.basics.amounts import Amount, by_dimension
 from vrpbtw.basics.checks import Id
 from vrpbtw.basics.errors import ModelError, did_you_mean, listed, shown
 from vrpbtw.model.routes import Route, Visit, calls_in_order
-from vrpbtw.model.sites import Site, Stop
+from vrpbtw.model.sites import Stop
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.outcome import Outcome
 from vrpbtw.plan.reasons.unserved import Unserved
 from vrpbtw.plan.rules.rides import OnBoard, limited_rides
 
 RouteNames: TypeAlias = Id | Iterable[Id] | None
-
-_NAME_FIELDS: Final = ("name", "customer name", "customer", "client", "company")
-_DRIVER_FIELDS: Final = ("driver", "driver name")
 
 
 def stop_of(snapshot: Snapshot, id: Id) -> Stop:
@@ -38,26 +35,6 @@ def rides_on(snapshot: Snapshot, route: Route) -> dict[Id, OnBoard]:
 def is_called_off(snapshot: Snapshot, visit: Visit) -> bool:
     """Whether its order was cancelled while the vehicle was on its way there."""
     return visit.stop in snapshot.cancelled and visit.start > (snapshot.now or 0)
-
-
-def name_field(site: Site) -> str | None:
-    """The field of `info` that holds the site's name."""
-    return _field_among(site.info, _NAME_FIELDS)
-
-
-def name_of(site: Site) -> str:
-    """What people call a site: the name in its `info`, or else its id."""
-    field = name_field(site)
-    name, id = "" if field is None else str(site.info[field]), str(site.id)
-    # An id such as "Mill (2)" is a repeated name, numbered.
-    return id if not name or id.startswith(f"{name} (") else name
-
-
-def crew_of(snapshot: Snapshot, route: Route) -> str:
-    """`van`, or `van, Ann` if its `info` names the driver."""
-    info = snapshot.vehicles[route.vehicle].type.info
-    field = _field_among(info, _DRIVER_FIELDS)
-    return str(route.vehicle) if field is None else f"{route.vehicle}, {info[field]}"
 
 
 def end_load(route: Route) -> Amount:
@@ -95,6 +72,8 @@ def served_count(outcome: Outcome) -> int:
 
 def related_to(snapshot: Snapshot, id: Id, kind: str) -> list[Id]:
     """The other stops of its relations of one kind; for `keep_order`, those before it."""
+    if id not in snapshot.related[kind]:
+        return []
     relations, found = getattr(snapshot.statement, kind), dict[Id, None]()
     for number, place in snapshot.related[kind].get(id, ()):
         found |= dict.fromkeys(relations[number].stops[: place if kind == "keep_order" else None])
@@ -115,14 +94,3 @@ def chosen_routes(outcome: Outcome, names: RouteNames) -> dict[int, Route]:
                 f"choose among {listed(known)}"
             )
     return {index: route for index, route in enumerate(outcome.routes) if str(route.name) in wanted}
-
-
-def _field_among(info: Mapping[str, Any], names: Iterable[str]) -> str | None:
-    if not info:
-        return None
-    filled = {
-        field.casefold().replace("_", " "): field
-        for field, value in info.items()
-        if value not in (None, "")
-    }
-    return next((filled[name] for name in names if name in filled), None)

@@ -3,6 +3,7 @@
 import math
 from itertools import pairwise
 
+from vrpbtw.basics.collector import uncollected
 from vrpbtw.basics.json_values import Json, plain
 from vrpbtw.export import listings
 from vrpbtw.export.columns import Column
@@ -11,12 +12,13 @@ from vrpbtw.model.travel.base import Point
 from vrpbtw.plan.outcome import Outcome
 
 
+@uncollected()
 def feature_collection(outcome: Outcome) -> Json:
     snapshot, layout = outcome.snapshot, whole_layout(outcome.snapshot, "GeoJSON")
     features = []
 
     def add(geometry: str, coordinates: object, properties: Json) -> None:
-        shape = {"type": geometry, "coordinates": plain(coordinates)}
+        shape = {"type": geometry, "coordinates": coordinates}
         features.append({"type": "Feature", "geometry": shape, "properties": plain(properties)})
 
     colours = {id(route): route_colour(index) for index, route in enumerate(outcome.routes)}

@@ -1,23 +1,21 @@
 """A route step by step, in the words of the drivers' sheets and the dispatcher's page."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, Final, Literal, TypeAlias
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Final, Literal, TypeAlias
 
 import attrs
 
 from vrpbtw.basics.amounts import Amount, by_dimension, format_amount
 from vrpbtw.basics.checks import Id
-from vrpbtw.export.columns import flat
 from vrpbtw.export.facts import (
     end_load,
     is_called_off,
-    name_field,
-    name_of,
     partner_of,
     related_to,
     rides_on,
     stop_of,
 )
+from vrpbtw.export.naming import name_of
 from vrpbtw.model.routes import Reload, Rest, Route, State, Visit, timeline
 from vrpbtw.model.sites import Site, Stop
 from vrpbtw.model.snapshot import Snapshot
@@ -200,23 +198,9 @@ def task_at(snapshot: Snapshot, stop: Stop) -> str:
     return f"{task}; collect {amount_text(stop.pickup)}" if has_amount(stop.pickup) else task
 
 
-def details_of(site: Site) -> dict[str, str]:
-    """Its `info`. Where a name from there stands in for the id, the id is among the details."""
-    details = filled_fields(site.info)
-    if (field := name_field(site)) is not None:
-        del details[field]
-    if name_of(site) == str(site.id):
-        return details
-    return {"id" if "id" not in details else "stop id": str(site.id), **details}
-
-
 def some_of(names: Sequence[str]) -> str:
     more = len(names) - _MOST_NAMED
     return ", ".join(names[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
-
-
-def filled_fields(info: Mapping[str, Any]) -> dict[str, str]:
-    return {name: str(flat(value)) for name, value in info.items() if value not in (None, "")}
 
 
 def has_amount(amount: Amount) -> bool:

@@ -4,11 +4,13 @@ from collections.abc import Iterable
 from typing import Final
 
 from vrpbtw.basics.amounts import format_number
+from vrpbtw.basics.collector import uncollected
 from vrpbtw.basics.json_values import Json
 from vrpbtw.basics.pages import render
-from vrpbtw.export.facts import is_optional, name_of, required_first, stop_of
-from vrpbtw.export.itinerary import Itinerary, Step, details_of, task_at
+from vrpbtw.export.facts import is_optional, required_first, stop_of
+from vrpbtw.export.itinerary import Itinerary, Step, task_at
 from vrpbtw.export.layout import Layout, route_colour
+from vrpbtw.export.naming import card_of, name_of
 from vrpbtw.export.time_axis import time_axis
 from vrpbtw.export.wording import (
     faults_by_route,
@@ -29,6 +31,7 @@ from vrpbtw.plan.reasons.unserved import Unserved
 _DEGREE_DIGITS: Final = 6
 
 
+@uncollected()
 def dispatcher_page(outcome: Outcome, background: Json | None) -> str:
     snapshot, units = outcome.snapshot, units_of(outcome.snapshot.statement)
     layout, faults = Layout(snapshot), faults_by_route(outcome)
@@ -123,11 +126,12 @@ def _unserved(outcome: Outcome, entry: Unserved, layout: Layout, units: Units) -
 
 
 def _site(site: Site, layout: Layout) -> Json:
-    record: Json = {"id": str(site.id), "place": name_of(site)}
+    name, address, details = card_of(site)
+    record: Json = {"id": str(site.id), "place": name}
     if layout.is_whole and site.id in layout.positions:
         record["at"] = _flat(layout, [layout.positions[site.id]])
-    if site.info:
-        record["details"] = list(details_of(site).items())
+    if address or details:
+        record["details"] = [("address", address)] * bool(address) + list(details.items())
     return record
 
 

@@ -7,7 +7,6 @@ from typing import Final
 from vrpbtw.basics.amounts import format_amount
 from vrpbtw.basics.checks import Id
 from vrpbtw.export.facts import (
-    crew_of,
     end_load,
     is_called_off,
     partner_of,
@@ -17,6 +16,7 @@ from vrpbtw.export.facts import (
     stop_of,
 )
 from vrpbtw.export.itinerary import has_amount, some_of
+from vrpbtw.export.naming import crew_of
 from vrpbtw.export.wording import cost_parts, headline, moved_visits
 from vrpbtw.model.routes import Reload, Rest, Route, Visit, timeline
 from vrpbtw.model.snapshot import Snapshot

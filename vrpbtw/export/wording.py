@@ -5,7 +5,8 @@ from typing import Final, NamedTuple
 
 from vrpbtw.basics.amounts import format_number
 from vrpbtw.basics.tolerance import exceeds
-from vrpbtw.export.facts import crew_of, load_shares, served_count
+from vrpbtw.export.facts import load_shares, served_count
+from vrpbtw.export.naming import crew_of
 from vrpbtw.model.own_rules import COST_PARTS
 from vrpbtw.model.routes import Route, Visit
 from vrpbtw.model.snapshot import Snapshot

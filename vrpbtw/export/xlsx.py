@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, Final
 
+from vrpbtw.basics.collector import uncollected
 from vrpbtw.export.columns import Column, Kind, remembering
 from vrpbtw.export.facts import served_count
 from vrpbtw.export.listings import LISTINGS, spreadsheet_listing
@@ -19,6 +20,7 @@ _NOT_IN_XML: Final = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uf
 _EXCEL_DIGITS: Final = 15
 
 
+@uncollected()
 def workbook_bytes(outcome: Outcome) -> bytes:
     units = units_of(outcome.snapshot.statement)
     summary = _summary(outcome, units)

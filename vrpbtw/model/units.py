@@ -28,6 +28,8 @@ class Units:
     """What time 0 stands for."""
     day: dt.date | None = None
     """The date of the times that are shown without one."""
+    _clocks: dict[float, str] = attrs.field(init=False, factory=dict, eq=False, repr=False)
+    """By the minute, since a large plan names each many times."""
 
     @property
     def date(self) -> str:
@@ -57,17 +59,22 @@ class Units:
         if self.time_unit is None:
             return format_number(time)
         time = self.to_minute(time)
+        if (known := self._clocks.get(time)) is None:
+            known = self._clocks[time] = self._clock(time, self.time_unit)
+        return known
+
+    def _clock(self, time: float, unit: TimeUnit) -> str:
         # A second more, so that a last bit cannot take the time back into the minute before.
-        moment = self.origin and self.moment(time + 1 / SECONDS_IN[self.time_unit])
+        moment = self.origin and self.moment(time + 1 / SECONDS_IN[unit])
         if not isinstance(moment, dt.datetime):
-            return format_time(time, self.time_unit)
+            return format_time(time, unit)
         date = "" if moment.date() == self.day else f"{moment:%a %d %b} "
         return f"{date}{moment.hour:02}:{moment.minute:02}"
 
     def period(self, start: float, end: float) -> str:
         """Within 24 hours, the end needs no date of its own: `21:00-01:00`."""
-        span, last = self.span(end - start), self.clock(end)
-        if self.origin and span is not None and span.days == 0:
+        last = self.clock(end)
+        if self.origin and (span := self.span(end - start)) is not None and span.days == 0:
             last = last.rpartition(" ")[2]
         return f"{self.clock(start)}-{last}"
 

@@ -128,7 +128,11 @@ def read_problem(
     given = {**lists._asdict(), **for_benchmarks, "rules": rules or None}
     name = "the problem"
     try:
-        source = OpenedInput(name) if isinstance(path, Mapping) else open_source(path, encoding)
+        source = (
+            OpenedInput(name)
+            if isinstance(path, Mapping)
+            else open_source(path, encoding, is_table=is_stop_list)
+        )
         name, start = source.name, source.text[: 2**16]
         if isinstance(path, Mapping) or is_json(source.text, name):
             document = dict(path) if isinstance(path, Mapping) else read_json(source.text, name)
@@ -146,6 +150,10 @@ def read_problem(
         raise FormatError(f"{error}. {_known_formats()}") from None
     except ModelError as error:
         raise FormatError(f"{name}: {error}") from None
+
+
+def is_stop_list(start: str) -> bool:
+    return not (is_json(start, "") or any(one.recognises(start) for one in TEXT_FORMATS))
 
 
 def _known_formats() -> str:

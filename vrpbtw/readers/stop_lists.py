@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from vrpbtw.basics.checks import Id
+from vrpbtw.basics.collector import uncollected
 from vrpbtw.basics.errors import FormatError, listed
 from vrpbtw.model.travel.base import Travel
 from vrpbtw.model.travel.matrix import Matrix
@@ -35,6 +36,7 @@ class ListOptions(NamedTuple):
     distance_unit: DistanceUnit | None
 
 
+@uncollected()
 def read_stop_list(
     source: OpenedInput,
     options: ListOptions,

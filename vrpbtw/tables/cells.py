@@ -14,7 +14,14 @@ from vrpbtw.basics.checks import as_number
 from vrpbtw.basics.errors import FormatError, ModelError, listed, shown
 from vrpbtw.model.terms import BY_VEHICLE_TYPE, COSTS, Measure, names_of
 from vrpbtw.tables.headers import Columns
-from vrpbtw.tables.numerals import DecimalMark, evident_marks, readings, sole_mark, split_currency
+from vrpbtw.tables.numerals import (
+    PLAIN,
+    DecimalMark,
+    evident_marks,
+    readings,
+    sole_mark,
+    split_currency,
+)
 from vrpbtw.tables.table import Row, Table, breakage, id_in, warn
 from vrpbtw.tables.vocabularies import FLEET_COLUMNS, LABEL_COLUMNS, RECORDS, STOP_COLUMNS
 from vrpbtw.tables.words import word_set, words_of
@@ -59,12 +66,15 @@ class Cells:
     def find_marks(self) -> None:
         """Again after cells were changed: the point in a time of `8.30` was no decimal mark."""
         marks = {
-            at: evident_marks(self._evidence(at, row.cells[at]) for row in self.table.rows)
+            at: evident_marks(self._evidence(at, text) for text in self._texts(at))
             for at, header in self.headers.items()
             if header.meaning not in _TEXTS
         }
         self._table_mark = sole_mark(set().union(*marks.values()))
         self._column_marks = {at: sole_mark(found) for at, found in marks.items()}
+
+    def _texts(self, column: int) -> set[str]:
+        return {cell for row in self.table.rows if isinstance(cell := row.cells[column], str)}
 
     @property
     def mark(self) -> DecimalMark | None:
@@ -169,6 +179,8 @@ class Cells:
                 return as_number(given, "it", signed=True, unbounded=True)
             except ModelError:
                 raise self.fail(row, column, "is not a usable number; write one") from None
+        if self._stated_mark != "," and PLAIN.fullmatch(given):
+            return float(given)
         cell = self._numeral(column, given)
         values = readings(cell)
         mark = self._stated_mark or self._column_marks.get(column) or self._table_mark

@@ -151,6 +151,8 @@ def _ends(cells: Cells, at: int) -> list[Any]:
 
 def _number(end: Any) -> float | None:
     if isinstance(end, str):
+        if ":" in end:
+            return None
         typed = with_unit(end)
         number = typed[0] if typed and _DOTTED.fullmatch(end) else end
         end = min(readings(number).values(), default=None)

@@ -19,7 +19,7 @@ _SPELLINGS: Final[dict[DecimalMark, re.Pattern[str]]] = {
     ",": re.compile(_NUMERAL.format(point=",", group=r"\."), re.ASCII),
 }
 # Most cells are like this. A point before three digits could separate thousands.
-_PLAIN: Final = re.compile(r"-?[0-9]{1,20}(\.(?:[0-9]{1,2}|[0-9]{4,20}))?")
+PLAIN: Final = re.compile(r"-?[0-9]{1,20}(\.(?:[0-9]{1,2}|[0-9]{4,20}))?")
 _CURRENCY: Final = rf"(?:[A-Z]{{0,2}}\$|[£€¥₹₽₩₺]|(?:{'|'.join(sorted(CURRENCIES))})\.?)"
 _PRICE: Final = re.compile(
     rf"({_CURRENCY})?\s*(.*?)(?:[.,]-)?\s*({_CURRENCY})?", re.IGNORECASE | re.DOTALL
@@ -38,7 +38,7 @@ def split_currency(text: str) -> tuple[str, str]:
 
 def readings(text: str) -> dict[DecimalMark, float]:
     """The value under each decimal mark that the text allows: `1,234` has two."""
-    if plain := _PLAIN.fullmatch(text):
+    if plain := PLAIN.fullmatch(text):
         return {".": float(text)} if plain[1] else dict.fromkeys(_SPELLINGS, float(text))
     bare = _GROUPING_SPACE.sub("", text[:400].translate(_PLAIN_SIGNS))
     return {

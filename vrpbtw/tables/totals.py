@@ -25,6 +25,7 @@ _AXES: Final = ("x", "y", "lat", "lon", "node")
 _PLACES: Final = ("kind", *_AXES)
 _SUMMED: Final = ("x", "y", "lat", "lon", "demand", "delivery", "pickup", "capacity", "count")
 _NAMES: Final = ("id", "name", "plate")
+_WORD: Final = re.compile(r"[^\W\d_]+")
 
 
 def without_totals(table: Table, headers: Mapping[int, Header]) -> Table:
@@ -37,7 +38,7 @@ def without_totals(table: Table, headers: Mapping[int, Header]) -> Table:
         # Among the stops, a bare "Total" may be a customer whose place is missing.
         rows = [row for row in rows if _summary_words(row, headers) <= {"total"}] or rows
     for place, row in enumerate(rows):
-        is_labelled = bool(_words(row) & _LABELS)
+        is_labelled = _has_label(row)
         is_last = place == len(rows) - 1
         bodies = (group, kept, rows[1:] if place == 0 else []) if is_labelled or is_last else ()
         if any(body and _totals_up(row, body, headers, is_labelled) for body in bodies):
@@ -98,9 +99,9 @@ def _label(cell: Any) -> str:
     return words_of(cell[:80]).replace(" ", "") if isinstance(cell, str) else ""
 
 
-def _words(row: Row) -> set[str]:
-    texts = " ".join(cell[:80] for cell in row.cells if isinstance(cell, str))
-    return set(re.findall(r"[^\W\d_]+", texts.casefold()))
+def _has_label(row: Row) -> bool:
+    texts = " ".join([cell[:80] for cell in row.cells if isinstance(cell, str)])
+    return not _LABELS.isdisjoint(_WORD.findall(texts.casefold()))
 
 
 def _is_sum(total: Any, cells: list[Any]) -> bool:

@@ -8,8 +8,8 @@ from vrpbtw.basics.amounts import format_number
 from vrpbtw.basics.json_values import Json
 from vrpbtw.basics.pages import render
 from vrpbtw.export.compared.table import cautions, change, headline, moves, rows
-from vrpbtw.export.facts import name_of
 from vrpbtw.export.layout import Layout, route_colour
+from vrpbtw.export.naming import name_of
 from vrpbtw.export.wording import summary_of, title_of
 from vrpbtw.model.routes import Route
 from vrpbtw.model.travel.base import Point

@@ -8,8 +8,9 @@ import numpy as np
 
 from vrpbtw.basics.checks import Id
 from vrpbtw.basics.files import Destination
-from vrpbtw.export.facts import RouteNames, chosen_routes, crew_of, name_of, stop_of
+from vrpbtw.export.facts import RouteNames, chosen_routes, stop_of
 from vrpbtw.export.layout import UNSERVED_COLOUR, Layout, route_colour, whole_layout
+from vrpbtw.export.naming import crew_of, name_of
 from vrpbtw.export.pictures.figure import (
     BREAK_COLOUR,
     MARKERS,

@@ -8,15 +8,9 @@ from typing import Any, Final
 from vrpbtw.basics.amounts import by_dimension
 from vrpbtw.basics.files import Destination
 from vrpbtw.basics.tolerance import exceeds
-from vrpbtw.export.facts import (
-    RouteNames,
-    chosen_routes,
-    crew_of,
-    load_shares,
-    name_of,
-    stop_of,
-)
+from vrpbtw.export.facts import RouteNames, chosen_routes, load_shares, stop_of
 from vrpbtw.export.layout import UNSERVED_COLOUR, route_colour
+from vrpbtw.export.naming import crew_of, name_of
 from vrpbtw.export.pictures.figure import (
     BREAK_COLOUR,
     MARKERS,

@@ -1,7 +1,7 @@
 """The one way to open what a reader is given: a path, an open file or a table in memory."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias
 
@@ -66,7 +66,10 @@ class OpenedInput:
 
 
 def open_source(
-    given: SourceLike | OpenedInput, encoding: str | None = None, what: str = "the table"
+    given: SourceLike | OpenedInput,
+    encoding: str | None = None,
+    what: str = "the table",
+    is_table: Callable[[str], bool] = lambda _: False,
 ) -> OpenedInput:
     """`what` is its name in messages, if it has none of its own. An open file is left open."""
     if isinstance(given, OpenedInput):
@@ -82,7 +85,7 @@ def open_source(
     else:
         path = own if isinstance(own := getattr(given, "name", ""), str) else ""
     name, stem = path or what, Path(path).stem
-    content = read_content(given, name)
+    content = read_content(given, name, is_table)
     if isinstance(content, bytes) and is_workbook(content):
         return OpenedInput(name, stem, workbook=Workbook(content, name))
     return OpenedInput(name, stem, text=decode(content, name, encoding))

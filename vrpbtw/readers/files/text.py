@@ -3,7 +3,9 @@
 import codecs
 import os
 import re
+from collections.abc import Callable
 from contextlib import nullcontext
+from itertools import repeat, takewhile
 from pathlib import Path
 from typing import Any, Final
 
@@ -11,6 +13,7 @@ from vrpbtw.basics.errors import FormatError, shown
 from vrpbtw.basics.files import PathLike
 from vrpbtw.basics.limits import MAX_FILE_BYTES
 from vrpbtw.readers.files.code_pages import likely_code_page
+from vrpbtw.readers.files.row_limit import PIECE_BYTES, counted_lines
 from vrpbtw.tables.table import warn
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
@@ -34,8 +37,13 @@ def read_bytes(path: PathLike) -> bytes:
     return content.encode() if isinstance(content, str) else content
 
 
-def read_content(given: Any, source: str) -> bytes | str:
-    """All that is in the file at a path, or that is left in an open file."""
+def read_content(
+    given: Any, source: str, is_table: Callable[[str], bool] = lambda _: False
+) -> bytes | str:
+    """All that is in the file at a path, or that is left in an open file.
+
+    `is_table` tells by its start whether the limit on rows applies.
+    """
     is_path = isinstance(given, str | os.PathLike)
     pieces: list[Any] = []
     size = 0
@@ -43,9 +51,14 @@ def read_content(given: Any, source: str) -> bytes | str:
         with Path(given).expanduser().open("rb") if is_path else nullcontext(given) as file:
             stated_size = os.fstat(file.fileno()).st_size if is_path else 0
             # In pieces, because a pipe has no size.
-            while max(size, stated_size) <= MAX_FILE_BYTES and (piece := file.read(2**20)):
+            reads = takewhile(bool, map(file.read, repeat(PIECE_BYTES)))
+            for piece in counted_lines(reads, source, is_table):
                 pieces.append(piece)
                 size += len(piece)
+                if max(size, stated_size) > MAX_FILE_BYTES:
+                    break
+    except FormatError:
+        raise
     except UnicodeError:
         raise FormatError(
             f"{source} is not in the encoding that it was opened with; open it with the mode 'rb'"

@@ -20,6 +20,7 @@ from vrpbtw.readers.files.grids import (
     filled_rows,
     header_score,
 )
+from vrpbtw.readers.files.row_limit import counted_rows
 from vrpbtw.tables.table import CellNumber, Row, UnworkedFormula, check_row_count, unescaped, warn
 from vrpbtw.tables.words import words_of
 
@@ -100,7 +101,7 @@ class Workbook:
     def _lines(self, title: str, place: str) -> Iterator[tuple[int, list[Any]]]:
         sheet = self._values[title]
         with sheet._get_source() as source:
-            xml = source.read()
+            xml = b"".join(counted_rows(source, place))
         merged = _merged_down(xml)
         if re.search(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"', xml):
             warn(f"{place} has hidden or filtered rows, which are read too; delete any unwanted")

@@ -57,7 +57,7 @@ def read_solution(
     if isinstance(path, dict):
         return _from_json(path, "the plan", snapshot, {}, by_vehicle)
     try:
-        source = open_source(path, encoding, "the plan")
+        source = open_source(path, encoding, "the plan", lambda start: not is_json(start, ""))
         name, text = source.name, source.text
         if is_json(text, name):
             return _from_json(read_json(text, name), name, snapshot, columns or {}, by_vehicle)
