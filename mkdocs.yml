@@ -4,6 +4,10 @@ theme:
   name: material
   font: false
   features: [content.code.copy, navigation.sections, navigation.footer]
+hooks: [docs/hooks.py]
+exclude_docs: |
+  hooks.py
+  __pycache__/
 extra_css: [wide.css]
 markdown_extensions:
   - tables

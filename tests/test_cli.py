@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import shutil
 
 import pytest
@@ -226,3 +227,12 @@ def test_bad_input_exits_with_2_before_any_solving(run, line, words, monkeypatch
     monkeypatch.delattr(EABCASolver, "solve")
     result = run(line)
     assert (result.exit_code, words in result.stderr) == (2, True), result.stderr
+
+
+def test_help_has_every_option_once_and_few_of_them_first(run):
+    _, everyday, *others = run("solve --help").stdout.split("\n\n")[1:]
+    assert everyday.startswith("Everyday options:\n  -t, --time-limit")
+    assert everyday.count("\n  -") < 12
+    listed = re.findall(r"^  (?:-\w, )?(--[\w-]+)", "\n".join([everyday, *others]), re.MULTILINE)
+    options = [max(one.opts, key=len) for one in main.commands["solve"].params[1:]]
+    assert sorted(listed) == sorted([*options, "--help"])

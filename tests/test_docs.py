@@ -71,3 +71,11 @@ def test_each_example_runs_and_is_in_the_docs(script):
 
 def test_the_typed_script_runs(tmp_path):
     assert typed_user.main(tmp_path) == 3
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_and_included_examples_work_in_the_repository(page):
+    text = page.read_text(encoding="utf-8")
+    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", text)
+    assert [link for link in links if not (page.parent / link).exists()] == []
+    assert {f"../../{file}" for file in re.findall(r'--8<-- "([^":]+)', text)} <= set(links)

@@ -1,9 +1,12 @@
 """Demands, capacities and loads: a plain number, or named dimensions."""
 
 import functools
+import numbers
 import re
 from collections.abc import Mapping, Sequence
 from typing import Final, SupportsFloat, TypeAlias
+
+import numpy as np
 
 from vrpbtw.basics.checks import as_number
 from vrpbtw.basics.errors import ModelError, shown
@@ -24,16 +27,29 @@ _PLURALS: Final = (
 
 def as_amount(value: object, what: str, *, unbounded: bool = False) -> Amount:
     if not isinstance(value, Mapping):
-        return as_number(value, what, unbounded=unbounded)
+        return _as_size(value, what, unbounded)
     for dimension in value:
         if not isinstance(dimension, str) or not dimension.strip():
             raise ModelError(f"{what} has the dimension {shown(dimension)}; name it, as in 'kg'")
     return FrozenMapping(
         {
-            str(dimension): as_number(amount, f"{what} {dimension!r}", unbounded=unbounded)
+            str(dimension): _as_size(amount, f"{what} {dimension!r}", unbounded)
             for dimension, amount in value.items()
         }
     )
+
+
+def _as_size(value: object, what: str, is_capacity: bool) -> float:
+    try:
+        return as_number(value, what, unbounded=is_capacity)
+    except ModelError as error:
+        hint = ""
+        if isinstance(value, list | tuple | np.ndarray):
+            hint = ", or name the dimensions, as in {'kg': 300, 'pallets': 2}"
+            hint += "; for vehicles of several sizes, call add_vehicles for each" * is_capacity
+        elif not is_capacity and isinstance(value, numbers.Real) and value < 0:
+            hint = ". To collect goods, use add_backhaul, with add_shipment if they go to a stop"
+        raise ModelError(f"{error}{hint}") from None
 
 
 def by_dimension(amount: Amount) -> Mapping[str, float]:

@@ -24,6 +24,7 @@ from vrpbtw.cli.problem_flags import (
     problem_from,
 )
 from vrpbtw.cli.replan_flags import apply_old_plan, left_files, replan_flags
+from vrpbtw.cli.sections import SectionedCommand
 from vrpbtw.cli.whole_command import RepeatingGroup
 
 _EXIT_SECONDS: Final = 0.15
@@ -44,6 +45,8 @@ class _BadInput(click.ClickException):
 
 
 class _Commands(RepeatingGroup):
+    command_class = SectionedCommand
+
     def invoke(self, ctx: click.Context) -> Any:
         # Python's last collections would spend a sixth of a small solve on Numba's objects.
         atexit.register(gc.freeze)

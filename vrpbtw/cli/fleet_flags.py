@@ -42,9 +42,9 @@ def _declared_flags(record: type) -> dict[str, tuple[str, str]]:
     return {term.name: (_PLACEHOLDERS.get(term.measure, "TIME"), term.flag) for term in flagged}
 
 
-_FOR_VEHICLES: Final = {
-    "vehicles": ("N", "How many; as many as needed by default."),
-    "capacity": ("AMOUNT", "Of each vehicle, as 200 or kg=800,pallets=6 or inf."),
+FOR_VEHICLES: Final = {
+    "vehicles": ("N", "How many vehicles; as many as needed by default."),
+    "capacity": ("AMOUNT", "The capacity of each, as 200 or kg=800,pallets=6 or inf."),
     "shift": ("FROM-TO", "Working hours, as 07:00-16:00."),
     "break": (
         "BREAK",
@@ -52,7 +52,7 @@ _FOR_VEHICLES: Final = {
     ),
     **_declared_flags(VehicleType),
 }
-_FOR_STOPS: Final = _declared_flags(Stop)
+FOR_STOPS: Final = _declared_flags(Stop)
 _MEANINGS: Final = {"vehicles": "count", "shift": "window"}
 
 FLEET_FLAGS: Final = tuple(
@@ -60,17 +60,15 @@ FLEET_FLAGS: Final = tuple(
         f"--{name.replace('_', '-')}",
         metavar=metavar,
         multiple=name == "break",
-        help=f"Stop lists: {text[0].lower()}{text[1:]}",
+        help=text,
     )
-    for name, (metavar, text) in (_FOR_VEHICLES | _FOR_STOPS).items()
+    for name, (metavar, text) in (FOR_VEHICLES | FOR_STOPS).items()
 )
 
 
 def vehicle_flags(flags: dict[str, Any]) -> list[str]:
     """Those that are given, as they are typed."""
-    return [
-        f"--{name.replace('_', '-')}" for name in _FOR_VEHICLES if flags[name] not in (None, ())
-    ]
+    return [f"--{name.replace('_', '-')}" for name in FOR_VEHICLES if flags[name] not in (None, ())]
 
 
 def completed(problem: Problem, path: str, flags: dict[str, Any]) -> Problem:
@@ -112,7 +110,7 @@ def pairs_in(texts: list[str], flag: str) -> dict[str, str]:
 
 def _as_cells(flags: dict[str, Any]) -> Cells:
     columns = [("name", Header("name"), "vehicle")]
-    for name in _FOR_VEHICLES | _FOR_STOPS:
+    for name in FOR_VEHICLES | FOR_STOPS:
         text = "; ".join(flags[name]) if name == "break" else flags[name]
         title, header = f"--{name.replace('_', '-')}", Header(_MEANINGS.get(name, name))
         if name == "shift" and text:

@@ -19,14 +19,10 @@ from vrpbtw.readers.problems import is_stop_list, read_problem
 from vrpbtw.readers.stop_lists import needs_its_matrix
 
 _FLAGS: Final = (
-    click.option(
-        "--fleet", metavar="FILE", help="Stop lists: a table of vehicles, if no sheet has one."
-    ),
+    click.option("--fleet", metavar="FILE", help="A table of vehicles, if no sheet has one."),
     *FLEET_FLAGS,
     BALANCE_FLAG,
-    click.option(
-        "--depot", metavar="ID", help="Stop lists: the depot's row, if no kind column says so."
-    ),
+    click.option("--depot", metavar="ID", help="The depot's row, if no kind column says so."),
     *TRAVEL_FLAGS,
     TRAFFIC_FLAG,
     click.option(

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 import warnings
 from collections.abc import Callable
+from typing import ParamSpec, TypeVar
+
+import attrs
 
 from vrpbtw.basics import lazy_types
 from vrpbtw.basics.errors import ModelError, shown
@@ -16,6 +20,28 @@ from vrpbtw.plan.stats import Progress, Stats
 from vrpbtw.problem import Problem, snapshot_of
 from vrpbtw.solution import Solution
 
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+
+class _MisplacedSettingError(ModelError, TypeError):
+    pass
+
+
+def _without_settings(method: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Other solvers take their time limit here, so say where it goes."""
+
+    @functools.wraps(method)
+    def checked(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+        for name in keywords.keys() & attrs.fields_dict(EABCAParams):
+            raise _MisplacedSettingError(
+                f"{name} is a setting of the solver; write "
+                f"EABCASolver(EABCAParams({name}={shown(keywords[name])})).solve(problem)"
+            )
+        return method(*arguments, **keywords)
+
+    return checked
+
 
 class EABCASolver:
     """An enhanced artificial bee colony. It keeps no state, so threads may share one.
@@ -24,6 +50,7 @@ class EABCASolver:
         params: The settings; `EABCAParams()` by default.
     """
 
+    @_without_settings
     def __init__(self, params: EABCAParams | None = None) -> None:
         if not isinstance(params, EABCAParams | None):
             raise ModelError(
@@ -32,6 +59,7 @@ class EABCASolver:
             )
         self.params = params or EABCAParams()
 
+    @_without_settings
     def solve(
         self,
         problem: Problem,
@@ -80,5 +108,5 @@ def _warn_if_unsearched(stats: Stats, limit: float) -> None:
             f"the time limit of {limit:.3g} s ran out before any search, so this is only a first "
             "plan, which may be far from the cheapest; allow more time",
             RuntimeWarning,
-            stacklevel=3,
+            stacklevel=4,
         )

@@ -1,6 +1,6 @@
 """A plan as someone gave it, before anything in it is believed."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import attrs
@@ -14,7 +14,8 @@ from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.stated import StatedPlan, StatedRoute
 
 RoutesLike: TypeAlias = (
-    Iterable[Sequence[Id] | tuple[Id, Sequence[Id]] | Route] | Mapping[Any, Sequence[Id]]
+    Iterable[Sequence[Id] | tuple[Id, Sequence[Id]] | Route]
+    | Mapping[Any, Sequence[Id] | Sequence[Sequence[Id]]]
 )
 
 
@@ -70,7 +71,7 @@ def as_draft(snapshot: Snapshot, routes: object) -> Draft:
     if not _is_list(routes):
         raise ModelError(f"the routes are {shown(routes)}; {shape}, or use read_solution on a file")
     drafts = []
-    for number, route in enumerate(routes, 1):  # type: ignore[var-annotated, arg-type]
+    for number, route in enumerate(_one_by_one(routes), 1):
         if isinstance(route, Route):
             route = (route.vehicle, calls_of(route))
         elif hasattr(route, "stops") and hasattr(route, "vehicle"):
@@ -84,6 +85,16 @@ def as_draft(snapshot: Snapshot, routes: object) -> Draft:
         else:
             drafts.append(draft_route(snapshot, number, items))
     return Draft(tuple(drafts))
+
+
+def _one_by_one(routes: Any) -> Iterator[Any]:
+    """A vehicle type may come with a list of its routes, as in `{"van": [[1], [2]]}`."""
+    for route in routes:
+        match route:
+            case [str() | int() as vehicle, [*several]] if several and all(map(_is_list, several)):
+                yield from ((vehicle, ids) for ids in several)
+            case _:
+                yield route
 
 
 def _is_list(value: Any) -> bool:
