@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.kernels.test_working_day import judged
-from tests.planted import drawn_rules, planted
+from tests.planted import RELATED_RULES, RULES, VARYING_RULES, drawn_rules, planted
 from tests.problems import solve
 from vrpbtw.engine.answer import shortfall
 from vrpbtw.engine.prepared import prepare
@@ -51,3 +51,22 @@ def test_the_search_is_no_worse_than_the_planted_plan(seed):
     problem, plan = planted(seed, 18, drawn_rules(seed))
     missing, cost = shortfall(solve(problem, max_iterations=2))
     assert (missing, cost) <= (0, plan.cost + 1e-6)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_search_keeps_every_kind_of_rule_at_once(seed):
+    rules = drawn_rules(seed, 9, RULES + RELATED_RULES + VARYING_RULES) - {"rest"}
+    solution = solve(planted(seed, 18, rules)[0], max_iterations=1)
+    assert solution.routes
+    assert {violation.kind for violation in solution.validate().violations} <= {"missing"}
+
+
+def test_a_choice_may_be_a_shipment():
+    problem, plan = planted(4, 22, {"limits", "lunch", "one_of", "setup", "shipments"})
+    assert shortfall(solve(problem, max_iterations=2, seed=4)) <= (0, plan.cost + 1e-6)
+
+
+@pytest.mark.parametrize("seed", [2, 6, 8])
+def test_routes_begin_although_a_rule_refuses_every_short_one(seed):
+    problem, _ = planted(seed, 24, {"own_rules", "windows", "setup"})
+    assert not solve(problem).unserved

@@ -7,7 +7,7 @@ import numpy as np
 
 from vrpbtw.engine.filling import complete
 from vrpbtw.engine.growing import grown_tours
-from vrpbtw.engine.prepared import Prepared
+from vrpbtw.engine.prepared import Prepared, price_alone
 from vrpbtw.engine.tours import Plan, Tours, objective
 from vrpbtw.kernels.instance import Instance
 
@@ -29,6 +29,12 @@ def first_plan(
     if len(greedy.tours.stops) + greedy.missing < len(sites):
         full = complete(instance, prepared.whole(locked), -sites["penalty"] * noise)[0]
         others.append(full.tours)
+    if len(greedy.tours.stops) < len(sites) and instance.rules["has_own_rules"][0]:
+        # Rules that refuse every short route let none begin.
+        unruled = _without_own_rules(instance)
+        others.append(
+            complete(unruled, prepared.whole(locked), -sites["remoteness"] * noise)[0].tours
+        )
     routes = max(len(tours.records) for tours in (greedy.tours, *others))
     if len(sites) >= _LEAST_STOPS_TO_GROW and routes >= _LEAST_ROUTES_TO_GROW:
         keys = -sites["remoteness"] * (1 + noise / 1000)
@@ -41,6 +47,13 @@ def _with_every_stop_required(instance: Instance) -> Instance:
     sites = instance.sites.copy()
     sites["penalty"] = np.inf
     return instance._replace(sites=sites)
+
+
+def _without_own_rules(instance: Instance) -> Instance:
+    own = instance._replace(rules=instance.rules.copy(), alone=instance.alone.copy())
+    own.rules["has_own_rules"] = False
+    price_alone(own)
+    return own
 
 
 def _routes_that_pay(prepared: Prepared, tours: Tours) -> Tours:

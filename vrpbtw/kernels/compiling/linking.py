@@ -5,6 +5,7 @@ it, so that the lowest are compiled dozens of times. Here a routine is only lowe
 linked and optimised once, inside the kernel. This reaches into Numba; `jit.py` can do without it.
 """
 
+import gc
 import graphlib
 import inspect
 from collections import defaultdict
@@ -16,8 +17,6 @@ from numba import extending, types
 from numba.core import compiler, registry
 from numba.core.codegen import JITCodeLibrary
 from numba.core.typing import signature
-
-from vrpbtw.basics.collector import uncollected
 
 _OPTIMISE = JITCodeLibrary._optimize_final_module
 _CALLEES: dict[Any, list[Any]] = defaultdict(list)
@@ -55,8 +54,14 @@ class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
 
 class KernelCompiler(compiler.Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Callable[..., Any]) -> Any:
-        with uncollected():
+        """Numba makes millions of objects that last, and the collector would keep walking them."""
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
             return super().compile_extra(function)
+        finally:
+            if was_collecting:
+                gc.enable()
 
     def define_pipelines(self) -> Any:
         state = self.state

@@ -57,6 +57,8 @@ _SEEN_THROUGH: Final = 0.15
 _SEEN_THROUGH_IF_IRREGULAR: Final = 0.5
 # Of the moves around an optional stop that is left out.
 _GROUP_INSERTIONS: Final = 0.03
+# And around any, where a route that own rules refuse is filled.
+_FILLINGS: Final = 0.3
 # Moves dwell on one area for a while, so that its legs stay in the processor's cache.
 _MOVES_PER_AREA: Final = 128
 _STOPS_PER_AREA: Final = 32
@@ -141,7 +143,10 @@ def _reshape_routes(instance: Instance, working: WorkingPlan, move: Move, seed: 
     """Now and then make a large change at the seed, for the ruin to mend; return the operator."""
     draw = uniform(move.state[0])
     if working.nodes[seed].route == NO_ROUTE:
-        if draw < _GROUP_INSERTIONS and instance.sites[seed].penalty < math.inf:
+        is_optional = instance.sites[seed].penalty < math.inf
+        if draw < (
+            _FILLINGS if working.effort[0].fills_refused else _GROUP_INSERTIONS * is_optional
+        ):
             gather_unplaced(instance, working, move, seed)
             return GROUP_INSERTION
         return STRING_REMOVAL

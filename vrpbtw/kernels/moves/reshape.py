@@ -100,6 +100,8 @@ def graft(instance: Instance, working: WorkingPlan, move: Move) -> bool:
             route = working.routes[nodes[stop].route]
             refresh(instance, working, route)
             after, has_grafted = stop, True
+            if route.is_refused and working.effort[0].fills_refused:
+                break
             if route.is_sound and (not rules.is_irregular or uniform(state) < 0.5):
                 break
     return has_grafted

@@ -38,6 +38,8 @@ def choose_how_to_heed(working: WorkingPlan, state: Record) -> None:
     effort.guesses = heeds and uniform(state) < min(trust, _GUESSING)
     effort.consults = heeds and not effort.guesses
     effort.fills_refused = effort.consults and uniform(state) < _FILLING
+    if state.missing and uniform(state) < _FILLING:
+        effort.guesses, effort.consults, effort.fills_refused = False, True, True
 
 
 @routine
