@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from vrpbtw.basics.checks import Id
 from vrpbtw.kernels import instance as arrays
-from vrpbtw.kernels.instance import BALANCE, BALANCED, LINK, RELATION, Records, Relations
+from vrpbtw.kernels.instance import BALANCE, BALANCED, LINK, RELATION, Instance, Records, Relations
 from vrpbtw.model.relations import largest
 from vrpbtw.model.routes import Visit, calls_in_order, id_of, served_on
 from vrpbtw.model.snapshot import Snapshot
@@ -54,7 +54,18 @@ def pack_relations(
         np.array(_note_pasts(snapshot, index_of, terms, vehicles), np.uint32),
     )
     terms["cluster"] = _clusters(packed, terms)
+    _share_keys(packed, sites, terms)
     return packed
+
+
+def _share_keys(relations: Relations, sites: Records, terms: Records) -> None:
+    """Routes that serve the same choices are then one to the pool, unless choices interlock."""
+    choices = relations.records[relations.records["kind"] == arrays.CHOICE]
+    members = [relations.stops[first : first + size] for first, size in choices[["first", "size"]]]
+    listed = np.concatenate([relations.stops[:0], *members])
+    if len(set(listed)) == len(listed) and (terms["partner"][listed] == listed).all():
+        for own in members:
+            sites["key"][own] = sites["key"][own[0]]
 
 
 def _relations(
@@ -149,3 +160,9 @@ def balance_records(snapshot: Snapshot) -> Records:
     idle = [route for route in idle if route.cost < math.inf]
     rows = [(one.cost, largest(one, idle), BALANCED.index(one.by)) for one in balances if one.cost]
     return np.array(rows, BALANCE)
+
+
+def spare_stops(instance: Instance) -> int:
+    """How many stops the choices have beyond the one of each that is served."""
+    relations = instance.relations.records
+    return int((relations["size"][relations["kind"] == arrays.CHOICE] - 1).sum())

@@ -5,7 +5,7 @@ from typing import Final
 
 import numpy as np
 
-from vrpbtw.kernels.instance import BALANCED, NEVER, Floats, Instance, Record
+from vrpbtw.kernels.instance import BALANCED, CHOICE, NEVER, Floats, Instance, Record
 from vrpbtw.kernels.rules.limits import LIMIT_FIELDS
 
 # So few stops can afford to price their places by trial.
@@ -42,6 +42,7 @@ def note_features(instance: Instance) -> None:
     rules["has_positions"] = terms["position"].any()
     rules["has_relations"] = len(instance.relations.records) > 0
     rules["has_choices"] = terms["is_alternative"].any()
+    rules["has_ties"] = (instance.relations.records["kind"] != CHOICE).any()
     rules["has_stop_costs"] = instance.on_vehicle["cost"].any() or vehicles["work_cost"].any()
     rules["has_balance"], rules["has_own_rules"] = len(instance.balances), len(instance.own_rules)
     _note_consequences(rules, instance)
@@ -49,13 +50,14 @@ def note_features(instance: Instance) -> None:
 
 def _note_consequences(rules: Record, instance: Instance) -> None:
     sites, terms, vehicles = instance.sites, instance.terms, instance.vehicles
-    minds_duration = (
+    prices_duration = (
         vehicles["time_cost"].any()
         or vehicles["overtime_cost"].any()
-        or (vehicles["max_duration"] < NEVER).any()
         or BALANCED.index("duration") in instance.balances["figure"]
         or rules["has_own_rules"]
     )
+    minds_duration = prices_duration or (vehicles["max_duration"] < NEVER).any()
+    rules["minds_departure"] = prices_duration or rules["has_lateness"] or rules["has_traffic"]
     has_limits = (
         vehicles["driving_cost"].any()
         or any((vehicles[name] < NEVER).any() for name in LIMIT_FIELDS)
@@ -100,10 +102,7 @@ def _note_consequences(rules: Record, instance: Instance) -> None:
         axis=1
     )
     rules["vets_places"] = (
-        rules["has_positions"]
-        or rules["has_relations"]
-        or rules["has_own_rules"]
-        or rules["has_rides"]
+        rules["has_positions"] or rules["has_ties"] or rules["has_own_rules"] or rules["has_rides"]
     )
     rules["trials_pairs"] = (
         rules["vets_places"]
@@ -125,6 +124,7 @@ def _note_scales(rules: Record, instance: Instance, near_leg: Floats) -> None:
     time_per_stop = instance.sites["service"].mean() + near_leg[1]
     rules["overrun_weight"] = rules["mean_demand"] / (time_per_stop or 1.0)
     rules["travel_cost"] = near_leg_cost(instance, near_leg) / near_leg[0] if near_leg[0] else 0.0
+    rules["choice_gain"] = near_leg_cost(instance, near_leg)
     rules["least_time_cost"] = vehicles["time_cost"].min()
 
 

@@ -70,6 +70,12 @@ def _narrow_windows(instance: Instance) -> None:
             collection["opens"] = max(collection["opens"], opens)
             closes = max(collection["closes"] + span * (1 + 1e-9), delivery["opens"])
             delivery["closes"] = min(delivery["closes"], closes)
+            latest = delivery["closes"] - collection["service"] * (1 - 1e-9)
+            collection["closes"] = max(min(collection["closes"], latest), collection["opens"])
+            if not instance.vehicles["is_underway"].any():
+                delivery["opens"] = min(
+                    max(delivery["opens"], collection["opens"]), delivery["closes"]
+                )
             for site in (collection, delivery):
                 instance.windows[site["first_window"]] = site["opens"], site["closes"]
                 site["has_window"] = site["opens"] > 0 or site["closes"] < NEVER

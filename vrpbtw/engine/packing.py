@@ -19,7 +19,7 @@ from vrpbtw.engine.packed_times import note_rides, pack_traffic
 from vrpbtw.engine.tours import Tours
 from vrpbtw.engine.travel_arrays import coordinates_of, pack_travel
 from vrpbtw.engine.underway import fleet_of, note_underway, without_fixed_parts
-from vrpbtw.kernels.instance import NEVER, RULES, VEHICLE, Floats, Instance
+from vrpbtw.kernels.instance import NEVER, RULES, SIDE, VEHICLE, Floats, Instance
 from vrpbtw.model.relations import RELATIONS
 from vrpbtw.model.sites import Stop
 from vrpbtw.model.snapshot import Snapshot, Vehicle
@@ -111,8 +111,6 @@ def pack(snapshot: Snapshot, must_tabulate: bool = False, threads: int = 1) -> P
     sites["remoteness"] = _remoteness(list(snapshot.vehicles.values()), stop_count)[order]
     travel = pack_travel([vehicle.legs for vehicle in fleet], site_order, vehicles, must_tabulate)
     periods, paces = pack_traffic(fleet, site_order, vehicles)
-    computed = legs if isinstance(legs, CoordinateLegs) and not len(travel.distance) else None
-    neighbours, sides, near_leg = neighbourhoods(computed, travel, sites, threads)
 
     allowed = packed_fleet.allowed_vehicles(stops, fleet)
     start_loads = note_underway(snapshot, np.argsort(site_order), vehicles, terms, allowed)
@@ -142,8 +140,8 @@ def pack(snapshot: Snapshot, must_tabulate: bool = False, threads: int = 1) -> P
         vehicles=vehicles,
         travel=travel,
         windows=windows,
-        neighbours=neighbours,
-        sides=sides,
+        neighbours=np.zeros((0, 0), np.uint32),
+        sides=np.zeros((0, 0), SIDE),
         demands=demands,
         capacities=capacities,
         alone=np.full(allowed.shape, math.inf),
@@ -163,6 +161,9 @@ def pack(snapshot: Snapshot, must_tabulate: bool = False, threads: int = 1) -> P
         own_rules=bound_rules(snapshot, index_of),
     )
     note_rides(snapshot, np.argsort(site_order), instance)
+    computed = legs if isinstance(legs, CoordinateLegs) and not len(travel.distance) else None
+    neighbours, sides, near_leg = neighbourhoods(computed, travel, sites, threads)
+    instance = instance._replace(neighbours=neighbours, sides=sides)
     note_rules(instance, near_leg, needs_linehaul=not snapshot.statement.backhaul_only_routes)
     return Packed(snapshot, instance, stops, index_of, points[order], near_leg)
 

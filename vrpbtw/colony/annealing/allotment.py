@@ -51,7 +51,9 @@ class _Means(NamedTuple):
 
 def _slowness_of(rules: Record) -> float:
     """Roughly how much longer a move takes than under windows and one capacity alone."""
-    if rules["always_refreshes"] or rules["has_own_rules"]:
+    if rules["has_rides"]:
+        return 6
+    if rules["always_refreshes"] or rules["has_choices"] or rules["has_own_rules"]:
         return 3
     return 2 if rules["tracks_duration"] or rules["has_load_rules"] else 1
 

@@ -5,8 +5,10 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from vrpbtw.colony.annealing.shrinking import is_worth_shrinking
+from vrpbtw.engine.packed_relations import spare_stops
 from vrpbtw.engine.packing import Packed
 from vrpbtw.engine.tours import Plan
+from vrpbtw.kernels.instance import NEVER, Instance
 
 # The stages at which a bee stops taking routes away, stops trading served stops for one another,
 # starts to drive out overloads, and forbids them.
@@ -73,6 +75,7 @@ def cooling_for(packed: Packed, plan: Plan) -> Cooling:
     strain = balances["cost"] @ np.append(packed.near_leg, 0.0)[balances["figure"]] / routes
     unit = packed.spacing + float(strain) or abs(plan.cost) / len(packed.stops) / 10 or 1.0
     rules = packed.instance.rules[0]
+    unit *= _sparseness(packed.instance)
     mean_demand = float(rules["mean_demand"])
     stops = len(packed.stops)
     heat = 1.0 if rules["has_windows"] or stops <= _MOST_STOPS_FOR_FULL_HEAT else _LESSER_HEAT
@@ -85,6 +88,13 @@ def cooling_for(packed: Packed, plan: Plan) -> Cooling:
         shrinks_fleet=not len(balances) and is_worth_shrinking(packed.instance, plan.tours),
         drains_routes=bool(packed.instance.vehicles["fixed_cost"].any()),
     )
+
+
+def _sparseness(instance: Instance) -> float:
+    """By how much insertions outgrow the legs to near stops, where few of those will do."""
+    stops = len(instance.sites)
+    ride_share = np.mean(instance.terms["max_ride"] < NEVER) * instance.rules["has_shipments"][0]
+    return float(np.sqrt(stops / max(stops - spare_stops(instance), 1)) * (1 + 3 * ride_share))
 
 
 def _between(first: float, last: float, stage: float) -> float:

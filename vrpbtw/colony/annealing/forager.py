@@ -15,7 +15,7 @@ from vrpbtw.colony.annealing.annealer import anneal_region
 from vrpbtw.colony.annealing.cooling import Cooling, cooling_for
 from vrpbtw.colony.annealing.pacing import Pacing
 from vrpbtw.colony.annealing.polishing import polish_region
-from vrpbtw.colony.annealing.route_pool import RoutePool, recombined
+from vrpbtw.colony.annealing.route_pool import RoutePool, can_recombine, recombined
 from vrpbtw.colony.annealing.tasks import Memory, Task, TaskResult
 from vrpbtw.colony.annealing.threads import Threads
 from vrpbtw.colony.loop import Source, tallied
@@ -23,6 +23,7 @@ from vrpbtw.colony.params import EABCAParams
 from vrpbtw.engine.clock import Budget
 from vrpbtw.engine.construction import first_plan
 from vrpbtw.engine.filling import Region
+from vrpbtw.engine.packed_relations import spare_stops
 from vrpbtw.engine.prepared import Prepared
 from vrpbtw.engine.tours import Plan, objective
 from vrpbtw.kernels.bee import OPERATORS
@@ -69,7 +70,7 @@ class AnnealingForager:
             workers,
             random,
         )
-        stops = len(prepared.members)
+        stops = max(len(prepared.members) - spare_stops(prepared.instance), 1)
         rules = prepared.instance.rules[0]
         self._allotment = allot(
             params, stops, rules, budget.remaining(), workers.count, workers.latency > 0
@@ -77,10 +78,7 @@ class AnnealingForager:
         self._pacing = Pacing(self._allotment, budget, workers.latency)
         self.size = self._allotment.size
         self._is_large = stops > MOST_STOPS_FOR_SHORT_COOLINGS
-        # Set partitioning knows only of stops that are each served once, at a route's own cost.
-        may_recombine = stops <= _MOST_STOPS_TO_RECOMBINE and not (
-            rules["has_balance"] or rules["has_choices"]
-        )
+        may_recombine = stops <= _MOST_STOPS_TO_RECOMBINE and can_recombine(prepared)
         self._pool = RoutePool() if params.route_pool and may_recombine else None
         self._walks: weakref.WeakKeyDictionary[Source, _Walk] = weakref.WeakKeyDictionary()
         self._tallies = np.zeros((len(OPERATORS), 2), np.int64)

@@ -4,9 +4,11 @@ import math
 from itertools import islice
 from typing import Final
 
+import attrs
 import numpy as np
 
 from vrpbtw.engine.clock import Budget, StoppedError
+from vrpbtw.engine.packed_relations import spare_stops
 from vrpbtw.engine.partition.master import Master
 from vrpbtw.engine.partition.narrowing import narrow, quick_plan
 from vrpbtw.engine.prepared import Prepared
@@ -49,11 +51,36 @@ class RoutePool:
         return self._parts[0]
 
 
-def recombined(prepared: Prepared, plan: Plan, pooled: Tours, budget: Budget) -> Plan:
-    """The best plan that HiGHS finds among the pooled routes, or else `plan`.
+def can_recombine(prepared: Prepared) -> bool:
+    """Set partitioning knows only of needs that are each met once, at a route's own cost."""
+    instance = prepared.instance
+    has_a_key_each = len(np.unique(instance.sites["key"])) == len(instance.sites) - spare_stops(
+        instance
+    )
+    return has_a_key_each and not len(instance.balances)
 
-    The linear relaxation, tightened by cuts, ranks the routes; the best of them go into the MIP.
-    """
+
+def recombined(prepared: Prepared, plan: Plan, pooled: Tours, budget: Budget) -> Plan:
+    """The best plan that HiGHS finds among the pooled routes, or else `plan`."""
+    # One stop stands for each choice.
+    keys, members = prepared.instance.sites["key"], prepared.members
+    known, firsts = np.unique(keys[members], return_index=True)
+
+    def by_choice(tours: Tours) -> Tours:
+        return tours._replace(stops=members[firsts[np.searchsorted(known, keys[tours.stops])]])
+
+    needs = attrs.evolve(prepared, members=np.sort(members[firsts]))
+    found = _partition(needs, plan._replace(tours=by_choice(plan.tours)), by_choice(pooled), budget)
+    if found is None:
+        return plan
+    both = Tours.joined([pooled, plan.tours])
+    order = np.lexsort((both.records["cost"], both.records["key"]))
+    places = np.searchsorted(both.records["key"][order], found.records["key"])
+    return prepared.completed(both.take(order[places]))
+
+
+def _partition(prepared: Prepared, plan: Plan, pooled: Tours, budget: Budget) -> Tours | None:
+    """The linear relaxation, tightened by cuts, ranks the routes; the best go into the MIP."""
     cut_rounds, most_solves, most_in_mip = _TIMED_EFFORT if budget.is_timed else _UNTIMED_EFFORT
     master = Master(prepared, plan, _least_routes(prepared, plan), budget)
     master.program.set(simplex_iteration_limit=_MOST_PIVOTS_PER_STOP * len(prepared.members))
@@ -65,11 +92,10 @@ def recombined(prepared: Prepared, plan: Plan, pooled: Tours, budget: Budget) ->
             if len(shortlist.excess) <= most_in_mip or budget.elapsed() > budget.limit / 2:
                 break
     except StoppedError:
-        return plan
+        return None
     if shortlist is None or not len(shortlist.excess):
-        return plan
-    tours = quick_plan(master, shortlist, most_in_mip + len(prepared.members))
-    return plan if tours is None else prepared.completed(tours)
+        return None
+    return quick_plan(master, shortlist, most_in_mip + len(prepared.members))
 
 
 def _least_routes(prepared: Prepared, plan: Plan) -> int:

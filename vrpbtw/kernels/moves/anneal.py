@@ -24,6 +24,7 @@ from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.editing.links import add_pending
 from vrpbtw.kernels.instance import Instance, Record
 from vrpbtw.kernels.moves.acceptance import is_accepted, is_new, room_left
+from vrpbtw.kernels.moves.choices import choose_anew, served_instead
 from vrpbtw.kernels.moves.commit import keep, note_balance, undo
 from vrpbtw.kernels.moves.groups import complete_groups
 from vrpbtw.kernels.moves.recreate import reinsert
@@ -39,7 +40,6 @@ from vrpbtw.kernels.moves.trips import change_reload, exchange_trips
 from vrpbtw.kernels.moves.vehicles import choose_cheapest_vehicle, try_other_vehicle
 from vrpbtw.kernels.pool import remember
 from vrpbtw.kernels.rules.guesses import choose_how_to_heed
-from vrpbtw.kernels.rules.relations import choice_of
 
 # Shares of all moves.
 _TAIL_SWAPS: Final = 0.2
@@ -59,6 +59,8 @@ _SEEN_THROUGH_IF_IRREGULAR: Final = 0.5
 _GROUP_INSERTIONS: Final = 0.03
 # And around any, where a route that own rules refuse is filled.
 _FILLINGS: Final = 0.3
+# Of the moves in a problem with choices.
+_CHOOSING_ANEW: Final = 0.7
 # Moves dwell on one area for a while, so that its legs stay in the processor's cache.
 _MOVES_PER_AREA: Final = 128
 _STOPS_PER_AREA: Final = 32
@@ -89,7 +91,7 @@ def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, factor:
             area = below(state, len(bee.members))
         seed = left_out = bee.members[(area + below(state, _STOPS_PER_AREA)) % len(bee.members)]
         if rules.has_choices:
-            seed = _served_instead(instance, working, seed)
+            seed = served_instead(instance, working, seed)
         if state.left_out_count:
             left_out = bee.left_out[below(state, state.left_out_count)]
             seed = left_out if uniform(state) < _AROUND_A_MISSING_STOP else seed
@@ -119,16 +121,6 @@ def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, factor:
     effort = working.effort[0]
     effort.consults = rules.has_own_rules
     effort.guesses = effort.fills_refused = effort.has_given_up = False
-
-
-@inlined
-def _served_instead(instance: Instance, working: WorkingPlan, stop: int) -> int:
-    """The stop of its choice that is on a route, or else the stop itself."""
-    first, last = choice_of(instance, stop)
-    for other in instance.relations.stops[first:last]:
-        if working.nodes[other].route != NO_ROUTE:
-            return int(other)
-    return stop
 
 
 @inlined
@@ -202,8 +194,13 @@ def _recreate(instance: Instance, bee: Bee, allowance: float) -> bool:
         share = _SEEN_THROUGH_IF_IRREGULAR if instance.rules[0].is_irregular else _SEEN_THROUGH
     is_unbounded = state.missing > 0 or (share > 0 and uniform(state) < share)
     cost_limit = math.inf if is_unbounded else room_left(instance, bee, allowance)
+    chooses_anew = instance.rules[0].has_choices and uniform(state) < _CHOOSING_ANEW
+    if chooses_anew:
+        cost_limit += instance.rules[0].choice_gain
     if not (cost_limit >= 0 and reinsert(instance, working, move, cost_limit)):
         return False
+    for index in range(state.touched_count if chooses_anew else 0):
+        choose_anew(instance, working, move, working.routes[move.touched[index]])
     for index in range(state.touched_count if len(instance.vehicles) > 1 else 0):
         choose_cheapest_vehicle(instance, working, working.routes[move.touched[index]])
     return True

@@ -35,7 +35,8 @@ def remove_strays(instance: Instance, working: WorkingPlan, move: Move, route: R
 def complete_groups(instance: Instance, working: WorkingPlan, move: Move) -> None:
     """Make pending what must move with the pending stops, and at times what may."""
     state, relations = move.state[0], instance.relations
-    for index in range(state.touched_count):
+    may_stray = instance.rules[0].has_shipments or instance.rules[0].has_ties
+    for index in range(state.touched_count if may_stray else 0):
         remove_strays(instance, working, move, working.routes[move.touched[index]])
     index, draw = 0, uniform(state) if len(relations.records) else 0.0
     while index < state.pending_count:
@@ -45,7 +46,8 @@ def complete_groups(instance: Instance, working: WorkingPlan, move: Move) -> Non
             relation = relations.records[relations.links[row].relation]
             share = _WHOLE_RELATIONS * _SMALL_RELATION / max(relation.size, _SMALL_RELATION)
             is_whole = draw < (_WHOLE_CHOICES if relation.kind == CHOICE else share)
-            for other in relations.stops[relation.first : relation.first + relation.size]:
+            size = relation.size if is_whole or relation.kind != CHOICE else 0
+            for other in relations.stops[relation.first : relation.first + size]:
                 _take(instance, working, move, other, is_whole)
         index += 1
 

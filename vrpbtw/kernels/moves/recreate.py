@@ -6,9 +6,9 @@ from typing import Final
 from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, NO_VEHICLE, Move, WorkingPlan
 from vrpbtw.kernels.chance import uniform
 from vrpbtw.kernels.compiling.jit import inlined, routine
-from vrpbtw.kernels.editing.links import add_pending
 from vrpbtw.kernels.instance import Instance, Record, Records
 from vrpbtw.kernels.moves.bounds import tries_every_place
+from vrpbtw.kernels.moves.choices import best_of_choice
 from vrpbtw.kernels.moves.groups import bring_forward
 from vrpbtw.kernels.moves.insertion import (
     cheapest_place,
@@ -16,13 +16,13 @@ from vrpbtw.kernels.moves.insertion import (
     penalty_with_partner,
     unplaced_partner,
 )
-from vrpbtw.kernels.rules.relations import choice_of, is_passed_over
+from vrpbtw.kernels.rules.relations import is_passed_over
 
 _BLINK_RATE: Final = 0.01
 # Shares of all moves. Windows rule out most distant legs, so there it pays less to try them all.
 _GENEROUS: Final = 0.3
 _BY_WORTH: Final = 0.5
-_BEST_OF_CHOICE: Final = 0.9
+_BEST_OF_CHOICE: Final = 0.6
 _THOROUGH: Final = 0.02
 _THOROUGH_WITH_WINDOWS: Final = 0.004
 # Past this size the share of thorough moves falls, so that their time does not grow.
@@ -50,7 +50,7 @@ def reinsert(instance: Instance, working: WorkingPlan, move: Move, cost_limit: f
         wages_due -= _least_wage(rules, site)
         if partner != NO_NODE:
             wages_due -= _least_wage(rules, sites[partner])
-        if rules.has_relations and instance.terms[stop].link_count:
+        if rules.has_ties and instance.terms[stop].link_count:
             bring_forward(instance, move, index)
         if rules.has_choices and is_passed_over(instance, working.nodes, stop):
             continue
@@ -58,7 +58,7 @@ def reinsert(instance: Instance, working: WorkingPlan, move: Move, cost_limit: f
         ceiling = min(penalty * generosity, room)
         is_best_of_choice = rules.has_choices and uniform(state) < _BEST_OF_CHOICE
         if is_best_of_choice:
-            stop = _best_of_choice(instance, working, move, stop, ceiling)
+            stop = best_of_choice(instance, working, move, stop, ceiling, _BLINK_RATE)
         effort.host = _refused_route(working, move) if effort.fills_refused else NO_ROUTE
         while True:
             place = cheapest_place(instance, working, move, stop, ceiling, _BLINK_RATE, is_thorough)
@@ -80,23 +80,6 @@ def reinsert(instance: Instance, working: WorkingPlan, move: Move, cost_limit: f
         if place.vehicle != NO_VEHICLE:
             insert(instance, working, move, stop, place)
     return True
-
-
-@routine
-def _best_of_choice(
-    instance: Instance, working: WorkingPlan, move: Move, stop: int, ceiling: float
-) -> int:
-    """Of the stop and those that it could make way for, the one that is the cheapest to place."""
-    chosen, (first, last) = stop, choice_of(instance, stop)
-    for member in instance.relations.stops[first:last]:
-        other, partner = member + 0, unplaced_partner(instance, working, member)
-        other = partner if partner != NO_NODE and not instance.sites[other].is_backhaul else other
-        if working.nodes[other].is_member:
-            place = cheapest_place(instance, working, move, other, ceiling, _BLINK_RATE, False)
-            if place.vehicle != NO_VEHICLE:
-                chosen, ceiling = other, place.cost
-    add_pending(move, chosen)
-    return chosen
 
 
 @inlined

@@ -59,7 +59,8 @@ def _choose_partner(instance: Instance, working: WorkingPlan, state: Record, sto
     nodes, own = working.nodes, working.nodes[stop].route
     most_overload = _MOST_OVERLOAD_IN_DEMANDS * instance.rules[0].mean_demand
     skips = below(state, _MOST_SKIPPED)
-    for neighbour in instance.neighbours[stop, 1:_MOST_NEIGHBOURS]:
+    reach = _MOST_NEIGHBOURS * (1 + instance.rules[0].has_choices)
+    for neighbour in instance.neighbours[stop, 1:reach]:
         node, one = nodes[neighbour], working.routes[own]
         is_elsewhere = NO_ROUTE < node.route != own
         if not (is_elsewhere and _can_join(instance, nodes, one, stop, neighbour)):

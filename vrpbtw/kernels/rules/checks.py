@@ -44,7 +44,7 @@ def allows_cheapest(instance: Instance, working: WorkingPlan, stop: int, place: 
     """The filters that are asked only about a place that is the cheapest so far."""
     rules = instance.rules[0]
     return (not rules.has_positions or positions_allow(instance, working, stop, place)) and (
-        not rules.has_relations or relations_allow(instance, working, stop, place)
+        not rules.has_ties or relations_allow(instance, working, stop, place)
     )
 
 

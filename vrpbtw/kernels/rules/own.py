@@ -34,7 +34,8 @@ def _answer(instance: Instance, working: WorkingPlan, route: Record) -> float:
             sites[count], count = working.details[position].reload, count + 1
             key += np.uint64(working.details[position].reload)
         sites[count] = position = working.nodes[position].next
-        key, count = (key ^ (key >> np.uint64(29))) * _MIX + instance.sites[position].key, count + 1
+        key = (key ^ (key >> np.uint64(29))) * _MIX + instance.sites[position].key
+        key, count = key + np.uint64(position), count + 1
     known = working.answers[key & np.uint64(len(working.answers) - 1)]
     if known.key != key:
         distance = vehicle.past_distance + route.distance

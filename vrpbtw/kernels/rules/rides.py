@@ -12,6 +12,23 @@ NOISE: Final = 4e-13
 
 
 @routine
+def rides_too_far(instance: Instance, working: WorkingPlan, route: Record) -> bool:
+    """Whether some shipment is on board too long even if the vehicle never waits."""
+    nodes, played, position, busy = working.nodes, working.timetables.played, route.start, 0.0
+    while nodes[position].next != route.end:
+        busy += working.details[position].driving
+        position = nodes[position].next
+        terms, site = instance.terms[position], instance.sites[position]
+        is_paired = terms.partner != position and nodes[terms.partner].route == route.index
+        ride = busy * (1 - 1e-6) - played[terms.partner].done
+        if is_paired and not site.is_backhaul and ride > terms.max_ride:
+            return True
+        busy += site.service
+        played[position].done = busy
+    return False
+
+
+@routine
 def hold_back(instance: Instance, working: WorkingPlan, route: Record) -> bool:
     """After a day has been played: whether a ride was too long, and so has been held back."""
     nodes, played, terms = working.nodes, working.timetables.played, instance.terms

@@ -14,7 +14,7 @@ from vrpbtw.kernels.route.cost import duration_cost
 from vrpbtw.kernels.route.traffic import setting_off, way_between
 from vrpbtw.kernels.route.windows import arrival_before
 from vrpbtw.kernels.rules.lateness import on_time_until
-from vrpbtw.kernels.rules.rides import NOISE, hold_back, ride_ends_by
+from vrpbtw.kernels.rules.rides import NOISE, hold_back, ride_ends_by, rides_too_far
 from vrpbtw.kernels.timing.foresight import beats, reload_hours
 from vrpbtw.kernels.timing.playing import play
 from vrpbtw.kernels.timing.schedule import cheapest_schedule, first_departure
@@ -28,11 +28,14 @@ def varying_schedule(
 ) -> tuple[float, float, int]:
     """As `cheapest_schedule`. If there is one, it also sets the route's driving and its clocks."""
     vehicle, state = instance.vehicles[route.vehicle], working.timetables.state[0]
+    rules = instance.rules[0]
+    if rules.has_rides and not rules.has_traffic and rides_too_far(instance, working, route):
+        return math.inf, 0.0, 0
     earliest = proposed = first_departure(instance, working, route)
     last_rest = 0
     if vehicle.rest_count and cheapest_schedule(instance, working, route)[0] < math.inf:
         proposed, last_rest = state.departure, state.last_rest
-    leeway = working.overloading[0].leeway / instance.rules[0].overrun_weight
+    leeway = working.overloading[0].leeway / rules.overrun_weight
     state.cost = state.duration = math.inf
     for attempt in range(4):
         state.longest = vehicle.max_duration + leeway * (attempt >= 2)
@@ -68,6 +71,11 @@ def _try_departures(
         if not vehicle.period_count or driver.clock > vehicle.ends_by:
             return
         working.timetables.played[route.start].done = earliest
+    if (
+        not instance.rules[0].minds_departure
+        and working.timetables.state[0].duration <= vehicle.max_duration
+    ):
+        return
     left = working.timetables.played[route.start].done
     # From then on, leaving later only puts off the end.
     unhurried = _latest_departure(instance, working, route, driver.clock, True)

@@ -1,0 +1,114 @@
+"""Which stop of each choice to serve."""
+
+import math
+
+from vrpbtw.kernels.bee import NO_NODE, NO_ROUTE, NO_VEHICLE, Move, WorkingPlan
+from vrpbtw.kernels.compiling.jit import inlined, routine
+from vrpbtw.kernels.editing.links import add_pending, cut_out, link
+from vrpbtw.kernels.editing.refresh import refresh
+from vrpbtw.kernels.instance import NO_RELOAD, Instance, Record
+from vrpbtw.kernels.moves.insertion import cheapest_place, unplaced_partner
+from vrpbtw.kernels.route.legs import leg_distance
+from vrpbtw.kernels.rules.relations import choice_of
+
+
+@inlined
+def served_instead(instance: Instance, working: WorkingPlan, stop: int) -> int:
+    """The stop of its choice that is on a route, or else the stop itself."""
+    first, last = choice_of(instance, stop)
+    for other in instance.relations.stops[first:last]:
+        if working.nodes[other].route != NO_ROUTE:
+            return int(other)
+    return stop
+
+
+@routine
+def best_of_choice(
+    instance: Instance,
+    working: WorkingPlan,
+    move: Move,
+    stop: int,
+    ceiling: float,
+    blink_rate: float,
+) -> int:
+    """Of the stop and those that it could make way for, the one that is the cheapest to place."""
+    chosen, (first, last) = stop, choice_of(instance, stop)
+    for member in instance.relations.stops[first:last]:
+        other, partner = member + 0, unplaced_partner(instance, working, member)
+        other = partner if partner != NO_NODE and not instance.sites[other].is_backhaul else other
+        if working.nodes[other].is_member:
+            place = cheapest_place(instance, working, move, other, ceiling, blink_rate, False)
+            if place.vehicle != NO_VEHICLE:
+                chosen, ceiling = other, place.cost
+    add_pending(move, chosen)
+    return chosen
+
+
+@routine
+def choose_anew(instance: Instance, working: WorkingPlan, move: Move, route: Record) -> None:
+    """Keep the order of a touched route's choices, and take the stops that make it shortest.
+
+    It is a shortest path through a layer for each choice. `move.legs` holds each node's way there.
+    """
+    if route.size == 0 or route.reloads or not route.cost < math.inf:
+        return
+    nodes, ways, vehicle = working.nodes, move.legs, instance.vehicles[route.vehicle]
+    before, old_first, old_count = route.anchor + 0, 0, 0
+    ways[before].least = 0.0
+    while before != route.end:
+        here = nodes[before].next + 0
+        first, count = _stand_ins(instance, here)
+        for row in range(max(count, 1)):
+            node = instance.relations.stops[first + row] + 0 if count else here
+            ways[node].least, ways[node].after = math.inf, before
+            if node != here and not _may_stand_in(instance, working, node, here, route):
+                continue
+            for old_row in range(max(old_count, 1)):
+                origin = instance.relations.stops[old_first + old_row] + 0 if old_count else before
+                way = leg_distance(instance.travel, vehicle, nodes[origin].site, nodes[node].site)
+                if ways[origin].least + way < ways[node].least:
+                    ways[node].least, ways[node].after = ways[origin].least + way, origin
+        before, old_first, old_count = here, first, count
+    here, chosen, has_changed = nodes[route.end].previous + 0, ways[route.end].after + 0, False
+    while here != route.anchor:
+        before = nodes[here].previous + 0
+        if chosen != here:
+            add_pending(move, chosen)
+            link(instance, working, chosen, here, NO_RELOAD, NO_RELOAD)
+            cut_out(instance, working, move, route, here, 1)
+            has_changed = True
+        here, chosen = before, ways[chosen].after + 0
+    if has_changed:
+        refresh(instance, working, route)
+
+
+@inlined
+def _stand_ins(instance: Instance, node: int) -> tuple[int, int]:
+    """The first row of `Relations.stops` for the node's choice and how many; or none."""
+    if node >= len(instance.terms) or not _is_unbound(instance, node):
+        return 0, 0
+    first, last = choice_of(instance, node)
+    return first, last - first
+
+
+@inlined
+def _is_unbound(instance: Instance, stop: int) -> bool:
+    return bool(instance.terms[stop].link_count == 1 and instance.terms[stop].partner == stop)
+
+
+@inlined
+def _may_stand_in(
+    instance: Instance, working: WorkingPlan, other: int, stop: int, route: Record
+) -> bool:
+    """A rough filter, so that few moves are lost to a window or a load."""
+    site, node = instance.sites[other], working.nodes[stop]
+    return bool(
+        working.nodes[other].is_member
+        and working.nodes[other].route == NO_ROUTE
+        and _is_unbound(instance, other)
+        and instance.allowed[other, route.vehicle]
+        and site.rank == node.rank
+        and site.demand <= instance.sites[stop].demand
+        and not (site.has_window and working.nodes[node.previous].earliest_departure > site.closes)
+        and not (site.has_window and site.opens > working.nodes[node.next].latest_arrival)
+    )
