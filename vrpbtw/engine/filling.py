@@ -106,3 +106,9 @@ def _tours(bee: Bee, plan: PlanCopy) -> Tours:
     stops, reloads = np.zeros((2, routes["size"].sum()), np.uint32)
     count = loading.write_tours(plan._replace(routes=routes), records, stops, reloads)
     return Tours(records[:count], stops, reloads)
+
+
+def pooled_tours(bee: Bee) -> Tours:
+    pool, state = bee.pool, bee.move.state[0]
+    stops = state["pooled_stops"]
+    return Tours(pool.tours[: state["pooled_routes"]], pool.stops[:stops], pool.reloads[:stops])

@@ -124,7 +124,7 @@ def _note_scales(rules: Record, instance: Instance, near_leg: Floats) -> None:
     time_per_stop = instance.sites["service"].mean() + near_leg[1]
     rules["overrun_weight"] = rules["mean_demand"] / (time_per_stop or 1.0)
     rules["travel_cost"] = near_leg_cost(instance, near_leg) / near_leg[0] if near_leg[0] else 0.0
-    rules["choice_gain"] = near_leg_cost(instance, near_leg)
+    rules["spacing"] = near_leg_cost(instance, near_leg)
     rules["least_time_cost"] = vehicles["time_cost"].min()
 
 

@@ -13,7 +13,7 @@ from vrpbtw.engine import packed_fleet, packed_stops
 from vrpbtw.engine.neighbours import embed, local_order, neighbourhoods
 from vrpbtw.engine.own_rules import bound_rules
 from vrpbtw.engine.packed_relations import balance_records, bar_by_the_past, pack_relations
-from vrpbtw.engine.packed_rules import near_leg_cost, note_rules
+from vrpbtw.engine.packed_rules import note_rules
 from vrpbtw.engine.packed_stops import SLACK, upper
 from vrpbtw.engine.packed_times import note_rides, pack_traffic
 from vrpbtw.engine.tours import Tours
@@ -64,7 +64,7 @@ class Packed:
     @property
     def spacing(self) -> float:
         """What it costs to drive that."""
-        return near_leg_cost(self.instance, self.near_leg)
+        return float(self.instance.rules["spacing"][0])
 
     def tours(self, routes: Iterable[tuple[Id, Sequence[Id]]]) -> Tours:
         """From vehicle types and ids, with a depot's id for each reload; without fixed parts."""

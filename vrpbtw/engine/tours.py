@@ -63,6 +63,15 @@ class Tours(NamedTuple):
         places = np.arange(len(shift)) + shift
         return Tours(records, self.stops[places], self.reloads[places])
 
+    def cheapest_by_key(self) -> "Tours":
+        """One order for each vehicle type and set of stops, sorted by key."""
+        order = np.argsort(self.records["key"], kind="stable")
+        keys, costs = self.records["key"][order], self.records["cost"][order]
+        firsts = np.flatnonzero(np.append(True, keys[1:] != keys[:-1])[: len(keys)])
+        least = np.repeat(np.minimum.reduceat(costs, firsts), np.diff(firsts, append=len(keys)))
+        cheapest = np.flatnonzero(costs == least)
+        return self.take(order[cheapest[np.searchsorted(cheapest, firsts)]])
+
     def routes(self) -> Iterator[tuple[int, list[int]]]:
         """Each one's vehicle and sites, with a depot for each reload."""
         stops, reloads = self.stops.tolist(), self.reloads.tolist()

@@ -74,6 +74,7 @@ ROUTE: Final = record_type(
     time_strain=np.float64,
     cost=np.float64,
     surcharge=np.float64,  # on each of its stops, while the search tries to do without it
+    toll=np.float64,  # by what share its overload costs more than the usual price
     rebate=np.float64,  # the part of its fixed cost that the surcharge stands for
     key=np.uint64,
     index=np.uint32,
@@ -120,7 +121,10 @@ STATE: Final = record_type(
 # While it searches, a bee may overload a route by up to `leeway`, at `price` for each unit. Each
 # move changes the price by up to `rate`, so that about `target` routes are overloaded.
 OVERLOADING: Final = record_type(
-    leeway=np.float64, price=np.float64, target=np.float64, rate=np.float64
+    leeway=np.float64,
+    price=np.float64,
+    target=np.float64,
+    rate=np.float64,
 )
 
 EFFORT: Final = record_type(

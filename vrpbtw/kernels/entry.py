@@ -5,7 +5,7 @@ from typing import Final
 
 import numpy as np
 
-from vrpbtw.kernels import loading
+from vrpbtw.kernels import loading, variants
 from vrpbtw.kernels.bee import TOUR, Bee
 from vrpbtw.kernels.compiling.callback import caller, raise_any_failure
 from vrpbtw.kernels.compiling.jit import kernel
@@ -13,7 +13,7 @@ from vrpbtw.kernels.compiling.references import by_reference
 from vrpbtw.kernels.instance import Floats, Indices, Instance, Records
 from vrpbtw.kernels.moves import anneal as annealing
 
-_LOAD, _PLACE, _BEGIN, _ANNEAL, _PRICE_ALONE, _PRICE_EXACTLY = range(6)
+_LOAD, _PLACE, _BEGIN, _ANNEAL, _PRICE_ALONE, _PRICE_EXACTLY, _VARY = range(7)
 _NO_TOURS: Final = np.zeros(0, TOUR)
 _NO_STOPS: Final[Indices] = np.zeros(0, np.uint32)
 _NO_COSTS: Final = np.zeros(0)
@@ -66,6 +66,12 @@ def price_exactly(
     _call(_PRICE_EXACTLY, instance, bee, tours, stops, reloads)
 
 
+def pool_variants(
+    instance: Instance, bee: Bee, tours: Records, stops: Indices, reloads: Indices, worths: Floats
+) -> None:
+    _call(_VARY, instance, bee, tours, stops, reloads, worths)
+
+
 def _call(
     job: int,
     instance: Instance,
@@ -104,5 +110,7 @@ def _run(
         loading.begin(instance, bee)
     elif job == _PRICE_ALONE:
         loading.price_alone(instance, bee)
+    elif job == _VARY:
+        variants.pool_variants(instance, bee, tours, stops, reloads, costs)
     else:
         loading.price_exactly(instance, bee.working, tours, stops, reloads)

@@ -44,7 +44,7 @@ def load_tours(
         span = slice(tour.first, tour.first + tour.size)
         route = open_route(instance, working, bee.move, tour.vehicle)
         use_vehicle(working, route, 1)
-        _lay_out(instance, working, route, stops[span], reloads[span])
+        lay_out(instance, working, route, stops[span], reloads[span])
         if not route.is_sound and route.size > route.locked_size:
             _trim(instance, bee, route, stops[span], reloads[span])
     # A locked stop may have come after one that belongs with it.
@@ -55,7 +55,7 @@ def load_tours(
 
 
 @routine
-def _lay_out(
+def lay_out(
     instance: Instance, working: WorkingPlan, route: Record, stops: Indices, reloads: Indices
 ) -> None:
     """Fill an empty route, and work it out."""
@@ -265,7 +265,7 @@ def price_exactly(
         tour = tours[index]
         span = slice(tour.first, tour.first + tour.size)
         route = empty_route(instance, working, 1, tour.vehicle)
-        _lay_out(instance, working, route, stops[span], reloads[span])
+        lay_out(instance, working, route, stops[span], reloads[span])
         tour.cost, tour.key = route.cost if route.is_sound else math.inf, route.key
         for stop in stops[span]:
             working.nodes[stop].route = NO_ROUTE

@@ -5,7 +5,7 @@ from typing import Final
 
 from vrpbtw.engine.answer import answer
 from vrpbtw.engine.clock import Budget, StoppedError
-from vrpbtw.engine.partition.master import Master
+from vrpbtw.engine.partition.master import Master, Needs
 from vrpbtw.engine.partition.narrowing import narrow, quick_plan
 from vrpbtw.engine.prepared import Prepared
 from vrpbtw.engine.tours import Tours
@@ -25,7 +25,7 @@ def finish_on(
 ) -> None:
     missing, has_looked_ahead = state.missing, False
     while True:
-        master = Master(prepared, state.plan(prepared), least_routes, budget)
+        master = Master(Needs.of(prepared), state.plan(prepared), least_routes, budget)
         for shortlist in narrow(master, routes, state.target):
             state.offer_bound(shortlist.bound)
             if state.is_closed:

@@ -10,7 +10,7 @@ import numpy as np
 from vrpbtw.basics.amounts import format_number
 from vrpbtw.colony.short_search import short_search, warm_up_short_search
 from vrpbtw.engine.clock import Budget, StoppedError
-from vrpbtw.engine.partition.master import Duals, Master
+from vrpbtw.engine.partition.master import Duals, Master, Needs
 from vrpbtw.engine.prepared import prepare, prepared_toy
 from vrpbtw.engine.tours import Plan, Tours
 from vrpbtw.kernels.instance import Floats
@@ -85,7 +85,7 @@ class Prover:
         state.grain = self._relaxation.grain
         if plan.missing == 0:
             state.offer_bound(entry_bound(self._relaxation, prepared.members))
-        self._master = Master(prepared, plan, self._relaxation.least_routes, self._budget)
+        self._master = Master(Needs.of(prepared), plan, self._relaxation.least_routes, self._budget)
         self._pricer = Pricer(self._relaxation, self._budget)
         return not state.is_closed
 
@@ -185,7 +185,7 @@ def warm_up_pricing() -> None:
     prepared, budget = prepared_toy(), Budget(None)
     tours = Tours.of([(0, [0])])
     tours.records["cost"] = cost = prepared.instance.alone.item()
-    duals = Master(prepared, Plan(tours, 0, cost), 1, budget).solve()
+    duals = Master(Needs.of(prepared), Plan(tours, 0, cost), 1, budget).solve()
     pricer = Pricer(relax(prepared, False), budget)
     pricer.price(duals, None, 0.0)
     pricer.list_within(duals, np.ones(1), 10)

@@ -18,6 +18,7 @@ _LEAST_STOPS_PER_REGION: Final = 120
 _STOPS_PER_UNTIMED_REGION: Final = 400
 _MOST_UNTIMED_REGIONS: Final = 8
 _MOST_SOURCES: Final = 4
+_BRISK: Final = 0.3
 _MOST_COOLINGS: Final = 100_000
 _LEAST_MOVES_PER_STOP_TO_POLISH: Final = 2000
 _POLISHING_SHARE_PER_DOUBLING: Final = 0.2
@@ -37,6 +38,8 @@ class Allotment(NamedTuple):
     """Whether any iterations after the coolings polish."""
     is_one_cooling: bool
     """Whether the budget allows each source just one long cooling."""
+    is_brisk: bool
+    """Whether the coolings are short and mild, as they only have to fill the pool."""
 
 
 class _Means(NamedTuple):
@@ -77,7 +80,8 @@ def allot(
     is_divisible = not rules["has_balance"]
     means = means if is_divisible else means._replace(regions=1)
     task_moves = max(_REMOTE_TASK_MOVES if means.is_remote else _LOCAL_TASK_MOVES, 5 * stops)
-    coolings = _coolings(means.moves, stops, shortest=task_moves if means.is_remote else 0)
+    briskness = _BRISK if slowness == 1 and params.route_pool and is_divisible else 1.0
+    coolings = _coolings(means.moves, stops, task_moves * means.is_remote, briskness)
     is_one_cooling = coolings == 1
     sources, onlookers = _bees(params, coolings, means)
     # With a source for each worker, none needs cutting up.
@@ -105,6 +109,7 @@ def allot(
         search_moves=math.inf if is_clocked else math.ceil(cooling_moves / length),
         polishes=is_one_cooling and is_divisible,
         is_one_cooling=is_one_cooling,
+        is_brisk=briskness < 1 and not is_one_cooling,
     )
 
 
@@ -139,11 +144,11 @@ def _with_quick_start(length: int) -> list[int]:
     return [length // 40, length - length // 40] if length >= 100 else [length]
 
 
-def _coolings(moves: float, stops: int, shortest: int) -> float:
+def _coolings(moves: float, stops: int, shortest: int, briskness: float) -> float:
     """Several coolings beat one long one only if each is long enough and recombining is quick."""
     if stops > MOST_STOPS_FOR_SHORT_COOLINGS:
         return 1
-    enough = max(2 * stops**2, 150 * stops, shortest)
+    enough = max(briskness * max(2 * stops**2, 150 * stops), shortest)
     each = max(enough, math.sqrt(enough * moves / 20))
     return moves / each if moves > 6 * each else 1
 

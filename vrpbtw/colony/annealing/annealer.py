@@ -80,7 +80,10 @@ class _Run:
         self._steer_overloads(stage, moves, cooling_moves)
         if len(self._instance.balances):
             steer_balance(self._instance, self._bee, stage)
-        temperature, factor = cooling.temperature_at(stage), cooling.factor_per_move(cooling_moves)
+        temperature = cooling.temperature_at(stage)
+        factor = (cooling.temperature_at(stage + moves / cooling_moves) / temperature) ** (
+            1 / moves
+        )
         entry.anneal(self._instance, self._bee, moves, temperature, factor, is_over)
 
     def result(self) -> TaskResult:
@@ -153,10 +156,6 @@ class _Run:
         return Memory(float(self._bee.working.overloading["price"][0]), absences)
 
     def _collect(self) -> None:
-        bee, state = self._bee, self._bee.move.state[0]
-        self._bests.append(filling.best_plan(bee))
-        pool, stops = bee.pool, state["pooled_stops"]
-        self._pooled.append(
-            Tours(pool.tours[: state["pooled_routes"]], pool.stops[:stops], pool.reloads[:stops])
-        )
-        self._tallies.append(bee.tallies)
+        self._bests.append(filling.best_plan(self._bee))
+        self._pooled.append(filling.pooled_tours(self._bee))
+        self._tallies.append(self._bee.tallies)

@@ -18,13 +18,15 @@ _OVERLOADS_FADE: Final = 0.8
 _OVERLOADS_END: Final = 0.9
 # The stages between which it surcharges small routes.
 _SURCHARGES: Final = (0.1, 0.6)
+# A plan takes its shape in the hotter half of the range, which so gets most of the stages.
+_PACE: Final = ((0.0, 0.8, 1.0), (0.0, 0.55, 1.0))
 # The share of routes that it aims to have overloaded, when hot and when cold.
-_OVERLOADED_WHEN_HOT: Final = 0.12
-_OVERLOADED_WHEN_COLD: Final = 0.03
+_OVERLOADED_WHEN_HOT: Final = 0.15
+_OVERLOADED_WHEN_COLD: Final = 0.04
 # A larger problem gets too few moves a stop to be rid of its overloads again.
 _MOST_STOPS_TO_OVERLOAD: Final = 2000
 # Without windows routes reshape easily, and a larger problem's moves are better spent cooler.
-_MOST_STOPS_FOR_FULL_HEAT: Final = 500
+_MOST_STOPS_FOR_FULL_HEAT: Final = 2000
 _LESSER_HEAT: Final = 0.6
 
 
@@ -39,12 +41,8 @@ class Cooling(NamedTuple):
     drains_routes: bool
     """Whether it surcharges small routes, to save their fixed costs."""
 
-    def factor_per_move(self, moves: float) -> float:
-        """What takes the temperature from hot to cold in `moves` steps."""
-        return float((self.cold / self.hot) ** (1 / moves))
-
     def temperature_at(self, stage: float) -> float:
-        return _between(self.hot, self.cold, stage)
+        return _between(self.hot, self.cold, float(np.interp(stage, *_PACE)))
 
     def leeway_at(self, stage: float) -> float:
         return self.leeway if stage < _OVERLOADS_END and not self.is_shrinking_at(stage) else 0.0
@@ -68,7 +66,7 @@ class Cooling(NamedTuple):
         return stage < _ABSENCES_END
 
 
-def cooling_for(packed: Packed, plan: Plan) -> Cooling:
+def cooling_for(packed: Packed, plan: Plan, is_brisk: bool = False) -> Cooling:
     """The unit is the cost of driving to a near stop. Longer routes need more heat to reshape."""
     # Where driving costs nothing, the plan's other costs must set the unit.
     balances, routes = packed.instance.balances, max(len(plan.tours.records), 1)
@@ -78,7 +76,8 @@ def cooling_for(packed: Packed, plan: Plan) -> Cooling:
     unit *= _sparseness(packed.instance)
     mean_demand = float(rules["mean_demand"])
     stops = len(packed.stops)
-    heat = 1.0 if rules["has_windows"] or stops <= _MOST_STOPS_FOR_FULL_HEAT else _LESSER_HEAT
+    is_fluid = not rules["has_windows"] and stops > _MOST_STOPS_FOR_FULL_HEAT
+    heat = _LESSER_HEAT if is_brisk or is_fluid else 1.0
     may_overload = stops <= _MOST_STOPS_TO_OVERLOAD or packed.instance.vehicles["bridge_mark"].any()
     return Cooling(
         hot=heat * unit * (1.5 + 0.15 * min(plan.tours.mean_size, 40)),

@@ -15,7 +15,8 @@ from vrpbtw.colony.annealing.annealer import anneal_region
 from vrpbtw.colony.annealing.cooling import Cooling, cooling_for
 from vrpbtw.colony.annealing.pacing import Pacing
 from vrpbtw.colony.annealing.polishing import polish_region
-from vrpbtw.colony.annealing.route_pool import RoutePool, can_recombine, recombined
+from vrpbtw.colony.annealing.recombining import can_recombine, recombined
+from vrpbtw.colony.annealing.route_pool import RoutePool
 from vrpbtw.colony.annealing.tasks import Memory, Task, TaskResult
 from vrpbtw.colony.annealing.threads import Threads
 from vrpbtw.colony.loop import Source, tallied
@@ -31,12 +32,12 @@ from vrpbtw.kernels.instance import Floats
 from vrpbtw.plan.stats import Tally
 
 # The stage of the cooling at which to take up a good plan, so as not to melt it.
-_STAGE_FOR_GIVEN_PLANS: Final = 0.3
+_STAGE_FOR_GIVEN_PLANS: Final = 0.45
 _MOST_SHARE_FOR_A_FIRST_PLAN: Final = 0.5
 # Shares of the time limit for recombination.
-_SHARE_AFTER_MANY_COOLINGS: Final = 0.25
+_SHARE_AFTER_MANY_COOLINGS: Final = 0.45
 _SHARE_AFTER_ONE_COOLING: Final = 0.08
-_LEAST_SHARE_MIDWAY: Final = 0.12
+_LEAST_SHARE_MIDWAY: Final = 0.2
 # On a large problem, the LP of a bigger pool takes longer than it is worth.
 _MOST_POOLED_PER_STOP: Final = 15
 _MOST_STOPS_TO_RECOMBINE: Final = 2000
@@ -78,7 +79,7 @@ class AnnealingForager:
         self._pacing = Pacing(self._allotment, budget, workers.latency)
         self.size = self._allotment.size
         self._is_large = stops > MOST_STOPS_FOR_SHORT_COOLINGS
-        may_recombine = stops <= _MOST_STOPS_TO_RECOMBINE and can_recombine(prepared)
+        may_recombine = stops <= _MOST_STOPS_TO_RECOMBINE and can_recombine(prepared.instance)
         self._pool = RoutePool() if params.route_pool and may_recombine else None
         self._walks: weakref.WeakKeyDictionary[Source, _Walk] = weakref.WeakKeyDictionary()
         self._tallies = np.zeros((len(OPERATORS), 2), np.int64)
@@ -102,7 +103,7 @@ class AnnealingForager:
         if not self._pacing.advance():
             return False
         if self._pacing.stages[0] == 0:
-            self._cooling = cooling_for(self._prepared.packed, best)
+            self._cooling = cooling_for(self._prepared.packed, best, self._allotment.is_brisk)
         if best.tours.mean_size > _LONGEST_ROUTES_TO_RECOMBINE:
             self._pool = None
         return True

@@ -22,8 +22,8 @@ from vrpbtw.kernels.instance import Instance
 
 # Each group draws these from a range, as what works best differs from problem to problem.
 _STOPS: Final = (40, 200)
-_MOVES_PER_STOP: Final = (80, 250)
-_FIRST_STAGES: Final = (0.3, 0.6)
+_MOVES_PER_STOP: Final = (40, 160)
+_FIRST_STAGES: Final = (0.35, 0.7)
 _LEAST_ROUTES: Final = 3
 _NEIGHBOURS: Final = 12
 

@@ -5,9 +5,12 @@ import math
 
 from vrpbtw.colony.annealing.annealer import anneal_region
 from vrpbtw.colony.annealing.cooling import cooling_for
-from vrpbtw.colony.annealing.route_pool import recombined
+from vrpbtw.colony.annealing.recombining import recombined
 from vrpbtw.colony.annealing.tasks import Memory, Task, run_task
 from vrpbtw.engine.clock import Budget
+from vrpbtw.engine.partition.covers import best_cover
+from vrpbtw.engine.partition.master import Master, Needs
+from vrpbtw.engine.partition.narrowing import narrow
 from vrpbtw.engine.prepared import prepared_toy
 
 
@@ -31,3 +34,8 @@ def warm_up_annealing() -> None:
         ),
     )
     recombined(prepared, plan, plan.tours, Budget(None))
+    # The toy's best plan is known at once, which leaves no cover to search for.
+    shortlist = next(
+        narrow(Master(Needs.of(prepared), plan, 0, Budget(None)), plan.tours, math.inf)
+    )
+    best_cover(Needs.of(prepared), shortlist, 2 * plan.cost, steps=1)

@@ -5,7 +5,7 @@ costs, and holds for any duals of the right signs, however inexact.
 """
 
 import math
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,11 +16,26 @@ from vrpbtw.engine.partition.highs import Program
 from vrpbtw.engine.prepared import Prepared
 from vrpbtw.engine.tours import Plan, Tours
 from vrpbtw.kernels.cuts import Cuts
-from vrpbtw.kernels.instance import Floats
+from vrpbtw.kernels.instance import Floats, Indices, Records
 
 _PRIMAL_SIMPLEX: Final = 4
 _DUAL_SIMPLEX: Final = 1
 _MOST_COLUMNS: Final = 4_000
+
+
+class Needs(NamedTuple):
+    """What the routes have to cover, and with what."""
+
+    sites: Records
+    members: Indices
+    fleet: NDArray[np.int64]
+    spacing: float
+
+    @classmethod
+    def of(cls, prepared: Prepared) -> Self:
+        return cls(
+            prepared.instance.sites, prepared.members, prepared.fleet, prepared.packed.spacing
+        )
 
 
 class Duals(NamedTuple):
@@ -35,19 +50,19 @@ class Duals(NamedTuple):
 class Master:
     """Rows: stops, vehicle types, the route count, the skip count, cuts. Columns: skips, routes."""
 
-    def __init__(self, prepared: Prepared, plan: Plan, least_routes: int, budget: Budget) -> None:
-        self._budget, self._fleet = budget, prepared.fleet
+    def __init__(self, needs: Needs, plan: Plan, least_routes: int, budget: Budget) -> None:
+        self._budget, self._fleet = budget, needs.fleet
         self._least_routes, self._most_skipped = least_routes, plan.missing
-        sites = prepared.instance.sites
-        self._is_member = np.isin(np.arange(len(sites)), prepared.members)
+        sites = needs.sites
+        self._is_member = np.isin(np.arange(len(sites)), needs.members)
         may_skip = self._is_member & ~sites["locked"]
         self._optional = np.flatnonzero(may_skip & np.isfinite(sites["penalty"]))
         self._required = np.flatnonzero(may_skip & np.isinf(sites["penalty"]) & (plan.missing > 0))
         self._penalties = sites["penalty"][self._optional]
         # HiGHS' tolerances are absolute. They must be small beside a leg's cost, even where fixed
         # costs or penalties dwarf that.
-        per_stop = abs(plan.cost) / len(prepared.members)
-        self.unit = max(min(per_stop, prepared.packed.spacing), per_stop * 1e-5) / 100 or 1.0
+        per_stop = abs(plan.cost) / len(needs.members)
+        self.unit = max(min(per_stop, needs.spacing), per_stop * 1e-5) / 100 or 1.0
         self.noise = 1e-6 * self.unit
         self._count_row = len(sites) + len(self._fleet)
         self._first_cut = self._count_row + 2

@@ -28,6 +28,9 @@ class Shortlist(NamedTuple):
     excess: Floats
     """A plan that uses a route costs at least `bound` plus the route's excess."""
     bound: float
+    duals: Duals
+    whole: Tours | None
+    """The relaxation's own plan, if it has no fractions."""
 
 
 def narrow(
@@ -53,9 +56,11 @@ def narrow(
         bounds.append(master.bound(duals, least_reduced))
         excess, gap = reduced - least_reduced[vehicles], target - bounds[-1]
         routes = routes.take(excess <= gap)
+        is_whole = (np.abs(master.shares - master.shares.round()) < 1e-6).all()
+        whole = master.tours.take(master.shares > 0.5) if is_whole else None
         master.drop_tours(master.reduced > max(gap / 2, master.unit))
         master.drop_slack_cuts()
-        yield Shortlist(routes, excess[excess <= gap], bounds[-1])
+        yield Shortlist(routes, excess[excess <= gap], bounds[-1], duals, whole)
         if len(bounds) > 5 and bounds[-1] - bounds[-6] < 0.02 * gap:
             return
         cuts = master.violated_cuts(_CUTS_PER_ROUND, is_memory_limited=False)

@@ -5,7 +5,14 @@ import math
 from vrpbtw.kernels.bee import NO_NODE, NO_VEHICLE, WorkingPlan
 from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import Instance, Record
-from vrpbtw.kernels.route.cost import overrun, priced, route_cost, surcharges, unforeseen_costs
+from vrpbtw.kernels.route.cost import (
+    overload_price,
+    overrun,
+    priced,
+    route_cost,
+    surcharges,
+    unforeseen_costs,
+)
 from vrpbtw.kernels.route.legs import leg, leg_into
 from vrpbtw.kernels.route.loads import excess_added, excess_load, plain_excess_added
 from vrpbtw.kernels.route.times import duration_with
@@ -35,7 +42,7 @@ def insertion_cost(instance: Instance, working: WorkingPlan, stop: int, place: R
         overload = plain_excess_added(vehicle, route, site)
         if overload and route.overload + overload > working.overloading[0].leeway:
             return math.inf
-        steered = working.overloading[0].price * overload + route.surcharge
+        steered = overload_price(working, route) * overload + route.surcharge
         return float(vehicle.distance_cost * detour + steered)
     if not (time_in + time_out < math.inf and route.cost < math.inf):
         return mending_cost(route, before, place, time_in + time_out)
@@ -129,7 +136,9 @@ def cost_on(
     overload += excess
     if overload > overloading.leeway:
         return math.inf, math.inf
-    cost = route_cost(vehicle, distance, driving, duration) + overloading.price * overload
+    cost = (
+        route_cost(vehicle, distance, driving, duration) + overload_price(working, route) * overload
+    )
     if rules.has_stop_costs:
         cost += _stop_costs_with(instance, working, route, stop, place)
     if rules.has_balance:

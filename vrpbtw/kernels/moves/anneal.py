@@ -61,6 +61,10 @@ _GROUP_INSERTIONS: Final = 0.03
 _FILLINGS: Final = 0.3
 # Of the moves in a problem with choices.
 _CHOOSING_ANEW: Final = 0.7
+# The shares by which a toll changes, with one move for each stop of its route.
+_TOLL_RISE: Final = 0.07
+_TOLL_FALL: Final = 0.01
+_MOST_TOLL: Final = 100.0
 # Moves dwell on one area for a while, so that its legs stay in the processor's cache.
 _MOVES_PER_AREA: Final = 128
 _STOPS_PER_AREA: Final = 32
@@ -77,7 +81,8 @@ def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, factor:
         routes += working.routes[index].size > 0
         placed += working.routes[index].size
     for turn in range(moves):
-        allowance = -temperature * math.log(1 - uniform(state))
+        # The root keeps out the rare great setbacks, which take long to mend.
+        allowance = temperature * math.sqrt(-math.log(1 - uniform(state)))
         temperature *= factor
         _adapt_overload_price(working.overloading[0], state)
         working.effort[0].is_careful = (
@@ -92,6 +97,7 @@ def anneal(instance: Instance, bee: Bee, moves: int, temperature: float, factor:
         seed = left_out = bee.members[(area + below(state, _STOPS_PER_AREA)) % len(bee.members)]
         if rules.has_choices:
             seed = served_instead(instance, working, seed)
+        _adapt_toll(bee, working.nodes[seed].route)
         if state.left_out_count:
             left_out = bee.left_out[below(state, state.left_out_count)]
             seed = left_out if uniform(state) < _AROUND_A_MISSING_STOP else seed
@@ -128,6 +134,17 @@ def _adapt_overload_price(overloading: Record, state: Record) -> None:
     if overloading.leeway > 0:
         surplus = (state.overloaded - overloading.target) / (overloading.target + 1)
         overloading.price *= 1 + overloading.rate * min(surplus, 1.0)
+
+
+@inlined
+def _adapt_toll(bee: Bee, index: int) -> None:
+    """An overload grows dearer where it stays, so it moves on until it finds a route with room."""
+    route = bee.working.routes[index]
+    if route.overload > 0:
+        route.toll = min(route.toll + (1 + route.toll) * _TOLL_RISE / route.size, _MOST_TOLL)
+    elif route.toll > 0 and route.size:
+        route.toll *= 1 - _TOLL_FALL / route.size
+    bee.kept.routes[index].toll = route.toll
 
 
 @inlined
@@ -196,7 +213,7 @@ def _recreate(instance: Instance, bee: Bee, allowance: float) -> bool:
     cost_limit = math.inf if is_unbounded else room_left(instance, bee, allowance)
     chooses_anew = instance.rules[0].has_choices and uniform(state) < _CHOOSING_ANEW
     if chooses_anew:
-        cost_limit += instance.rules[0].choice_gain
+        cost_limit += instance.rules[0].spacing
     if not (cost_limit >= 0 and reinsert(instance, working, move, cost_limit)):
         return False
     for index in range(state.touched_count if chooses_anew else 0):

@@ -9,6 +9,7 @@ from vrpbtw.kernels.compiling.jit import inlined, routine
 from vrpbtw.kernels.instance import Instance, Record, Records
 from vrpbtw.kernels.moves.bounds import tries_every_place
 from vrpbtw.kernels.moves.choices import best_of_choice
+from vrpbtw.kernels.moves.ejection import eject_for
 from vrpbtw.kernels.moves.groups import bring_forward
 from vrpbtw.kernels.moves.insertion import (
     cheapest_place,
@@ -19,6 +20,7 @@ from vrpbtw.kernels.moves.insertion import (
 from vrpbtw.kernels.rules.relations import is_passed_over
 
 _BLINK_RATE: Final = 0.01
+_MOST_EJECTIONS: Final = 2
 # Shares of all moves. Windows rule out most distant legs, so there it pays less to try them all.
 _GENEROUS: Final = 0.3
 _BY_WORTH: Final = 0.5
@@ -39,9 +41,11 @@ def reinsert(instance: Instance, working: WorkingPlan, move: Move, cost_limit: f
     share = _THOROUGH_WITH_WINDOWS if rules.has_windows else _THOROUGH
     is_thorough = uniform(state) * max(rules.stop_count / _MOST_STOPS_FOR_FULL_SHARE, 1) < share
     is_thorough |= tries_every_place(instance, working)
-    effort, counts_wages = working.effort[0], rules.least_time_cost and not rules.has_choices
+    effort, counts_wages = working.effort[0], rules.least_time_cost > 0 and not rules.has_choices
     wages_due = _wages_due(instance, working, move) if counts_wages else 0.0
-    for index in range(state.pending_count):
+    index, ejections = -1, _MOST_EJECTIONS
+    while index + 1 < state.pending_count:
+        index += 1
         stop = move.pending[index]
         site, partner = sites[stop], unplaced_partner(instance, working, stop)
         if working.nodes[stop].route != NO_ROUTE or (partner != NO_NODE and not site.is_backhaul):
@@ -73,6 +77,19 @@ def reinsert(instance: Instance, working: WorkingPlan, move: Move, cost_limit: f
         ):
             # Another of its choice may yet be served.
             cost = 0.0 if penalty < math.inf or not is_best_of_choice else cost
+        if cost > room and ejections and partner == NO_NODE:
+            ejections -= 1
+            saved = eject_for(instance, working, move, stop, room - _least_wage(rules, site))
+            if saved > -math.inf:
+                wages_due += counts_wages * _least_wage(
+                    rules, sites[move.pending[state.pending_count - 1]]
+                )
+                cost_limit, room = cost_limit + saved, cost_limit + saved - max(wages_due, 0.0)
+                place = cheapest_place(instance, working, move, stop, room, 0.0, False)
+                cost, effort.host = (
+                    math.inf if place.vehicle == NO_VEHICLE else place.cost,
+                    NO_ROUTE,
+                )
         if room < math.inf:
             if cost > room:
                 return False
@@ -132,7 +149,7 @@ def _sort_key(site: Record, state: Record, draw: float) -> float:
     if draw < 4:
         return uniform(state)
     if draw < 8:
-        return float(-site.demand)
+        return float(-site.demand * (1 + uniform(state)))
     if draw < 11:
         return float(-site.remoteness if draw < 10 else site.remoteness)
     if draw < 13:

@@ -14,9 +14,11 @@ from vrpbtw.kernels.editing.refresh import refresh
 from vrpbtw.kernels.instance import Instance, Record
 from vrpbtw.kernels.moves.groups import remove_strays
 
-MEAN_REMOVED: Final = 13.0
+MEAN_REMOVED: Final = 11.0
 _LONGEST_STRING: Final = 10.0
 _LONGEST_STRING_WITH_WINDOWS: Final = 7.0
+# A string that is alone mostly goes back where it was.
+_SECOND_STRINGS: Final = 0.8
 _SPLIT_STRINGS: Final = 0.4
 _CHANCE_TO_SPARE_ANOTHER: Final = 0.85
 _MOST_UNPLACED_PICKED_UP: Final = 12
@@ -39,6 +41,7 @@ def remove_strings(
     longest = _LONGEST_STRING_WITH_WINDOWS if rules.has_windows else _LONGEST_STRING
     longest = longest if rules.is_irregular else min(longest, placed / routes)
     strings_left = 1 + int(uniform(state) * (4 * removed / (1 + longest) - 1))
+    strings_left += strings_left == 1 and uniform(state) < _SECOND_STRINGS
     unplaced_left = 1 + below(state, _MOST_UNPLACED_PICKED_UP)
     for stop in instance.neighbours[seed]:
         node = nodes[stop]

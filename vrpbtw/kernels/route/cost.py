@@ -38,6 +38,11 @@ def unforeseen_costs(route: Record) -> float:
 
 
 @inlined
+def overload_price(working: WorkingPlan, route: Record) -> float:
+    return float(working.overloading[0].price * (1 + route.toll))
+
+
+@inlined
 def priced(working: WorkingPlan, route: Record) -> float:
     return float(route.cost + steering(working, route))
 
@@ -45,7 +50,7 @@ def priced(working: WorkingPlan, route: Record) -> float:
 @inlined
 def steering(working: WorkingPlan, route: Record) -> float:
     """What the search, but not the user, pays for a route."""
-    overload = working.overloading[0].price * route.overload
+    overload = overload_price(working, route) * route.overload
     return float(overload + surcharges(route, route.size) + route.strain)
 
 
