@@ -26,7 +26,8 @@ _OVERLOADED_WHEN_COLD: Final = 0.04
 # A larger problem gets too few moves a stop to be rid of its overloads again.
 _MOST_STOPS_TO_OVERLOAD: Final = 2000
 # Without windows routes reshape easily, and a larger problem's moves are better spent cooler.
-_MOST_STOPS_FOR_FULL_HEAT: Final = 2000
+_MOST_STOPS_FOR_FULL_HEAT: Final = 500
+_MOST_HEAT_IF_FLUID: Final = 3.6
 _LESSER_HEAT: Final = 0.6
 
 
@@ -77,10 +78,14 @@ def cooling_for(packed: Packed, plan: Plan, is_brisk: bool = False) -> Cooling:
     mean_demand = float(rules["mean_demand"])
     stops = len(packed.stops)
     is_fluid = not rules["has_windows"] and stops > _MOST_STOPS_FOR_FULL_HEAT
-    heat = _LESSER_HEAT if is_brisk or is_fluid else 1.0
+    heat = 1.5 + 0.15 * min(plan.tours.mean_size, 40)
+    if is_brisk or (is_fluid and stops > _MOST_STOPS_TO_OVERLOAD):
+        heat *= _LESSER_HEAT
+    elif is_fluid:
+        heat = min(heat, _MOST_HEAT_IF_FLUID)
     may_overload = stops <= _MOST_STOPS_TO_OVERLOAD or packed.instance.vehicles["bridge_mark"].any()
     return Cooling(
-        hot=heat * unit * (1.5 + 0.15 * min(plan.tours.mean_size, 40)),
+        hot=heat * unit,
         cold=unit * 0.075,
         leeway=0.8 * mean_demand if may_overload else 0.0,
         overload_price=4 * unit / mean_demand,
