@@ -80,7 +80,8 @@ def allot(
     is_divisible = not rules["has_balance"]
     means = means if is_divisible else means._replace(regions=1)
     task_moves = max(_REMOTE_TASK_MOVES if means.is_remote else _LOCAL_TASK_MOVES, 5 * stops)
-    briskness = _BRISK if slowness == 1 and params.route_pool and is_divisible else 1.0
+    is_plain = slowness == 1 or (rules["has_choices"] and not rules["has_fleet_rules"])
+    briskness = _BRISK if is_plain and params.route_pool and is_divisible else 1.0
     coolings = _coolings(means.moves, stops, task_moves * means.is_remote, briskness)
     is_one_cooling = coolings == 1
     sources, onlookers = _bees(params, coolings, means)
