@@ -12,9 +12,9 @@ def test_each_rule(feature):
     assert_matches(spec, with_proof=True)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", [*range(30), 229, 301, 367, 375])
 def test_rules_in_any_combination(seed):
-    assert_matches(related_spec(seed, most_stops=4), with_proof=True)
+    assert_matches(related_spec(seed, most_stops=4 + (seed > 30)), with_proof=True)
 
 
 @pytest.mark.parametrize("shape", RULE_SHAPES)

@@ -18,6 +18,8 @@ class Dispatch:
         """The route and the place on it of each visit that has failed."""
         self.loaded = {}
         """For each trip that has begun: what it took from the depot for each stop."""
+        self.called_off = set()
+        """The stops that were cancelled while a vehicle was driving there."""
         self.known = {}
         """Every order that there has been."""
 
@@ -32,6 +34,8 @@ class Dispatch:
         old = {name: route for name, route in old.items() if name not in not_left}
         self.loaded = {key: goods for key, goods in self.loaded.items() if key[0] not in not_left}
         self._note_failures(old, new, now, failed)
+        ahead = {v["stop"] for route in new_plan for v in route["visits"] if v["start"] > now}
+        self.called_off |= ahead - self.orders.keys()
         self._check_breakdowns(old, new, now, broken_down)
         served = [v["stop"] for route in new_plan for v in route["visits"] if not v.get("failed")]
         assert len(served) == len(set(served)), "a stop is served twice"
@@ -76,6 +80,10 @@ class Dispatch:
             for name, route in new.items()
             for at, visit in enumerate(route["visits"])
             if visit.get("failed")
+        }
+        # A breakdown may come before a visit that was bound to fail.
+        self.in_vain = {
+            (name, at) for name, at in self.in_vain if new[name]["visits"][at:] or at == 0
         }
         assert marked == self.in_vain, "a failed visit is forgotten, or made up"
 
@@ -144,7 +152,7 @@ class Dispatch:
         for at, call in enumerate(calls(new)):
             travel = math.dist(self.places[here], self.places[site(call)])
             assert call["arrival"] >= free + travel - SLACK, "it drives too fast"
-            if call["arrival"] - travel < now - SLACK:
+            if travel and call["arrival"] - travel < now - SLACK:
                 assert list(map(site, calls(new)[: at + 1])) == planned[: at + 1], "a new drive"
             if call["state"] == "planned":
                 assert call["start"] >= now - SLACK, "something new starts in the past"
@@ -171,18 +179,17 @@ class Dispatch:
                     assert self.shipments[visit["stop"]] in stops[at:], "it is never delivered"
                 if order.get("source") is not None:
                     assert order["source"] in stops[:at], "it was never collected"
-                load += order["demand"] * (1 if order["kind"] == "backhaul" else -1)
+                if visit["stop"] not in self.called_off:
+                    load += order["demand"] * (1 if order["kind"] == "backhaul" else -1)
                 assert visit["state"] != "planned" or load <= self.capacity, "it is overloaded"
                 assert not is_exact or abs(visit["load"] - load) < SLACK, "its load is wrong"
 
     def _on_the_road(self, plan, now):
         goods = set()
         for (name, trip), loaded in self.loaded.items():
-            ends = [reload["arrival"] for reload in plan[name]["reloads"]] + [
-                plan[name]["end_time"]
-            ]
-            if ends[trip] > now and name not in self.broken:
-                goods |= loaded.keys()
+            if name not in self.broken:
+                ends = [*(one["arrival"] for one in plan[name]["reloads"]), plan[name]["end_time"]]
+                goods |= loaded.keys() if ends[trip] > now else set()
         return goods
 
     def _comes_from_depot(self, id):

@@ -54,7 +54,7 @@ def test_a_day_played_forward_could_have_happened(seed, tmp_path):
     Day(seed, by_trial_and_error, tmp_path).play()
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [*range(6), 76, 108, 302])
 def test_a_day_that_goes_wrong_could_have_happened(seed, tmp_path):
     Day(seed, by_trial_and_error, tmp_path, has_mishaps=True).play()
 

@@ -130,8 +130,8 @@ def bar_by_the_past(
 
 
 def passed_over(snapshot: Snapshot) -> set[int]:
-    """The alternatives to stops that are fixed."""
-    done = snapshot.done
+    """The alternatives to stops that are fixed or locked."""
+    done = snapshot.done | {snapshot.site_of[id] for lock in snapshot.locks for id in lock.stops}
     others = {one for group, _ in snapshot.choices if done & {*group} for one in group} - done
     partners = (snapshot.partner[one] for one in others if one in snapshot.partner)
     return others.union(partners) - done

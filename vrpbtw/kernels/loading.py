@@ -172,8 +172,7 @@ def _insert_if_it_pays(
         state.balance_cost = balance_cost
         return float(added)
     if is_new_route:
-        route.size = 0
-        vacate(working, state, route)
+        vacate(working, state, empty_route(instance, working, route.index, route.vehicle))
     else:
         use_vehicle(working, route, -1)
         copy_route(working.spare, working, route.index)

@@ -57,8 +57,9 @@ def _timetable(snapshot: Snapshot, resolved: ResolvedRoute, stated: StatedTimes)
 
 def _going_home(snapshot: Snapshot, vehicle: Vehicle, underway: Underway) -> Route:
     past = underway.past
-    is_home = underway.must_reload and underway.site == vehicle.end
-    if vehicle.end is None or is_home or past.broken_down:
+    is_at_a_depot = underway.must_reload and underway.site >= len(snapshot.stops)
+    is_home = underway.site == vehicle.end if is_at_a_depot else vehicle.end is None
+    if is_home or past.broken_down:
         price = price_of(snapshot, vehicle, past.visits, past.distance, past.driving, past.duration)
         route = attrs.evolve(past, cost=price.cost, overtime=price.overtime)
     else:
