@@ -25,7 +25,7 @@ def main() -> None:
         rows = [row for row in gelinas_rows() if row["customers"] == customers]
         lines, costs, seconds = [], [], []
         for row in rows:
-            name, problem, optimum = gelinas_case(options.data, row)
+            name, problem, optimum, *_ = gelinas_case(options.data, row)
             runs = [
                 EABCASolver(EABCAParams.paper(seed=seed)).solve(problem, progress=False)
                 for seed in range(options.seeds)

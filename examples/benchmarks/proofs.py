@@ -20,7 +20,7 @@ def main() -> None:
     ]
     prove(solver.solve(cases[0].problem), time_limit=0.1)  # compiles
     rows, times, proved = [], [], 0
-    for name, problem, best in cases:
+    for name, problem, best, *_ in cases:
         plan = solver.solve(problem)
         began = time.perf_counter()
         result = prove(plan, time_limit=options.seconds)

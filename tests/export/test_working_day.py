@@ -170,7 +170,8 @@ def test_a_replanned_day_shows_what_is_done_and_what_moved():
     assert table(again, "routes", "state")[1:] == ["underway", "planned"]
     assert again.to_networkx().edges["hub", "pub", 0]["state"] == "done"
     assert "<b>shop</b>: from route 1 to route 2" in again.to_html()
-    assert re.findall(r'<tr class="backhaul (\w+)', again.to_sheets())[:2] == ["done", "underway"]
+    states = re.findall(r'<tbody class="backhaul (\w+)', again.to_sheets())
+    assert states[:2] == ["done", "underway"]
 
 
 def test_a_driver_on_the_way_to_a_cancelled_stop_is_told(plan):

@@ -14,6 +14,7 @@ from vrpbtw.kernels.route.cost import duration_cost
 from vrpbtw.kernels.route.traffic import setting_off, way_between
 from vrpbtw.kernels.route.windows import arrival_before
 from vrpbtw.kernels.rules.lateness import on_time_until
+from vrpbtw.kernels.rules.limits import limits_allow
 from vrpbtw.kernels.rules.rides import NOISE, hold_back, ride_ends_by, rides_too_far
 from vrpbtw.kernels.timing.foresight import beats, reload_hours
 from vrpbtw.kernels.timing.playing import play
@@ -111,7 +112,7 @@ def _try(instance: Instance, working: WorkingPlan, route: Record, departure: flo
             is_held, start.hold = True, max(start.hold, driver.clock - state.longest)
         if not is_held:
             cost = duration_cost(vehicle, duration) + vehicle.driving_cost * driver.driving
-            is_within = driver.driving <= vehicle.max_driving
+            is_within = limits_allow(vehicle, (0.0, driver.driving, duration, 0))
             if is_within and beats((cost + driver.lateness, duration, 0.0, 0.0), state):
                 state.cost, state.duration = cost + driver.lateness, min(duration, state.longest)
                 state.lateness, state.driving = driver.lateness, driver.driving

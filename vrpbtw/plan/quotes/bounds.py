@@ -10,10 +10,11 @@ from itertools import pairwise
 from typing import Final, NamedTuple
 
 from vrpbtw.model.past.underway import Underway
-from vrpbtw.model.sites import RANKS, Stop, service_start
+from vrpbtw.model.sites import RANKS, Stop, lateness_cost, service_start
 from vrpbtw.model.snapshot import Snapshot, Vehicle
 from vrpbtw.model.travel.traffic import TrafficLegs
 from vrpbtw.plan.costs import price_of
+from vrpbtw.plan.rules.limits import LIMITS
 
 START: Final = -1
 END: Final = -2
@@ -80,13 +81,11 @@ class Bounds:
     def least(self, whole: Stretch, stops: int) -> float:
         """Of a route with so many stops in all. It includes nothing for balance."""
         terms, duration = self._terms, self.least_duration(whole)
-        for value, limit in (
-            (duration - (SLACK - 1) * whole.done, terms.max_duration),
-            (whole.distance, terms.max_distance),
-            (whole.driving, terms.max_driving),
-            (stops, terms.max_stops),
-        ):
-            if limit is not None and value > limit * SLACK:
+        least_duration = duration - (SLACK - 1) * whole.done
+        figures = {"duration": least_duration, "distance": whole.distance, "driving": whole.driving}
+        for limit in LIMITS:
+            most = getattr(terms, limit.term)
+            if most is not None and figures.get(limit.figure, stops) > most * SLACK:
                 return math.inf
         overtime = max(duration - (terms.overtime_after or 0.0), 0.0)
         return whole.cost + terms.time_cost * duration + terms.overtime_cost * overtime
@@ -128,8 +127,11 @@ class Bounds:
                 stop = stops[there]
                 start = service_start(stop.windows, (clock + travel) / SLACK)
                 closes = stop.latest_start
-                if stop.late_cost and start > stop.windows[-1][1]:
-                    cost += stop.late_cost * (start - stop.windows[-1][1])
+                cost += (
+                    lateness_cost(stop, max(start - stop.windows[-1][1], 0.0))
+                    if start < math.inf
+                    else 0.0
+                )
             else:
                 opens, closes = self._hours(there)
                 start = max(clock + travel, opens, 0.0 if there == END else next(loadings))

@@ -5,7 +5,7 @@ import math
 import attrs
 
 from vrpbtw.basics.times import Window
-from vrpbtw.model.sites import Stop, lateness_cost
+from vrpbtw.model.sites import Stop, lateness_cost, may_be_late
 from vrpbtw.model.snapshot import Snapshot
 
 
@@ -18,7 +18,7 @@ def within(stop: Stop, slot: Window) -> tuple[Stop, float] | None:
         windows = ((begins, begins),)
     if not windows:
         return None
-    max_late = None if stop.late_cost is None else max(ends - max(due, begins), 0.0)
+    max_late = max(ends - max(due, begins), 0.0) if may_be_late(stop) else None
     narrowed = attrs.evolve(stop, windows=windows, max_late=None if ends == math.inf else max_late)
     return narrowed, lateness_cost(stop, max(begins - due, 0.0))
 

@@ -18,8 +18,8 @@ class Call(NamedTuple):
     windows: Sequence[Window]
     work: float
     due: float = math.inf
-    """Each time unit by which the work starts later costs `late_cost`."""
-    late_cost: float = 0.0
+    """Each time unit by which the work starts later costs `late_rate`."""
+    late_rate: float = 0.0
     pace: Pace | None = None
     """If the drive depends on the time of day. `travel` is then the least that it takes."""
 
@@ -32,18 +32,18 @@ class Call(NamedTuple):
 
     @property
     def minds_lateness(self) -> bool:
-        return self.late_cost > 0
+        return self.late_rate > 0
 
     def cost_if_started(self, start: float) -> float:
-        return self.late_cost * (start - self.due) if start > self.due else 0.0
+        return self.late_rate * (start - self.due) if start > self.due else 0.0
 
     def with_free_lateness(self) -> "Call":
-        return self._replace(late_cost=0.0)
+        return self._replace(late_rate=0.0)
 
     def never_closing(self) -> "Call":
         """It may be as late as it must, but no later."""
         *earlier, (opens, closes) = self.windows
-        return self._replace(windows=[*earlier, (opens, math.inf)], due=closes, late_cost=1.0)
+        return self._replace(windows=[*earlier, (opens, math.inf)], due=closes, late_rate=1.0)
 
 
 class Resumed(NamedTuple):
@@ -81,8 +81,8 @@ class Day(NamedTuple):
     overtime_cost: float = 0.0
     resumed: Resumed | None = None
     rides: Sequence[Ride] = ()
-    max_driving: float = math.inf
-    """What is left of it. Both matter only where the driving depends on the time of day."""
+    driving_left: float = math.inf
+    """It and its cost matter only where the driving depends on the time of day."""
     driving_cost: float = 0.0
     stated_rests: Sequence[Window] = ()
     """Times at which a plan says that the vehicle stands still. They are tried too."""
@@ -121,8 +121,8 @@ class Day(NamedTuple):
     @property
     def rates(self) -> float:
         """The most that one time unit can cost."""
-        late_costs = sum(call.late_cost for call in self.calls)
-        return self.time_cost + self.overtime_cost + self.driving_cost + late_costs
+        late_rates = sum(call.late_rate for call in self.calls)
+        return self.time_cost + self.overtime_cost + self.driving_cost + late_rates
 
 
 class Worth(NamedTuple):

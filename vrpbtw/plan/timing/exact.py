@@ -150,18 +150,18 @@ def _after_call(day: Day, rule: RestRule, arrived: Label, call: Call) -> Iterato
 
 
 def _with_lateness(label: Label, start: Ramp, call: Call) -> Lateness:
-    if not call.late_cost or not exceeds(start.at(label.last), call.due):
+    if not call.late_rate or not exceeds(start.at(label.last), call.due):
         return label.lateness
     base, bends = label.lateness
     bend = max(start.floor, call.due) - start.offset
     if bend <= label.first:
         # All bends before the first departure are one, so that the list stays short.
-        rate = call.late_cost + sum(rate for time, rate in bends if time <= label.first)
-        base = label.lateness.at(label.first) + call.late_cost * (start.at(label.first) - call.due)
+        rate = call.late_rate + sum(rate for time, rate in bends if time <= label.first)
+        base = label.lateness.at(label.first) + call.late_rate * (start.at(label.first) - call.due)
         later = (one for one in bends if one[0] > label.first)
         return Lateness(base, ((label.first, rate), *later))
-    base += call.late_cost * max(start.floor - call.due, 0.0)
-    return Lateness(base, (*bends, (bend, call.late_cost)) if bend < label.last else bends)
+    base += call.late_rate * max(start.floor - call.due, 0.0)
+    return Lateness(base, (*bends, (bend, call.late_rate)) if bend < label.last else bends)
 
 
 def _worth_the_lateness(day: Day, label: Label) -> Label:

@@ -32,7 +32,7 @@ class Outlook:
                 call.windows[0][0],
                 call.windows[-1][1],
                 call.due,
-                call.late_cost,
+                call.late_rate,
             )
             for call in day.calls
         ]

@@ -107,7 +107,7 @@ def _under_traffic(day: Day, vehicle: Vehicle, path: list[int], underway: Underw
         return day
     most = math.inf if terms.max_driving is None else terms.max_driving
     driven = underway.past.driving if underway else 0.0
-    return day._replace(max_driving=most - driven, driving_cost=terms.driving_cost)
+    return day._replace(driving_left=most - driven, driving_cost=terms.driving_cost)
 
 
 def stop_call(stop: Stop, travel: float, work: float) -> Call:

@@ -37,10 +37,10 @@ def cheapest_run(day: Day) -> Run | None:
 
 
 def best_of(day: Day, runs: Iterable[Run | None]) -> Run | None:
-    """Among those that keep `max_driving`; of equals, the first."""
+    """Among those that keep `driving_left`; of equals, the first."""
     best = None
     for run in runs:
-        is_legal = run and not exceeds(run.driving, day.max_driving, run.steps[-1].start)
+        is_legal = run and not exceeds(run.driving, day.driving_left, run.steps[-1].start)
         if run and is_legal and (best is None or _is_better(day, run.worth, best.worth)):
             best = run
     return best
@@ -100,7 +100,7 @@ def _at_fixed_paces(day: Day, run: Run) -> Timing | None:
     """The best schedule if there were no rides, and each leg took as long as in this run."""
     pairs = zip(day.calls, run.steps, strict=True)
     calls = [call._replace(travel=step.driving, pace=None) for call, step in pairs]
-    return exact_timing(day._replace(calls=calls, max_driving=math.inf, driving_cost=0.0))
+    return exact_timing(day._replace(calls=calls, driving_left=math.inf, driving_cost=0.0))
 
 
 def _as_run(day: Day, timing: Timing) -> Run:

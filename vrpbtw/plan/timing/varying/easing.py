@@ -19,15 +19,15 @@ def eased_run(day: Day) -> Run:
     )
     for eased in (
         day._replace(max_duration=math.inf, driving_cost=0.0),
-        day._replace(max_driving=math.inf, driving_cost=1.0),
+        day._replace(driving_left=math.inf, driving_cost=1.0),
     ):
-        has_both = max(day.max_duration, day.max_driving) < math.inf
+        has_both = max(day.max_duration, day.driving_left) < math.inf
         if has_both and (run := cheapest_run(eased)):
             return run
     day = day._replace(
         max_duration=math.inf,
-        max_driving=math.inf,
-        driving_cost=float(day.max_driving < math.inf),
+        driving_left=math.inf,
+        driving_cost=float(day.driving_left < math.inf),
     )
     if day.rides and (run := cheapest_run(day)):
         return run

@@ -247,7 +247,7 @@ class _Search:
     def _unbeaten(self, ways: list[_Way], index: int) -> list[_Way]:
         day, slack = self._day, self._slack
         riding = [ride for ride in self._rides if 0 <= ride.origin <= index < ride.target]
-        minds_driving = day.driving_cost > 0 or day.max_driving < math.inf
+        minds_driving = day.driving_cost > 0 or day.driving_left < math.inf
         kinds: dict[frozenset[int], list[tuple[_Way, tuple[float, ...]]]] = {}
         for way in sorted(ways, key=self._rank):
             kept = kinds.setdefault(way.due, [])
@@ -268,7 +268,7 @@ class _Search:
 
     def _rank(self, way: _Way) -> tuple[float, ...]:
         day, grain = self._day, self._slack or TOLERANCE
-        excess = way.excess + max(way.driving - day.max_driving, 0.0)
+        excess = way.excess + max(way.driving - day.driving_left, 0.0)
         cost = day.cost_of(way.clock - day.leaving[0]) + day.driving_cost * way.driving
         return (
             round(excess / grain),

@@ -106,8 +106,8 @@ def _figures(day: Day, legs: list[_Leg], departures: Floats) -> _Figures:
         window = np.searchsorted(closes * (1 + TOLERANCE), arrival)
         is_legal &= window < len(opens)
         start = np.maximum(arrival, opens[np.minimum(window, len(opens) - 1)])
-        if call.late_cost:
-            lateness += call.late_cost * np.maximum(start - call.due, 0.0)
+        if call.late_rate:
+            lateness += call.late_rate * np.maximum(start - call.due, 0.0)
         for ride in ending.get(index, ()):
             end = arrival if ride.ends_on_arrival else start
             note_crossings(end - left[ride.origin], ride.limit)
@@ -116,7 +116,7 @@ def _figures(day: Day, legs: list[_Leg], departures: Floats) -> _Figures:
             left[index] = clock
     duration = clock - departures
     note_crossings(duration, day.overtime_after)
-    for figure, limit in ((duration, day.max_duration), (driving, day.max_driving)):
+    for figure, limit in ((duration, day.max_duration), (driving, day.driving_left)):
         note_crossings(figure, limit)
         is_legal &= figure <= limit + TOLERANCE * clock
     overtime = np.maximum(duration - day.overtime_after, 0.0)
