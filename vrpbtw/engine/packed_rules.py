@@ -123,12 +123,12 @@ def _note_scales(rules: Record, instance: Instance, near_leg: Floats) -> None:
     rules["mean_demand"] = np.abs(instance.demands[:, :, 0]).max(axis=1).mean() or 1.0
     time_per_stop = instance.sites["service"].mean() + near_leg[1]
     rules["overrun_weight"] = rules["mean_demand"] / (time_per_stop or 1.0)
-    rules["travel_cost"] = near_leg_cost(instance, near_leg) / near_leg[0] if near_leg[0] else 0.0
-    rules["spacing"] = near_leg_cost(instance, near_leg)
+    rules["spacing"] = _near_leg_cost(instance, near_leg)
+    rules["travel_cost"] = rules["spacing"] / near_leg[0] if near_leg[0] else 0.0
     rules["least_time_cost"] = vehicles["time_cost"].min()
 
 
-def near_leg_cost(instance: Instance, near_leg: Floats) -> float:
+def _near_leg_cost(instance: Instance, near_leg: Floats) -> float:
     vehicles = instance.vehicles
     time_cost = (vehicles["time_cost"] + vehicles["driving_cost"]).mean()
     return float(near_leg[0] * vehicles["distance_cost"].mean() + near_leg[1] * time_cost)
