@@ -32,13 +32,13 @@ def steer_balance(instance: Instance, bee: Bee, stage: float) -> None:
 
 
 def _best_count(instance: Instance, bee: Bee, routes: Records, figures: Floats) -> int:
-    """Of routes, if the work could be shared out evenly among them."""
+    """Of routes, if the work could be shared out evenly. Never fewer: the loads may need them."""
     vehicles, free = instance.vehicles[routes["vehicle"]], bee.working.free
     there, time = _depot_legs(instance, bee, routes)
     each = vehicles["fixed_cost"] + vehicles["distance_cost"] * there
     each = (each + (vehicles["time_cost"] + vehicles["driving_cost"]) * time).mean()
     spare = min(free[:-1].sum(), routes["size"].sum() - len(routes))
-    counts = np.arange(max(len(routes) // 2, 1), len(routes) + spare + 1)
+    counts = np.arange(len(routes), len(routes) + spare + 1)
     largest = _largest_with(instance, bee, routes, figures, counts[:, np.newaxis])
     return int(counts[np.argmin(each * counts + largest @ instance.balances["cost"])])
 
