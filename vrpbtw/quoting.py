@@ -2,7 +2,6 @@
 
 import functools
 import math
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import Any
@@ -11,7 +10,7 @@ import attrs
 
 from vrpbtw.basics.amounts import format_number
 from vrpbtw.basics.checks import Id, as_id
-from vrpbtw.basics.errors import InputWarning, ModelError, did_you_mean, shown
+from vrpbtw.basics.errors import ModelError, did_you_mean, shown, warn
 from vrpbtw.basics.time_scale import TimeScale
 from vrpbtw.basics.times import Window
 from vrpbtw.model.phrases import Phrases
@@ -89,11 +88,9 @@ def offers(
     if quoter.faults or id in snapshot.failed:
         found = [offer for offer in found if offer.solution.status is not Status.INVALID]
     if quoter.faults and not found:
-        warnings.warn(
+        warn(
             f"there is no offer for {shown(id)}, since the plan breaks a rule already: "
-            f"{quoter.faults[0]}; mend it, or solve with initial=plan",
-            InputWarning,
-            stacklevel=2,
+            f"{quoter.faults[0]}; mend it, or solve with initial=plan"
         )
     return found
 

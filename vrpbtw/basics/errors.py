@@ -1,7 +1,9 @@
-"""The library's exceptions, and the phrases their messages share."""
+"""The library's exceptions, its warning, and the phrases their messages share."""
 
 import difflib
 import reprlib
+import sys
+import warnings
 from collections.abc import Iterable
 
 
@@ -28,6 +30,14 @@ class InputWarning(UserWarning):
 _MOST_FAULTS = 20
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = _SHORT.maxother = 80
+
+
+def warn(message: str) -> None:
+    """An `InputWarning` that points at the user's own call."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("vrpbtw."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 def shown(value: object) -> str:

@@ -6,7 +6,7 @@ from typing import Any, Final
 
 import click
 
-from vrpbtw.basics.errors import ModelError, shown
+from vrpbtw.basics.errors import ModelError, shown, warn
 from vrpbtw.cli.problem_flags import plan_columns
 from vrpbtw.model.travel.road_graph import from_text
 from vrpbtw.model.units import units_of
@@ -15,7 +15,6 @@ from vrpbtw.problem import Problem
 from vrpbtw.readers.plans.left_times import read_left_times
 from vrpbtw.readers.plans.read import read_solution
 from vrpbtw.solution import Solution
-from vrpbtw.tables.table import warn
 
 _FLAGS: Final = (
     click.option(

@@ -24,6 +24,8 @@ class Units:
     time_unit: TimeUnit | None = None
     metres: float | None = None
     """The metres in one unit of distance."""
+    has_only_times: bool = False
+    """Whether travel times stand in for the distances."""
     origin: dt.datetime | None = None
     """What time 0 stands for."""
     day: dt.date | None = None
@@ -96,6 +98,8 @@ class Units:
         return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
 
     def distance(self, distance: float) -> str:
+        if self.metres is None and self.has_only_times and self.time_unit:
+            return f"{format_number(distance)} {self.time_unit}"
         if self.metres is None or not math.isfinite(distance):
             return format_number(distance)
         return f"{distance * self.metres / 1000:.1f} km"
@@ -104,10 +108,13 @@ class Units:
 def units_of(statement: Statement) -> Units:
     unit, day = statement.time_unit, statement.day
     travels = [vehicle.travel or statement.travel for vehicle in statement.vehicles]
-    metres = {
-        None if travel is None else travel._metres for travel in travels or [statement.travel]
-    }
-    units = Units(time_unit=unit, metres=metres.pop() if len(metres) == 1 else None)
+    travels = travels or [statement.travel]
+    metres = {None if travel is None else travel._metres for travel in travels}
+    units = Units(
+        time_unit=unit,
+        metres=metres.pop() if len(metres) == 1 else None,
+        has_only_times=all(travel is not None and travel._has_only_times for travel in travels),
+    )
     if unit is None:
         return units
     if day is not None:

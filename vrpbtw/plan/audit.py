@@ -194,9 +194,17 @@ def _visits(snapshot: Snapshot, routes: Mapping[int, Route]) -> Iterator[Violati
                     if hints_left > 0 and id not in called_off
                     else ""
                 )
+                if hints_left == _MOST_SPELLING_HINTS and _is_node_number(snapshot, id):
+                    hint += "; if it is a node's number, give the node's id in its place"
                 hints_left -= 1
                 text = f"{shown(id)} is not a stop of the problem{hint}"
                 yield on_route(index, route, Fault(ViolationKind.UNKNOWN, id, 1, text), id)
+
+
+def _is_node_number(snapshot: Snapshot, id: Id) -> bool:
+    """As other solvers give them back, to a problem that has names for ids."""
+    has_names = all(isinstance(known, str) and not known.isdigit() for known in snapshot.site_of)
+    return isinstance(id, int) and 0 <= id < len(snapshot.site_of) and has_names
 
 
 def _fleet(snapshot: Snapshot, routes: Mapping[int, Route]) -> Iterator[Violation]:

@@ -171,7 +171,7 @@ class Report:
         """A violation that is alone, and names its cause already, needs no heading."""
         groups: dict[tuple[Id | None, int | None], list[Violation]] = {}
         for number, violation in enumerate(self.violations):
-            cause = violation.cause
+            cause = None if violation.kind is ViolationKind.UNKNOWN else violation.cause
             groups.setdefault((cause, number if cause is None else None), []).append(violation)
         for (cause, _), group in groups.items():
             yield None if [cause] == [violation.stop for violation in group] else cause, group

@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from typing import Final, NamedTuple
 
-from vrpbtw.basics.errors import FormatError, listed, shown
+from vrpbtw.basics.errors import FormatError, listed, shown, warn
 from vrpbtw.readers.files.xlsx import Workbook
 from vrpbtw.tables.headers import Vocabulary, interpret
-from vrpbtw.tables.table import warn
 from vrpbtw.tables.vocabularies import FLEET_COLUMNS, STOP_COLUMNS
 from vrpbtw.tables.words import word_set, words_of
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from vrpbtw.basics.checks import Id
 from vrpbtw.basics.collector import uncollected
-from vrpbtw.basics.errors import FormatError, listed
+from vrpbtw.basics.errors import FormatError, listed, warn
 from vrpbtw.model.travel.base import Travel
 from vrpbtw.model.travel.matrix import Matrix
 from vrpbtw.model.travel.units import DistanceUnit
@@ -18,7 +18,7 @@ from vrpbtw.readers.problem_travel import with_travel
 from vrpbtw.readers.sheets import Sheets
 from vrpbtw.tables.build import calls_from_tables
 from vrpbtw.tables.numerals import DecimalMark
-from vrpbtw.tables.table import Table, warn
+from vrpbtw.tables.table import Table
 from vrpbtw.tables.unknown_headers import Variable, call_with
 from vrpbtw.tables.vocabularies import FLEET_COLUMNS, STOP_COLUMNS
 from vrpbtw.tables.words import words_of

@@ -5,7 +5,7 @@ from typing import Any
 
 from vrpbtw.basics import checks
 from vrpbtw.basics.checks import Id
-from vrpbtw.basics.errors import listed, shown
+from vrpbtw.basics.errors import listed, shown, warn
 from vrpbtw.basics.times import as_day, as_time_unit
 from vrpbtw.model.sites import BY_VEHICLE
 from vrpbtw.model.travel.base import Travel
@@ -29,7 +29,7 @@ from vrpbtw.tables.omissions import unknown_vehicles, unplaced_rows
 from vrpbtw.tables.place_column import with_places_split
 from vrpbtw.tables.stop_list import StopList, read_stop_list
 from vrpbtw.tables.stop_names import with_ids
-from vrpbtw.tables.table import Table, as_table, warn
+from vrpbtw.tables.table import Table, as_table
 from vrpbtw.tables.time_cells import TimeCells
 from vrpbtw.tables.totals import without_totals
 from vrpbtw.tables.unit_row import without_unit_row

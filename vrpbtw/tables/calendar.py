@@ -6,14 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, Final, NamedTuple
 
-from vrpbtw.basics.errors import shown
+from vrpbtw.basics.errors import shown, warn
 from vrpbtw.basics.times import TimeUnit
 from vrpbtw.model.terms import DURATIONS, Measure, names_of
 from vrpbtw.tables.cells import Cells
 from vrpbtw.tables.clock_forms import add_colons, count_from_day_zero
 from vrpbtw.tables.dates import ORDERS, DateOrder
 from vrpbtw.tables.moments import DAY_SECONDS, Moment, moment_in, ranges_in, with_unit
-from vrpbtw.tables.table import warn
 from vrpbtw.tables.vocabularies import RECORDS, REST_DURATIONS
 from vrpbtw.tables.words import TIME_UNITS
 

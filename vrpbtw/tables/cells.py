@@ -11,7 +11,7 @@ from typing import Any, Final
 import attrs
 
 from vrpbtw.basics.checks import as_number
-from vrpbtw.basics.errors import FormatError, ModelError, listed, shown
+from vrpbtw.basics.errors import FormatError, ModelError, listed, shown, warn
 from vrpbtw.model.terms import BY_VEHICLE_TYPE, COSTS, Measure, names_of
 from vrpbtw.tables.headers import Columns
 from vrpbtw.tables.numerals import (
@@ -22,7 +22,7 @@ from vrpbtw.tables.numerals import (
     sole_mark,
     split_currency,
 )
-from vrpbtw.tables.table import Row, Table, breakage, id_in, warn
+from vrpbtw.tables.table import Row, Table, breakage, id_in
 from vrpbtw.tables.vocabularies import FLEET_COLUMNS, LABEL_COLUMNS, RECORDS, STOP_COLUMNS
 from vrpbtw.tables.words import word_set, words_of
 

@@ -5,13 +5,12 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Final
 
-from vrpbtw.basics.errors import shown
+from vrpbtw.basics.errors import shown, warn
 from vrpbtw.basics.times import TimeUnit
 from vrpbtw.tables.cells import Cells
 from vrpbtw.tables.dates import split_date
 from vrpbtw.tables.moments import moment_in, ranges_in, with_unit
 from vrpbtw.tables.numerals import readings
-from vrpbtw.tables.table import warn
 
 _Column = tuple[Cells, int]
 

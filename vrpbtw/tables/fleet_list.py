@@ -8,7 +8,7 @@ from typing import Any, Final, NamedTuple
 
 import attrs
 
-from vrpbtw.basics.errors import FormatError, shown
+from vrpbtw.basics.errors import FormatError, shown, warn
 from vrpbtw.basics.times import TimeUnit
 from vrpbtw.model.breaks import Break
 from vrpbtw.model.fleet import VehicleType
@@ -19,7 +19,7 @@ from vrpbtw.tables.cells import Cells
 from vrpbtw.tables.loads import amount_in, fitted_capacity
 from vrpbtw.tables.night import after_midnight, working_hours
 from vrpbtw.tables.shifts import Shift, number_repeats
-from vrpbtw.tables.table import Row, warn
+from vrpbtw.tables.table import Row
 from vrpbtw.tables.term_cells import term_readers
 from vrpbtw.tables.time_cells import TimeCells
 from vrpbtw.tables.vehicle_names import naming_of

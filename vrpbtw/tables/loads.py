@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from vrpbtw.basics.errors import listed, shown
+from vrpbtw.basics.errors import listed, shown, warn
 from vrpbtw.tables.cells import Cells
 from vrpbtw.tables.load_units import (
     adopt_units_of_cells,
@@ -14,7 +14,7 @@ from vrpbtw.tables.load_units import (
     split_unit,
     unit_key,
 )
-from vrpbtw.tables.table import Row, warn
+from vrpbtw.tables.table import Row
 from vrpbtw.tables.vocabularies import STOP_COLUMNS
 from vrpbtw.tables.words import PACKAGES, SIZES, UNITS_OF
 

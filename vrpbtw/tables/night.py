@@ -4,10 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from vrpbtw.basics.errors import listed
+from vrpbtw.basics.errors import listed, warn
 from vrpbtw.basics.times import SECONDS_IN, TimeUnit, Window
 from vrpbtw.tables.moments import DAY_SECONDS
-from vrpbtw.tables.table import warn
 
 _Pair = Sequence[Any]
 

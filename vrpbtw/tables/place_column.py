@@ -6,7 +6,8 @@ from typing import Final
 
 import attrs
 
-from vrpbtw.tables.table import Row, Table, warn
+from vrpbtw.basics.errors import warn
+from vrpbtw.tables.table import Row, Table
 from vrpbtw.tables.words import words_of
 
 _LAT, _LON = "lat(?:itude)?", "(?:lon|lng|long|longitude)"

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Final, NamedTuple
 
-from vrpbtw.basics.errors import shown
+from vrpbtw.basics.errors import shown, warn
 from vrpbtw.tables.builder_calls import Step
-from vrpbtw.tables.table import id_in, warn
+from vrpbtw.tables.table import id_in
 from vrpbtw.tables.vocabularies import LABEL_COLUMNS
 from vrpbtw.tables.words import name_key
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Final, NamedTuple
 
 from vrpbtw.basics.checks import Id
-from vrpbtw.basics.errors import FormatError, did_you_mean, listed, shown
+from vrpbtw.basics.errors import FormatError, did_you_mean, listed, shown, warn
 from vrpbtw.model.sites import Stop
 from vrpbtw.tables.builder_calls import Step
 from vrpbtw.tables.cells import Cells, Reader
@@ -13,7 +13,7 @@ from vrpbtw.tables.relations import labelled, relation_steps
 from vrpbtw.tables.shipments import Marked, shipment_steps
 from vrpbtw.tables.stop_names import id_column, is_unique_id, numbered
 from vrpbtw.tables.strays import warn_of_strays
-from vrpbtw.tables.table import Row, id_in, warn
+from vrpbtw.tables.table import Row, id_in
 from vrpbtw.tables.term_cells import term_readers
 from vrpbtw.tables.time_cells import TimeCells
 from vrpbtw.tables.vocabularies import LABEL_COLUMNS, STOP_COLUMNS

@@ -5,10 +5,10 @@ from typing import Any, Final
 
 import attrs
 
-from vrpbtw.basics.errors import listed
+from vrpbtw.basics.errors import listed, warn
 from vrpbtw.tables.cells import Cells
 from vrpbtw.tables.headers import Columns, Header
-from vrpbtw.tables.table import Row, Table, id_in, warn
+from vrpbtw.tables.table import Row, Table, id_in
 from vrpbtw.tables.vocabularies import UNIQUE_IDS
 from vrpbtw.tables.words import words_of
 

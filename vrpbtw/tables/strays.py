@@ -5,9 +5,8 @@ from typing import Any, Final
 
 import numpy as np
 
-from vrpbtw.basics.errors import listed
+from vrpbtw.basics.errors import listed, warn
 from vrpbtw.basics.limits import MAX_MAGNITUDE
-from vrpbtw.tables.table import warn
 
 _KM_PER_DEGREE: Final = 111.2
 _NEAR_KM: Final = 100.0

@@ -2,15 +2,13 @@
 
 import math
 import re
-import sys
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Final, NamedTuple
 
 import attrs
 import numpy as np
 
-from vrpbtw.basics.errors import FormatError, InputWarning, all_of, shown
+from vrpbtw.basics.errors import FormatError, all_of, shown
 from vrpbtw.basics.limits import MAX_TABLE_ROWS
 
 # A spreadsheet runs a cell that begins with one of these as a formula.
@@ -77,14 +75,6 @@ def refuse(faults: Iterable[str]) -> None:
     """Raise one error for all the faults, if there are any."""
     if message := all_of(faults):
         raise FormatError(message)
-
-
-def warn(message: str) -> None:
-    """An `InputWarning` that points at the user's own call."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("vrpbtw."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 def cleaned(cell: Any) -> Any:

@@ -5,7 +5,7 @@ import math
 import re
 from typing import Any, Final
 
-from vrpbtw.basics.errors import FormatError, shown
+from vrpbtw.basics.errors import FormatError, shown, warn
 from vrpbtw.basics.times import SECONDS_IN, TimeUnit, format_duration
 from vrpbtw.tables.calendar import MOMENTS, Calendar, days_of, ends_in
 from vrpbtw.tables.cells import Cells, is_unlimited
@@ -19,7 +19,7 @@ from vrpbtw.tables.moments import (
 )
 from vrpbtw.tables.night import passes_midnight
 from vrpbtw.tables.numerals import readings
-from vrpbtw.tables.table import Row, warn
+from vrpbtw.tables.table import Row
 from vrpbtw.tables.words import TIME_UNITS
 
 _Written = tuple[int, Any]

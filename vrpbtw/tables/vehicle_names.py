@@ -3,9 +3,9 @@
 import re
 from typing import Final, NamedTuple
 
-from vrpbtw.basics.errors import shown
+from vrpbtw.basics.errors import shown, warn
 from vrpbtw.tables.cells import Cells
-from vrpbtw.tables.table import Row, id_in, warn
+from vrpbtw.tables.table import Row, id_in
 from vrpbtw.tables.words import word_set, words_of
 
 _TYPE_WORDS: Final = word_set("type class")

@@ -107,7 +107,11 @@ def comparison_text(found: Differences) -> str:
         lines.append("  ".join((name.ljust(first), *padded)).rstrip())
     changed = moves(found)
     lines += ["", f"{counted(len(changed), 'stop')} changed route{':' * bool(changed)}"]
-    lines += (f"  {shown(id)}: from {was} to {now}" for id, was, now in changed[:_MOST_LISTED])
+    lines += (
+        f"  {shown(id)}: {was} before, {now} after" for id, was, now in changed[:_MOST_LISTED]
+    )
+    if any(was == now for _, was, now in changed[:_MOST_LISTED]):
+        lines.append("  (routes are matched by their stops, so one name may stand for two routes)")
     if len(changed) > _MOST_LISTED:
         lines.append(f"  and {len(changed) - _MOST_LISTED:,} more; the page lists them all")
     return "\n".join(lines)

@@ -1,7 +1,6 @@
 """How each route that has left stands at `now`, in the terms of the problem as it is now."""
 
 import math
-import warnings
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
@@ -10,7 +9,7 @@ import attrs
 
 from vrpbtw.basics.amounts import Amount, as_load, format_amount, in_dimensions
 from vrpbtw.basics.checks import Id
-from vrpbtw.basics.errors import InputWarning, ModelError, shown
+from vrpbtw.basics.errors import ModelError, shown, warn
 from vrpbtw.basics.tolerance import exceeds
 from vrpbtw.model.activity import stretches
 from vrpbtw.model.breaks import TimedBreak, rest_rule, timed_breaks
@@ -68,11 +67,9 @@ class Standing:
                 )
         for part in parts:
             if exceeds(self._types[part.past.vehicle].shift[0], part.past.start_time):
-                warnings.warn(
+                warn(
                     f"as_of: route {shown(part.past.name)} is taken to have left as the plan says, "
-                    "although its shift now begins later; if it has not, name it in not_left",
-                    InputWarning,
-                    stacklevel=2,
+                    "although its shift now begins later; if it has not, name it in not_left"
                 )
             for id in (*route_ids(part.past)[: -1 if part.past.end_depot else None], part.site):
                 if id not in self._site_of:
@@ -87,11 +84,9 @@ class Standing:
             return
         was, is_now = self._old_stops[last.stop], self._statement.stops[self._site_of[last.stop]]
         if any(getattr(was, n) != getattr(is_now, n) for n in ("x", "y", "lat", "lon", "node")):
-            warnings.warn(
+            warn(
                 f"as_of: {is_now} has moved since it failed, and route {shown(part.past.name)}, "
-                "which is there, is taken to go on from the new place; allow for the drive to it",
-                InputWarning,
-                stacklevel=2,
+                "which is there, is taken to go on from the new place; allow for the drive to it"
             )
 
     def _underway(self, part: Fixed, done: set[Id]) -> Underway:

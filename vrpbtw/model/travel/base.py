@@ -108,6 +108,11 @@ class Travel(ABC):
             raise ModelError(fault)
 
     @property
+    def _has_only_times(self) -> bool:
+        """Whether those stand in for its distances."""
+        return False
+
+    @property
     def _metres(self) -> float | None:
         """The metres in one of its distance units, if that is known."""
         return None

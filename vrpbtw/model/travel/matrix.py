@@ -1,7 +1,6 @@
 """Distances and durations given as tables."""
 
 import copy
-import warnings
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, Final, Protocol, Self, SupportsFloat, TypeAlias
@@ -10,7 +9,7 @@ import attrs
 import numpy as np
 
 from vrpbtw.basics.checks import Id, as_ids
-from vrpbtw.basics.errors import InputWarning, ModelError, did_you_mean, shown
+from vrpbtw.basics.errors import ModelError, did_you_mean, shown, warn
 from vrpbtw.basics.limits import MAX_MAGNITUDE, check_matrix_size
 from vrpbtw.basics.times import TimeUnit, as_time_unit
 from vrpbtw.model.sites import Site
@@ -174,6 +173,10 @@ class Matrix(Travel):
         return f"distances{unit} and travel times from {self._provenance.source}"
 
     @property
+    def _has_only_times(self) -> bool:
+        return self.distance is self.duration and self._provenance.unit_doubt is not _NO_TIMES
+
+    @property
     def _metres(self) -> float | None:
         return units.METRES_IN[self.distance_unit] if self.distance_unit else None
 
@@ -239,7 +242,7 @@ def _warn_if_shifted(table: Floats) -> None:
             "Matrix: each row has one 0, but not on the diagonal, which counts as 0 all the same; "
             "check that the rows and the columns are in the same order"
         )
-        warnings.warn(message, InputWarning, stacklevel=3)
+        warn(message)
 
 
 def _first_flaw(table: Any, ids: tuple[Id, ...]) -> str:

@@ -1,7 +1,6 @@
 """Driving times and streets from an OSRM server."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from functools import partial
 from itertools import groupby, pairwise
@@ -11,7 +10,7 @@ import attrs
 import numpy as np
 
 from vrpbtw.basics import checks
-from vrpbtw.basics.errors import InputWarning, ModelError, shown
+from vrpbtw.basics.errors import ModelError, shown, warn
 from vrpbtw.basics.limits import check_matrix_size
 from vrpbtw.basics.times import TimeUnit
 from vrpbtw.model.sites import Site
@@ -169,7 +168,7 @@ class _ServerLegs(TableLegs):
         except ModelError as error:
             # The plan and its figures stand, so its export must not be lost for want of a drawing.
             self._has_failed = True
-            warnings.warn(f"legs are drawn straight: {error}", InputWarning, stacklevel=2)
+            warn(f"legs are drawn straight: {error}")
 
     def _fetch_lines(self, legs: list[tuple[Point, Point]]) -> None:
         if len(legs) <= _MOST_LEGS_PER_REQUEST:

@@ -1,7 +1,6 @@
 """A whole table from an OSRM server, asked for tile by tile."""
 
 import contextlib
-import warnings
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from typing import Final, NamedTuple
@@ -9,7 +8,7 @@ from typing import Final, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpbtw.basics.errors import InputWarning, ModelError
+from vrpbtw.basics.errors import ModelError, warn
 from vrpbtw.model.travel.base import Floats, Point
 from vrpbtw.model.travel.great_circle import metres_between
 from vrpbtw.model.travel.osrm_server import Server, TooBigError
@@ -116,7 +115,7 @@ def mend_negatives(server: Server, table: RoadTable, names: Mapping[Point, objec
         raise ModelError(f"{described(is_lost)}; move one of the two a little, or update OSRM")
     if not is_rounding.all():
         remedy = "the straight line stands for a negative distance, and 0 for a negative time"
-        warnings.warn(f"{described(~is_rounding)}; {remedy}", InputWarning, stacklevel=2)
+        warn(f"{described(~is_rounding)}; {remedy}")
     table.metres[legs] = np.where(metres < 0, np.where(is_rounding, 0.0, straight), metres)
     table.seconds[legs] = seconds.clip(0)
 

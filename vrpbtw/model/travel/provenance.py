@@ -1,6 +1,5 @@
 """What a matrix's file says beside its numbers, to be checked once the sites are known."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Final
 
@@ -8,7 +7,7 @@ import attrs
 import numpy as np
 
 from vrpbtw.basics.checks import Id
-from vrpbtw.basics.errors import InputWarning, ModelError, listed
+from vrpbtw.basics.errors import ModelError, listed, warn
 from vrpbtw.model.sites import Site
 from vrpbtw.model.travel.base import Floats
 from vrpbtw.model.travel.great_circle import metres_of, on_unit_sphere
@@ -46,7 +45,7 @@ class Provenance:
                     f"counts as 0, not as the diagonal's {self.diagonal[row]:g}; to count it, give "
                     "each a row of its own"
                 )
-                return warnings.warn(message, InputWarning, stacklevel=2)
+                return warn(message)
         return None
 
     def check_places(self, sites: Sequence[Site], rows: Sequence[int]) -> None:

@@ -96,6 +96,10 @@ class Traffic(Travel):
         return next(filter(None, (model._misplaced(sites) for model in self._models)), None)
 
     @property
+    def _has_only_times(self) -> bool:
+        return self.base._has_only_times
+
+    @property
     def _metres(self) -> float | None:
         return self.base._metres
 

@@ -1,11 +1,10 @@
 """The units that travel data comes in."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Final, Literal, TypeAlias
 
 from vrpbtw.basics.checks import as_choice
-from vrpbtw.basics.errors import InputWarning, ModelError
+from vrpbtw.basics.errors import ModelError, warn
 from vrpbtw.basics.times import SECONDS_IN, TimeUnit
 from vrpbtw.model.travel.base import Floats
 
@@ -32,4 +31,4 @@ def converted(durations: Floats, given: TimeUnit, wanted: TimeUnit) -> Floats:
 
 def warn_of_unit(what: str, taken_as: TimeUnit, remedy: str) -> None:
     message = f"{what} are taken as travel times in {taken_as}; {remedy}"
-    warnings.warn(message, InputWarning, stacklevel=2)
+    warn(message)

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Final
 
-from vrpbtw.basics.errors import FormatError, listed, shown
+from vrpbtw.basics.errors import FormatError, listed, shown, warn
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.foreign.ids import info_matcher, task_matcher, type_matcher
 from vrpbtw.tables.headers import Header, Vocabulary, interpret, is_harmless
 from vrpbtw.tables.moments import moment_in
-from vrpbtw.tables.table import Table, id_in, warn
+from vrpbtw.tables.table import Table, id_in
 from vrpbtw.tables.unknown_headers import Remedy, UnknownHeadersError
 from vrpbtw.tables.vocabularies import STOP_COLUMNS
 from vrpbtw.tables.words import word_set, words_of

@@ -7,7 +7,7 @@ from typing import Final
 import attrs
 
 from vrpbtw.basics.checks import Id
-from vrpbtw.basics.errors import FormatError, listed, shown
+from vrpbtw.basics.errors import FormatError, listed, shown, warn
 from vrpbtw.model.snapshot import Snapshot
 from vrpbtw.plan.draft import Draft, DraftRoute, draft_route
 from vrpbtw.plan.foreign.plan_columns import PlanColumns
@@ -18,7 +18,7 @@ from vrpbtw.plan.foreign.shifts import by_shift, on_best_shift, shifts_of
 from vrpbtw.plan.foreign.tours import Tour, as_trips
 from vrpbtw.plan.foreign.trips import calls_in
 from vrpbtw.plan.stated import Convention, SheetTimes, StatedPlan, StatedRoute
-from vrpbtw.tables.table import Row, Table, id_in, warn
+from vrpbtw.tables.table import Row, Table, id_in
 from vrpbtw.tables.unit_row import without_unit_row
 from vrpbtw.tables.words import name_key, word_set, words_of
 

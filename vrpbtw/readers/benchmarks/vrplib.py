@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from vrpbtw.basics.errors import FormatError
+from vrpbtw.basics.errors import FormatError, warn
 from vrpbtw.basics.limits import MAX_SITES
 from vrpbtw.problem import Problem, Settings
 from vrpbtw.readers.benchmarks.options import BenchmarkOptions
@@ -10,7 +10,6 @@ from vrpbtw.readers.benchmarks.vrplib_fleet import FLEET_NAMES, read_fleet
 from vrpbtw.readers.benchmarks.vrplib_nodes import GROUPS, NODE_NAMES, PAIRED_TYPES, Nodes
 from vrpbtw.readers.benchmarks.vrplib_syntax import Document
 from vrpbtw.readers.benchmarks.vrplib_travel import TRAVEL_NAMES, read_travel
-from vrpbtw.tables.table import warn
 
 _KNOWN: Final = ("NAME", "TYPE", "DIMENSION", *TRAVEL_NAMES, *NODE_NAMES, *FLEET_NAMES)
 _ONE_VEHICLE: Final = ("TSP", "ATSP", "TSPTW")

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Final, NamedTuple
 
-from vrpbtw.basics.errors import FormatError, listed, shown
+from vrpbtw.basics.errors import FormatError, listed, shown, warn
 from vrpbtw.basics.limits import MAX_TABLE_COLUMNS
 from vrpbtw.readers.files.text import UnknownFormatError
 from vrpbtw.tables.headers import Vocabulary, interpret
-from vrpbtw.tables.table import Row, Table, check_row_count, cleaned, refuse, warn
+from vrpbtw.tables.table import Row, Table, check_row_count, cleaned, refuse
 from vrpbtw.tables.words import words_of
 
 Recogniser = Callable[[str], bool]

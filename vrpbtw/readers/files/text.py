@@ -9,12 +9,11 @@ from itertools import repeat, takewhile
 from pathlib import Path
 from typing import Any, Final
 
-from vrpbtw.basics.errors import FormatError, shown
+from vrpbtw.basics.errors import FormatError, shown, warn
 from vrpbtw.basics.files import PathLike
 from vrpbtw.basics.limits import MAX_FILE_BYTES
 from vrpbtw.readers.files.code_pages import likely_code_page
 from vrpbtw.readers.files.row_limit import PIECE_BYTES, counted_lines
-from vrpbtw.tables.table import warn
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS: Final = (

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any, Final
 
-from vrpbtw.basics.errors import FormatError, InputWarning, VrpbtwError, listed, shown
+from vrpbtw.basics.errors import FormatError, InputWarning, VrpbtwError, listed, shown, warn
 from vrpbtw.basics.extras import require
 from vrpbtw.basics.limits import MAX_FILE_BYTES, MAX_TABLE_COLUMNS
 from vrpbtw.readers.files.grids import (
@@ -21,7 +21,7 @@ from vrpbtw.readers.files.grids import (
     header_score,
 )
 from vrpbtw.readers.files.row_limit import counted_rows
-from vrpbtw.tables.table import CellNumber, Row, UnworkedFormula, check_row_count, unescaped, warn
+from vrpbtw.tables.table import CellNumber, Row, UnworkedFormula, check_row_count, unescaped
 from vrpbtw.tables.words import words_of
 
 # A "date" this soon after the workbook's day zero is a time from 24:00 on.

@@ -1,13 +1,12 @@
 """A matrix with one row for each leg: from, to, and its distance, its duration or both."""
 
 import re
-import warnings
 from typing import Final, NamedTuple
 
 import numpy as np
 
 from vrpbtw.basics.checks import Id
-from vrpbtw.basics.errors import FormatError, InputWarning, listed, shown
+from vrpbtw.basics.errors import FormatError, listed, shown, warn
 from vrpbtw.basics.limits import check_matrix_size
 from vrpbtw.model.travel.labels import SPELLINGS_IN_ONE_FILE, as_text, places_of
 from vrpbtw.readers.files.grids import MOST_TITLE_ROWS, Grid
@@ -142,10 +141,8 @@ def _warn_of_gaps(source: str, ids: list[Id], legs: np.ndarray) -> None:
     is_missing[legs[:, 0], legs[:, 1]] = False
     if is_missing.any():
         origin, destination = divmod(int(is_missing.argmax()), len(ids))
-        warnings.warn(
+        warn(
             f"{source} has no row for {is_missing.sum():,} of its legs, such as from "
             f"{shown(ids[origin])} to {shown(ids[destination])}, so they count as no road; "
-            "add them, with empty cells if that is right",
-            InputWarning,
-            stacklevel=2,
+            "add them, with empty cells if that is right"
         )

@@ -1,11 +1,10 @@
 """A saved reply of OSRM's table service, or of openrouteservice's or GraphHopper's matrix."""
 
-import warnings
 from typing import Any, Final
 
 import numpy as np
 
-from vrpbtw.basics.errors import InputWarning, ModelError, listed, shown
+from vrpbtw.basics.errors import ModelError, listed, shown, warn
 from vrpbtw.basics.json_values import Json
 from vrpbtw.model.travel.provenance import Provenance
 from vrpbtw.model.travel.table_reply import table_in, waypoints_in
@@ -43,7 +42,7 @@ def read_reply(reply: Any, source: str, reach: float) -> tuple[list[Part], Prove
     if unread := [key for key in others if _is_square(reply[key], count)]:
         message = f"{source}: the table {listed(unread)} was not read; if it holds the travel"
         remedy = "call it 'durations' (in seconds) or 'distances' (in metres)"
-        warnings.warn(f"{message}, {remedy}", InputWarning, stacklevel=2)
+        warn(f"{message}, {remedy}")
     points, snaps = waypoints_in(reply, "sources", count)
     ends, _ = waypoints_in(reply, "destinations", count)
     if (differs := (np.abs(points - ends) > 5e-4).any(axis=1)).any():
@@ -59,7 +58,7 @@ def read_reply(reply: Any, source: str, reach: float) -> tuple[list[Part], Prove
         )
     if guessed := reply.get("fallback_speed_cells"):
         message = f"{source}: OSRM found no road for {listed(guessed, 3)}, and drew straight lines"
-        warnings.warn(f"{message}; ask without fallback_speed", InputWarning, stacklevel=2)
+        warn(f"{message}; ask without fallback_speed")
     return parts, Provenance(source=source, has_ids=False, points=points, snaps=snaps)
 
 

@@ -2,12 +2,12 @@
 
 from typing import Any, Final
 
-from vrpbtw.basics.errors import FormatError, listed, shown
+from vrpbtw.basics.errors import FormatError, listed, shown, warn
 from vrpbtw.plan.foreign.plan_columns import PLAN_COLUMNS
 from vrpbtw.readers.files.grids import recogniser
 from vrpbtw.readers.files.sources import open_source
 from vrpbtw.tables.headers import Vocabulary, interpret
-from vrpbtw.tables.table import Table, id_in, refuse, warn
+from vrpbtw.tables.table import Table, id_in, refuse
 
 # Not "departure": in a plan's own table, with a column added, that is the planned time.
 _COLUMNS: Final = Vocabulary(

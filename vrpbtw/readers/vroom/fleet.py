@@ -6,13 +6,13 @@ from itertools import combinations
 from typing import Any, Final
 
 from vrpbtw.basics.checks import Id
+from vrpbtw.basics.errors import warn
 from vrpbtw.basics.json_values import list_of
 from vrpbtw.basics.times import Window, as_window
 from vrpbtw.model.breaks import Break
 from vrpbtw.readers.benchmarks.loads import as_load
 from vrpbtw.readers.vroom.places import Places
 from vrpbtw.readers.vroom.records import Record
-from vrpbtw.tables.table import warn
 
 VEHICLE_KEYS: Final = (
     *("id", "description", "type", "profile", "speed_factor", "capacity", "skills", "costs"),

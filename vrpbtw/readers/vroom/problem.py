@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, Final, NamedTuple
 
 from vrpbtw.basics.checks import Id, as_count
-from vrpbtw.basics.errors import ModelError, listed, shown
+from vrpbtw.basics.errors import ModelError, listed, shown, warn
 from vrpbtw.plan.foreign.ids import qualified_id
 from vrpbtw.plan.vroom_names import vehicle_name
 from vrpbtw.problem import Problem, Settings
@@ -14,7 +14,6 @@ from vrpbtw.readers.benchmarks.options import BenchmarkOptions
 from vrpbtw.readers.vroom.fleet import VEHICLE_KEYS, read_vehicle
 from vrpbtw.readers.vroom.places import Places
 from vrpbtw.readers.vroom.records import Record
-from vrpbtw.tables.table import warn
 
 # "options" holds the flags of VROOM's server, which change its output and no rule.
 _KEYS: Final = ("vehicles", "jobs", "shipments", "matrices", "matrix", "options")
