@@ -130,8 +130,9 @@ def _add(
     before = nodes[np.uint32(after)]
     is_kept = has_room & (before.listed_in != search)
     if site.has_window:
-        is_kept &= before.earliest_departure <= site.closes
-        is_kept &= site.opens + site.service <= nodes[before.next].latest_arrival
+        start = max(before.earliest_departure, site.opens)
+        is_kept &= start <= site.closes
+        is_kept &= start + site.service <= nodes[before.next].latest_arrival
     legs[np.uint32(count)].after = after
     before.listed_in = max(before.listed_in, search * has_room)
     return int(count + is_kept)

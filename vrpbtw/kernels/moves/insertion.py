@@ -108,7 +108,7 @@ def cheapest_place(
             price_plain_legs(instance, working, move, stop, count, blink_rate)
         if is_last:
             break
-        count = 0
+        count, need = 0, _least_room_needed(working.overloading[0], site, best.cost)
         radius = sides[reach - 1].distance
         travel_cost = best.cost - rules.least_time_cost * site.service
         if is_thorough:
